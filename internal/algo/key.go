@@ -1,0 +1,109 @@
+package algo
+
+import (
+	"crypto/dsa" //nolint:staticcheck // Old archives hold it.
+	"crypto/ecdsa"
+	"crypto/ed25519"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	"github.com/cloudflare/circl/sign/ed448"
+
+	"github.com/pngdsig/pngdsig/internal/ber"
+)
+
+// A Key is a public key. One that cannot be used still has an identity, and fails every check with the cause.
+type Key struct {
+	Family Method   // RSA, DSA, ECDSA, Ed25519 or Ed448; empty for any other
+	Bits   int      // of the modulus or the curve's order
+	Raw    []byte   // the SubjectPublicKeyInfo
+	Value  []byte   // its subjectPublicKey, which OCSP and key identifiers hash
+	ID     [32]byte // stands for the key and any parameters that it inherited
+	Quirk  string   // a tolerated flaw in its encoding
+
+	unusable error
+	rsa      *rsaKey
+	dsa      *dsa.PublicKey
+	ecdsa    *ecdsa.PublicKey
+	edwards  []byte
+}
+
+// ReadKey reads a SubjectPublicKeyInfo (RFC 5280, 4.1.2.7).
+func ReadKey(r *ber.Reader) *Key {
+	const field = "subjectPublicKeyInfo"
+	info := r.Next(ber.Sequence, field)
+	fields := r.Open(info.Body)
+	id := ReadIdentifier(fields, field)
+	key := &Key{Raw: info.Raw, Value: fields.BitStringBytes(field), ID: sha256.Sum256(info.Raw)}
+	fields.End(field)
+	switch id.OID {
+	case oidRSA, oidPSS:
+		key.Family, key.unusable = RSA, key.parseRSA(id)
+	case oidDSA:
+		key.Family, key.unusable = DSA, key.parseDSA(id.Parameters)
+	case oidECKey:
+		key.Family, key.unusable = ECDSA, key.parseECDSA(id.Parameters)
+	case oidEd25519:
+		key.Family, key.unusable = Ed25519, key.parseEdwards(ed25519.PublicKeySize)
+	case oidEd448:
+		key.Family, key.unusable = Ed448, key.parseEdwards(ed448.PublicKeySize)
+	default:
+		key.unusable = &UnsupportedError{"the key algorithm " + id.OID}
+	}
+	return key
+}
+
+func (k *Key) parseEdwards(size int) error {
+	if len(k.Value) != size {
+		return errors.New("the EdDSA key has the wrong length")
+	}
+	k.edwards, k.Bits = k.Value, 8*size
+	return nil
+}
+
+func (k *Key) String() string {
+	if k.edwards != nil {
+		return string(k.Family)
+	}
+	return fmt.Sprintf("%s-%d", k.Family, k.Bits)
+}
+
+// fits says why the key cannot check a signature of the scheme, if it cannot.
+func (k *Key) fits(s Scheme) error {
+	family := s.Method
+	switch family {
+	case RSAPSS:
+		family = RSA
+	case PlainECDSA:
+		family = ECDSA
+	}
+	switch {
+	case k.unusable != nil:
+		return k.unusable
+	case k.Family != family:
+		return fmt.Errorf("a key of type %s cannot make a signature of type %s", k.Family, s.Method)
+	case family == RSA:
+		return k.rsa.allows(s)
+	}
+	return nil
+}
+
+// Cost is the work of one check with the key, in units of about one RSA-4096 check.
+func (k *Key) Cost() int {
+	switch {
+	case k.unusable != nil:
+		return 1
+	case k.rsa != nil:
+		size := (k.Bits + 4095) / 4096
+		return size * size * ((k.rsa.exponent.BitLen() + 31) / 32)
+	case k.dsa != nil:
+		size := (k.Bits + 1023) / 1024
+		return size * size
+	case k.ecdsa != nil && isSlow(k.ecdsa.Curve):
+		return k.Bits * k.Bits / 8192
+	case k.Bits > 256:
+		return 5
+	}
+	return 1
+}

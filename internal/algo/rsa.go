@@ -1,0 +1,113 @@
+package algo
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// RSA is checked with math/big, because crypto/rsa refuses small keys, large exponents, an empty
+// salt and a mask hash of its own, all of which archives hold. Padding is never parsed: the whole
+// block is rebuilt and compared.
+type rsaKey struct {
+	modulus, exponent *big.Int
+	pssOnly           bool
+	restriction       Scheme // the parameters of a PSS key, if it has any
+}
+
+func (k *Key) parseRSA(id Identifier) error {
+	r := ber.NewReader(k.Value).Enter(ber.Sequence, "RSA key")
+	modulus := r.Next(ber.Integer, "RSA modulus").Body
+	key := &rsaKey{modulus: new(big.Int).SetBytes(modulus), exponent: r.Unsigned("RSA exponent"), pssOnly: id.OID == oidPSS}
+	if r.Err() != nil {
+		return r.Err()
+	}
+	k.rsa, k.Bits = key, key.modulus.BitLen()
+	if len(modulus) > 0 && modulus[0] >= 0x80 {
+		k.Quirk = "its RSA modulus lacks a leading zero, and was read as unsigned"
+	}
+	if key.pssOnly && id.Parameters.Tag == ber.Sequence {
+		var ok bool
+		if key.restriction, ok = parsePSS(id.Parameters); !ok {
+			return &UnsupportedError{"RSA-PSS with this key's parameters"}
+		}
+	}
+	switch {
+	case k.Bits > limits.KeyBits.Max:
+		return &UnsupportedError{fmt.Sprintf("RSA %v", limits.KeyBits)}
+	case key.exponent.BitLen() > 256: // FIPS 186-5, 5.4 e
+		return &UnsupportedError{"RSA with an exponent of over 256 bits"}
+	case key.modulus.Bit(0) == 0 || key.exponent.Bit(0) == 0 || key.exponent.BitLen() < 2: // RFC 8017, 3.1
+		return errors.New("the RSA key is not a valid one")
+	}
+	return nil
+}
+
+// allows applies the restrictions of a key under the PSS identifier (RFC 4055, 1.2 and 3.3).
+func (k *rsaKey) allows(s Scheme) error {
+	if k.pssOnly && s.Method != RSAPSS {
+		return errors.New("the key may only make RSA-PSS signatures")
+	}
+	if want := k.restriction; want.Method != "" && (s.Digest != want.Digest || s.mask != want.mask || s.salt < want.salt) {
+		return errors.New("the RSA-PSS parameters are not those that the key allows")
+	}
+	return nil
+}
+
+// recover is RSAVP1 (RFC 8017, 5.2.2). It returns nil unless the result fits in the given bits.
+func (k *rsaKey) recover(signature []byte, bits int) []byte {
+	value := new(big.Int).SetBytes(signature)
+	if len(signature) > (k.modulus.BitLen()+7)/8 || value.Cmp(k.modulus) >= 0 {
+		return nil
+	}
+	if value.Exp(value, k.exponent, k.modulus); value.BitLen() > bits {
+		return nil
+	}
+	return value.FillBytes(make([]byte, (bits+7)/8))
+}
+
+// verifyPKCS1 follows RFC 8017, 8.2.2. DigestInfo is accepted with and without its NULL parameter.
+func (k *rsaKey) verifyPKCS1(hash Digest, digest, signature []byte) error {
+	block := k.recover(signature, k.modulus.BitLen())
+	for _, parameter := range [][]byte{ber.Encode(ber.Null), nil} {
+		info := ber.Encode(ber.Sequence,
+			ber.Encode(ber.Sequence, ber.EncodeOID(hash.OID()), parameter), ber.Encode(ber.OctetString, digest))
+		padding := len(block) - len(info) - 3
+		if padding < 8 {
+			continue
+		}
+		want := bytes.Join([][]byte{{0, 1}, bytes.Repeat([]byte{0xff}, padding), {0}, info}, nil)
+		if bytes.Equal(block, want) {
+			return nil
+		}
+	}
+	return errMismatch
+}
+
+// verifyPSS follows RFC 8017, 9.1.2, with exactly the stated salt length.
+func (k *rsaKey) verifyPSS(s Scheme, digest, signature []byte) error {
+	bits := k.modulus.BitLen() - 1
+	block := k.recover(signature, bits)
+	zeros := len(block) - len(digest) - 2 - s.salt
+	if zeros < 0 || block[len(block)-1] != 0xbc {
+		return errMismatch
+	}
+	data, seed := block[:zeros+1+s.salt], block[zeros+1+s.salt:len(block)-1]
+	for at, counter := 0, uint32(0); at < len(data); counter++ { // MGF1: RFC 8017, B.2.1
+		mask := s.mask.Sum(seed, binary.BigEndian.AppendUint32(nil, counter))
+		for i := 0; i < len(mask) && at < len(data); i, at = i+1, at+1 {
+			data[at] ^= mask[i]
+		}
+	}
+	data[0] &= 0xff >> (8*len(block) - bits)
+	if !bytes.Equal(data[:zeros+1], append(make([]byte, zeros), 1)) ||
+		!bytes.Equal(seed, s.Digest.Sum(make([]byte, 8), digest, data[zeros+1:])) {
+		return errMismatch
+	}
+	return nil
+}

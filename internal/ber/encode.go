@@ -1,0 +1,46 @@
+package ber
+
+import (
+	"bytes"
+	"crypto/x509"
+	"math/bits"
+	"slices"
+)
+
+// Encode joins the parts, unchanged, under the tag and a DER length.
+func Encode(tag Tag, parts ...[]byte) []byte {
+	length := 0
+	for _, part := range parts {
+		length += len(part)
+	}
+	out := append(make([]byte, 0, length+maxHeader), byte(tag))
+	if length < 0x80 {
+		out = append(out, byte(length))
+	} else {
+		count := (bits.Len(uint(length)) + 7) / 8
+		out = append(out, 0x80|byte(count))
+		for i := count - 1; i >= 0; i-- {
+			out = append(out, byte(length>>(8*i)))
+		}
+	}
+	for _, part := range parts {
+		out = append(out, part...)
+	}
+	return out
+}
+
+// EncodeSorted is Encode with the elements in the order of a DER SET OF (X.690, 11.6).
+func EncodeSorted(tag Tag, elements ...[]byte) []byte {
+	return Encode(tag, slices.SortedFunc(slices.Values(elements), bytes.Compare)...)
+}
+
+// EncodeOID encodes a dotted identifier. It panics on one that is not valid, so it is for
+// constants and for what Reader.OID returned.
+func EncodeOID(dotted string) []byte {
+	oid, err := x509.ParseOID(dotted)
+	if err != nil {
+		panic("ber: bad object identifier " + dotted)
+	}
+	body, _ := oid.MarshalBinary() // It returns no error.
+	return Encode(OID, body)
+}
