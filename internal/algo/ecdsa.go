@@ -62,7 +62,7 @@ func lazyCurve(load func() elliptic.Curve) func() *curve {
 	return sync.OnceValue(func() *curve {
 		c := &curve{Curve: load(), a: new(big.Int), b: new(big.Int)}
 		p, x1, y1 := c.Params().P, c.Params().Gx, c.Params().Gy
-		x2, y2 := c.Double(x1, y1) //nolint:staticcheck // The only point arithmetic that brainpool offers.
+		x2, y2 := c.Double(x1, y1)             //nolint:staticcheck // The only point arithmetic that brainpool offers.
 		line := func(x, y *big.Int) *big.Int { // ax + b, while a and b are still zero
 			square := new(big.Int).Mul(y, y)
 			return square.Sub(square, c.rightSide(x))

@@ -1,0 +1,204 @@
+package pkix
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// Paths yields the paths from leaf to one of the anchors' certificates that are valid by RFC 5280,
+// 6.1, leaving aside dates and revocation. The likeliest comes first.
+//
+// If there is none, it yields one error: the most telling [*PathError], or [Validator.Exhausted].
+func (v *Validator) Paths(leaf *Certificate, anchors *Pool, inputs PolicyInputs) iter.Seq2[Path, error] {
+	return func(yield func(Path, error) bool) {
+		s := search{Validator: v, anchors: anchors, inputs: inputs, yield: yield}
+		if s.extend(Path{leaf}); s.found {
+			return
+		}
+		if v.exhausted != nil {
+			yield(nil, v.exhausted)
+		} else {
+			yield(nil, s.deadEnd)
+		}
+	}
+}
+
+// A search is a depth-first walk from a leaf towards the anchors (RFC 4158, 2.4).
+type search struct {
+	*Validator
+	anchors   *Pool
+	inputs    PolicyInputs
+	yield     func(Path, error) bool
+	found     bool
+	deadEnd   *PathError
+	distances map[string]int
+}
+
+// extend tries every way on from the chain's last certificate. It returns false to end the search.
+func (s *search) extend(chain Path) bool {
+	last := chain.Anchor()
+	if s.anchors.Contains(last) && !s.complete(chain) {
+		return false
+	}
+	if len(chain) == limits.PathLength.Max {
+		s.note(&PathError{Violation, chain, fmt.Errorf("the chain of %s is %w", chain[0], limits.PathLength)})
+		return true
+	}
+	var refused []refusal
+	linked := false
+	for _, issuer := range s.candidates(last) {
+		if !s.step(1) {
+			return false
+		}
+		if s.loops(chain, issuer) {
+			continue
+		}
+		// A signature that cannot be checked yet is left to validate.
+		if err := s.checkSignature(&last.Signed, issuer.Key); err != nil && !algo.IsUnsupported(err) && !issuer.Key.Inherits() {
+			refused = append(refused, refusal{issuer, err})
+			continue
+		}
+		// One route that cannot reach an anchor is enough to show where the chain ends.
+		if linked && s.distance(issuer) == unreachable {
+			break
+		}
+		linked = true
+		if !s.extend(append(slices.Clip(chain), issuer)) {
+			return false
+		}
+	}
+	if !linked {
+		s.noteEnd(chain, refused)
+	}
+	return s.exhausted == nil
+}
+
+func (s *search) complete(path Path) bool {
+	if err := s.validate(path, s.inputs); err != nil {
+		s.note(err)
+		return true
+	}
+	s.found = true
+	return s.yield(path, nil)
+}
+
+// loops reports whether the chain holds this subject and key already (RFC 4158, 2.4.2).
+// An anchor may repeat them once, as it does above a re-issue of itself.
+func (s *search) loops(chain Path, issuer *Certificate) bool {
+	return slices.ContainsFunc(chain, func(c *Certificate) bool {
+		same := c.Key.ID == issuer.Key.ID && c.Subject.Equal(issuer.Subject)
+		return same && (s.anchors.Contains(c) || !s.anchors.Contains(issuer))
+	})
+}
+
+// candidates orders the certificates that bear the issuer's name. Key identifiers sort them and
+// never filter them (RFC 4158, 3.5.12).
+func (s *search) candidates(c *Certificate) []*Certificate {
+	issuers := s.named(c.Issuer.key, s.anchors)
+	if len(issuers) > 1 && s.step(len(issuers)) {
+		slices.SortFunc(issuers, func(a, b *Certificate) int {
+			return cmp.Or(
+				trueFirst(s.distance(a) != unreachable, s.distance(b) != unreachable),
+				trueFirst(!c.namesOtherKey(a), !c.namesOtherKey(b)),
+				cmp.Compare(s.distance(a), s.distance(b)),
+				b.NotAfter.Compare(a.NotAfter),
+				bytes.Compare(a.SHA256[:], b.SHA256[:]))
+		})
+	}
+	return issuers
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
+func (c *Certificate) namesOtherKey(issuer *Certificate) bool {
+	return c.authorityKeyID != nil && issuer.subjectKeyID != nil && !bytes.Equal(c.authorityKeyID, issuer.subjectKeyID)
+}
+
+const unreachable = 1 << 30
+
+// distance is the fewest links from c to an anchor, going by names alone.
+func (s *search) distance(c *Certificate) int {
+	if s.anchors.Contains(c) {
+		return 0
+	}
+	start := c.Issuer.key
+	if known, ok := s.distances[start]; ok {
+		return known
+	}
+	if s.distances == nil {
+		s.distances = map[string]int{}
+	}
+	s.distances[start] = unreachable
+	seen := map[string]bool{start: true}
+	for level, links := []string{start}, 1; len(level) > 0; links++ {
+		var next []string
+		for _, name := range level {
+			holders := s.named(name, s.anchors)
+			if slices.ContainsFunc(holders, s.anchors.Contains) {
+				s.distances[start] = links
+				return links
+			}
+			if !s.step(len(holders)) {
+				return unreachable
+			}
+			for _, holder := range holders {
+				if !seen[holder.Issuer.key] {
+					seen[holder.Issuer.key], next = true, append(next, holder.Issuer.key)
+				}
+			}
+		}
+		level = next
+	}
+	return unreachable
+}
+
+type refusal struct {
+	issuer *Certificate
+	cause  error
+}
+
+// noteEnd records why the chain goes no further.
+func (s *search) noteEnd(chain Path, refused []refusal) {
+	last := chain.Anchor()
+	if s.anchors.Contains(last) {
+		return // Its own fault is noted already.
+	}
+	for _, r := range refused {
+		if !last.namesOtherKey(r.issuer) && s.distance(r.issuer) != unreachable {
+			s.note(&PathError{BadSignature, chain, fmt.Errorf("the certificate of %s was not signed by %s: %w", last, r.issuer, r.cause)})
+			return
+		}
+	}
+	cause := fmt.Errorf("the certificate of %q, the issuer of %s, is neither at hand nor a trust anchor", last.Issuer.Short(), last)
+	if last.selfIssued() || slices.ContainsFunc(chain, func(c *Certificate) bool { return c.Subject.Equal(last.Issuer) }) {
+		cause = fmt.Errorf("the chain ends at %s, which is not a trust anchor", last)
+	} else if len(refused) > 0 {
+		cause = fmt.Errorf("the issuer of %s was not found", last)
+	}
+	if len(refused) > 0 {
+		cause = fmt.Errorf("%w (set aside: a certificate of %s, whose key did not sign it)", cause, refused[0].issuer)
+	}
+	s.loose = append(s.loose, last)
+	s.note(&PathError{NoIssuer, chain, cause})
+}
+
+func (s *search) note(end *PathError) {
+	if s.deadEnd == nil || end.Fault > s.deadEnd.Fault ||
+		end.Fault == NoIssuer && s.deadEnd.Fault == NoIssuer && len(end.Chain) > len(s.deadEnd.Chain) {
+		s.deadEnd = end
+	}
+}

@@ -1,0 +1,170 @@
+package pkix
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// An authenticCRL is a CRL that covers the certificate, with one path for its signer.
+type authenticCRL struct {
+	Source
+	reasons Reasons
+	entries []revocation
+}
+
+// askCRLs is RFC 5280, 6.3.3, but for the dates.
+func (q *inquiry) askCRLs() {
+	var crls []authenticCRL
+	for _, crl := range q.candidateCRLs() {
+		found, err := q.authenticateCRL(crl)
+		if crls = append(crls, found...); err != nil {
+			q.refuse(crl, err)
+		}
+	}
+	for _, crl := range crls {
+		if crl.CRL.baseNumber == nil {
+			q.addCRLStatus(crl, crl.entries, crl.Source)
+		} else {
+			q.applyDelta(crl, crls)
+		}
+	}
+}
+
+func (q *inquiry) candidateCRLs() []*CRL {
+	c := q.path[0]
+	issuers := []generalName{directoryName(c.Issuer)}
+	for _, point := range c.points {
+		issuers = append(issuers, point.crlIssuer...)
+	}
+	var crls []*CRL
+	for _, issuer := range issuers {
+		for _, pool := range q.pools {
+			for _, crl := range pool.crls[issuer.value] {
+				if issuer.form == formDirectory && q.takes(&crl.Signed) {
+					crls = append(crls, crl)
+				}
+			}
+		}
+	}
+	return crls
+}
+
+func (q *inquiry) authenticateCRL(crl *CRL) ([]authenticCRL, error) {
+	c := q.path[0]
+	if crl.flaw != nil {
+		return nil, crl.flaw
+	}
+	if !q.step(len(crl.scope.names) * (len(c.CRLURLs) + len(c.points) + len(c.issuerAltNames))) {
+		return nil, q.exhausted
+	}
+	reasons, err := crl.covers(c)
+	if err != nil {
+		return nil, err
+	}
+	signers, err := q.crlSigners(crl)
+	var found []authenticCRL
+	for _, signer := range signers {
+		source := Source{Signed: &crl.Signed, CRL: crl, Issued: crl.ThisUpdate, Signer: signer}
+		source.Delegated = !slices.ContainsFunc(q.path[1:], func(ca *Certificate) bool { return ca.SHA256 == signer[0].SHA256 })
+		found = append(found, authenticCRL{source, reasons, q.lookup(crl, c)})
+	}
+	return found, err
+}
+
+var errNoCRLSign = errors.New("was signed by a key that may not sign CRLs")
+
+// crlSigners returns the paths to the same anchor whose key signed the CRL (RFC 5280, 6.3.3 f and g).
+func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
+	const enoughPaths = 4
+	signed := func(signer Path) error {
+		if err := q.checkSignature(&crl.Signed, signer.Key()); err != nil {
+			return fmt.Errorf("is not shown to come from its issuer: %w", err)
+		}
+		if signer[0].KeyUsage&crlSign == 0 {
+			return errNoCRLSign
+		}
+		return nil
+	}
+	refusal := errors.New("is from an issuer whose certificate is not at hand")
+	for i := 1; i < len(q.path); i++ {
+		if q.path[i].Subject.Equal(crl.Issuer) {
+			if refusal = signed(q.path[i:]); refusal == nil {
+				return []Path{q.path[i:]}, nil
+			}
+		}
+	}
+	var signers []Path
+	anchor := NewPool(Evidence{Certificates: []*Certificate{q.path.Anchor()}})
+	for _, candidate := range q.named(crl.Issuer.key, anchor) {
+		if !q.step(1) || !candidate.Key.Inherits() && q.checkSignature(&crl.Signed, candidate.Key) != nil {
+			continue
+		}
+		for path, err := range q.Paths(candidate, anchor, PolicyInputs{}) {
+			if err != nil {
+				refusal = fmt.Errorf("has a signer with no valid path to the same anchor: %w", err)
+			} else if refusal = signed(path); refusal == nil {
+				signers = append(signers, path)
+			}
+			if len(signers) >= enoughPaths {
+				break
+			}
+		}
+	}
+	if len(signers) == 0 {
+		return nil, refusal
+	}
+	return signers, nil
+}
+
+// applyDelta reads a delta CRL with each base that it updates (RFC 5280, 6.3.3 c and i to k).
+func (q *inquiry) applyDelta(delta authenticCRL, crls []authenticCRL) {
+	applied := false
+	for _, base := range crls {
+		if !q.step(1) || !delta.CRL.updates(base.CRL) || delta.Signer.Key().ID != base.Signer.Key().ID {
+			continue
+		}
+		// removeFromCRL lifts a hold. It also marks expired entries, so it never undoes a revocation.
+		entries := slices.Clone(delta.entries)
+		for _, entry := range base.entries {
+			if len(delta.entries) == 0 || entry.reason != reasonHold {
+				entries = append(entries, entry)
+			}
+		}
+		q.addCRLStatus(delta, entries, delta.Source, base.Source)
+		applied = true
+	}
+	if applied {
+		return
+	}
+	// Alone, a delta can tell of a revocation, but absence from it proves nothing.
+	if slices.ContainsFunc(delta.entries, func(entry revocation) bool { return entry.reason != reasonRemove }) {
+		q.addCRLStatus(delta, delta.entries, delta.Source)
+	} else {
+		q.refuse(delta.CRL, errors.New("has no base CRL at hand"))
+	}
+}
+
+func (q *inquiry) addCRLStatus(newest authenticCRL, entries []revocation, sources ...Source) {
+	status := Status{
+		State: Good, ThisUpdate: newest.CRL.ThisUpdate, NextUpdate: newest.CRL.NextUpdate,
+		Covers: newest.reasons, KeepsExpired: true, Sources: sources,
+	}
+	end := q.path[0].NotAfter
+	for _, source := range sources {
+		since := source.CRL.keepsExpiredSince
+		if source.CRL.ThisUpdate.After(end) && (since.IsZero() || since.After(end)) {
+			status.KeepsExpired = false
+		}
+	}
+	listed := false
+	for _, entry := range entries {
+		// RFC 5280, 5.3.1: removeFromCRL belongs in delta CRLs only.
+		if entry.reason != reasonRemove || newest.CRL.baseNumber == nil {
+			q.statuses, listed = append(q.statuses, status.revokedBy(entry)), true
+		}
+	}
+	if !listed {
+		q.statuses = append(q.statuses, status)
+	}
+}

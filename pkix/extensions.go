@@ -1,0 +1,194 @@
+package pkix
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/ber"
+)
+
+const (
+	oidAuthorityKeyID = "2.5.29.35"
+	oidIssuerAltName  = "2.5.29.18"
+	oidAuthorityInfo  = "1.3.6.1.5.5.7.1.1"
+	oidFreshestCRL    = "2.5.29.46"
+	oidOCSP           = "1.3.6.1.5.5.7.48.1"
+	oidCAIssuers      = "1.3.6.1.5.5.7.48.2"
+	oidOCSPSigning    = "1.3.6.1.5.5.7.3.9"
+	oidQCType         = "0.4.0.1862.1.6"
+)
+
+// A certificateExtension is one that is understood.
+type certificateExtension struct {
+	name string
+	// restricts is true where a pass could follow from not reading it, so that a malformed one is
+	// a flaw even when it is not critical.
+	restricts bool
+	read      func(c *Certificate, r *ber.Reader)
+}
+
+var certificateExtensions = map[string]certificateExtension{
+	"2.5.29.19": {"basicConstraints", true, (*Certificate).readBasicConstraints},
+	"2.5.29.30": {"nameConstraints", true, (*Certificate).readNameConstraints},
+	"2.5.29.33": {"policyMappings", true, (*Certificate).readPolicyMappings},
+	"2.5.29.36": {"policyConstraints", true, (*Certificate).readPolicyConstraints},
+	"2.5.29.54": {"inhibitAnyPolicy", true, func(c *Certificate, r *ber.Reader) {
+		c.constraints.inhibitAnyPolicy = r.Count(ber.Integer, "skipCerts")
+	}},
+	"2.5.29.15": {"keyUsage", true, func(c *Certificate, r *ber.Reader) {
+		c.KeyUsage, c.HasKeyUsage = KeyUsage(r.Flags(ber.BitString, "bits")), true
+	}},
+	"2.5.29.37": {"extKeyUsage", true, func(c *Certificate, r *ber.Reader) {
+		c.Purposes = readOIDs(r.Enter(ber.Sequence, "purposes"))
+	}},
+	"2.5.29.17": {"subjectAltName", false, func(c *Certificate, r *ber.Reader) {
+		c.altNames = readGeneralNames(r.Enter(ber.Sequence, "names"), "name")
+		if r.Err() != nil {
+			c.altNames = []generalName{{form: formUnreadable}}
+		}
+	}},
+	oidIssuerAltName: {"issuerAltName", false, func(c *Certificate, r *ber.Reader) {
+		c.issuerAltNames = readGeneralNames(r.Enter(ber.Sequence, "names"), "name")
+	}},
+	"2.5.29.32": {"certificatePolicies", false, (*Certificate).readPolicies},
+	"2.5.29.14": {"subjectKeyIdentifier", false, func(c *Certificate, r *ber.Reader) {
+		c.subjectKeyID = r.Octets("keyIdentifier")
+	}},
+	oidAuthorityKeyID: {"authorityKeyIdentifier", false, func(c *Certificate, r *ber.Reader) {
+		c.authorityKeyID = readAuthorityKeyID(r)
+	}},
+	"2.5.29.31": {"cRLDistributionPoints", false, func(c *Certificate, r *ber.Reader) {
+		if points := readDistributionPoints(r, c.Issuer); r.Err() == nil {
+			c.points, c.CRLURLs = points, pointURLs(points)
+		}
+	}},
+	oidFreshestCRL: {"freshestCRL", false, func(c *Certificate, r *ber.Reader) {
+		c.DeltaCRLURLs = pointURLs(readDistributionPoints(r, c.Issuer))
+	}},
+	oidAuthorityInfo:    {"authorityInfoAccess", false, (*Certificate).readAuthorityInfo},
+	"1.3.6.1.5.5.7.1.3": {"qcStatements", false, (*Certificate).readQCStatements},
+	oidOCSP + ".5":      {"ocsp-nocheck", false, func(c *Certificate, _ *ber.Reader) { c.noCheck = true }},
+	"2.5.29.56":         {"noRevAvail", false, func(c *Certificate, _ *ber.Reader) { c.noRevocation = true }},
+	"0.4.0.194121.2.1":  {"validity-assured", false, func(c *Certificate, _ *ber.Reader) { c.noRevocation = true }},
+}
+
+func (c *Certificate) readExtensions(r *ber.Reader) {
+	seen := map[string][]byte{}
+	readExtensions(r, func(e extension) {
+		known, isKnown := certificateExtensions[e.oid]
+		earlier, repeated := seen[e.oid]
+		seen[e.oid] = e.value
+		var flaw error
+		switch {
+		case !isKnown:
+			flaw = e.notUnderstood()
+		case repeated && !bytes.Equal(earlier, e.value):
+			flaw = fmt.Errorf("has two different %s extensions", known.name)
+		case !repeated:
+			value := newReader(e.value)
+			if known.read(c, value); value.Err() != nil && (known.restricts || e.critical) {
+				flaw = fmt.Errorf("has a malformed %s extension (%w)", known.name, value.Err())
+			}
+		}
+		c.flaw = cmp.Or(c.flaw, flaw)
+	})
+}
+
+func readOIDs(r *ber.Reader) []string {
+	var oids []string
+	for r.More() {
+		oids = append(oids, r.OID("identifier"))
+	}
+	return oids
+}
+
+func readAuthorityKeyID(r *ber.Reader) []byte {
+	return r.Enter(ber.Sequence, "authorityKeyIdentifier").Optional(ber.Primitive(0), "keyIdentifier").Body
+}
+
+func (c *Certificate) readBasicConstraints(r *ber.Reader) {
+	fields := r.Enter(ber.Sequence, "basicConstraints")
+	c.constraints.hasBasic, c.constraints.isCA = true, fields.Bool(ber.Boolean, "cA")
+	if fields.More() && c.constraints.isCA {
+		c.constraints.pathLength = fields.Count(ber.Integer, "pathLenConstraint")
+	}
+}
+
+func (c *Certificate) readNameConstraints(r *ber.Reader) {
+	fields := r.Enter(ber.Sequence, "nameConstraints")
+	c.constraints.permitted = readSubtrees(fields.EnterOptional(ber.Context(0), "permittedSubtrees"))
+	c.constraints.excluded = readSubtrees(fields.EnterOptional(ber.Context(1), "excludedSubtrees"))
+	fields.End("nameConstraints")
+}
+
+func readSubtrees(r *ber.Reader) []generalName {
+	var bases []generalName
+	for r.More() {
+		subtree := r.Enter(ber.Sequence, "subtree")
+		bases = append(bases, readGeneralName(subtree, "base"))
+		// RFC 5280, 4.2.1.10: the minimum is zero and the maximum absent.
+		if subtree.Has(ber.Primitive(0)) && subtree.Count(ber.Primitive(0), "minimum") != 0 || subtree.More() {
+			r.Fail("subtree", errors.New("a minimum or maximum is set"))
+		}
+	}
+	return bases
+}
+
+func (c *Certificate) readPolicies(r *ber.Reader) {
+	var policies []string
+	for list := r.Enter(ber.Sequence, "policies"); list.More(); {
+		policies = append(policies, list.Enter(ber.Sequence, "policy").OID("policyIdentifier"))
+	}
+	if r.Err() == nil {
+		c.Policies = policies
+	}
+}
+
+func (c *Certificate) readPolicyMappings(r *ber.Reader) {
+	c.constraints.mappings = map[string][]string{}
+	for list := r.Enter(ber.Sequence, "mappings"); list.More(); {
+		pair := list.Enter(ber.Sequence, "mapping")
+		from, to := pair.OID("issuerDomainPolicy"), pair.OID("subjectDomainPolicy")
+		c.constraints.mappings[from] = append(c.constraints.mappings[from], to)
+	}
+}
+
+func (c *Certificate) readPolicyConstraints(r *ber.Reader) {
+	fields := r.Enter(ber.Sequence, "policyConstraints")
+	if fields.Has(ber.Primitive(0)) {
+		c.constraints.requireExplicit = fields.Count(ber.Primitive(0), "requireExplicitPolicy")
+	}
+	if fields.Has(ber.Primitive(1)) {
+		c.constraints.inhibitMapping = fields.Count(ber.Primitive(1), "inhibitPolicyMapping")
+	}
+	fields.End("policyConstraints")
+}
+
+func (c *Certificate) readAuthorityInfo(r *ber.Reader) {
+	for list := r.Enter(ber.Sequence, "access list"); list.More(); {
+		access := list.Enter(ber.Sequence, "access")
+		method, urls := access.OID("accessMethod"), urlsAmong(readGeneralNames(access, "accessLocation"))
+		switch method {
+		case oidOCSP:
+			c.OCSPURLs = append(c.OCSPURLs, urls...)
+		case oidCAIssuers:
+			c.IssuerURLs = append(c.IssuerURLs, urls...)
+		}
+	}
+}
+
+func (c *Certificate) readQCStatements(r *ber.Reader) {
+	var statements, types []string
+	for list := r.Enter(ber.Sequence, "statements"); list.More(); {
+		statement := list.Enter(ber.Sequence, "statement")
+		id := statement.OID("statementId")
+		if statements = append(statements, id); id == oidQCType {
+			types = append(types, readOIDs(statement.EnterOptional(ber.Sequence, "QcType"))...)
+		}
+	}
+	if r.Err() == nil {
+		c.QCStatements, c.QCTypes = statements, types
+	}
+}

@@ -1,0 +1,160 @@
+package pkix
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/crypto/ocsp"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// An OCSPResponse is a successful OCSP response (RFC 6960, 4.2.1).
+type OCSPResponse struct {
+	Signed
+	ProducedAt   time.Time
+	Certificates []*Certificate
+
+	responderName    Name
+	responderKeyHash []byte
+	answers          map[string][]answer // by serial number
+	flaw             error               // why it cannot be used
+}
+
+// An answer is a SingleResponse.
+type answer struct {
+	idDigest               Digest
+	nameHash, keyHash      []byte
+	good, revoked          bool
+	revocation             revocation
+	thisUpdate, nextUpdate time.Time
+	archiveCutoff          time.Time
+	certDigest             Digest
+	certHash               []byte
+	flaw                   error
+}
+
+// ParseOCSPResponse reads a whole OCSPResponse or a BasicOCSPResponse.
+// A responder's refusal is returned as an [ocsp.ResponseError].
+func ParseOCSPResponse(der []byte) (*OCSPResponse, error) {
+	return (*Cache)(nil).ParseOCSPResponse(der)
+}
+
+// ParseOCSPResponse is the package's function of that name, remembering the certificates inside.
+func (c *Cache) ParseOCSPResponse(der []byte) (*OCSPResponse, error) {
+	r := ber.NewLimitedReader(der, limits.ResponseElements)
+	basic := r.Enter(ber.Sequence, "response")
+	r.End("response")
+	if basic.Has(ber.Enumerated) {
+		if status := ocsp.ResponseStatus(basic.Count(ber.Enumerated, "responseStatus")); status != ocsp.Success {
+			return nil, ocsp.ResponseError{Status: status}
+		}
+		typed := basic.Enter(ber.Context(0), "responseBytes").Enter(ber.Sequence, "responseBytes")
+		if typed.OID("responseType") != oidOCSP+".1" {
+			r.Fail("responseType", errors.New("not a basic response"))
+		}
+		basic = r.Open(typed.Octets("response")).Enter(ber.Sequence, "BasicOCSPResponse")
+	}
+	response := &OCSPResponse{answers: map[string][]answer{}}
+	var data *ber.Reader
+	response.Signed, data = readSigned(basic, der)
+	response.readData(data)
+	for list := basic.EnterOptional(ber.Context(0), "certs").EnterOptional(ber.Sequence, "certs"); list.More(); {
+		// One odd certificate does not spoil the answer.
+		if certificate, err := c.ParseCertificate(list.Any("certificate").Raw); err == nil {
+			response.Certificates = append(response.Certificates, certificate)
+		}
+		r.Fail("certs", limits.Certificates.Check(len(response.Certificates)))
+	}
+	if err := r.Err(); err != nil {
+		return nil, fmt.Errorf("malformed OCSP response: %w", err)
+	}
+	return response, nil
+}
+
+func (o *OCSPResponse) readData(r *ber.Reader) {
+	r.Optional(ber.Context(0), "version")
+	if r.Has(ber.Context(1)) {
+		o.responderName = readName(r.Enter(ber.Context(1), "responderID"), "responderID")
+	} else {
+		o.responderKeyHash = r.Enter(ber.Context(2), "responderID").Octets("responderID")
+	}
+	o.ProducedAt = r.Time("producedAt")
+	for list := r.Enter(ber.Sequence, "responses"); list.More(); {
+		serial, a := readAnswer(list.Enter(ber.Sequence, "SingleResponse"))
+		o.answers[serial] = append(o.answers[serial], a)
+	}
+	readExtensions(r.EnterOptional(ber.Context(1), "responseExtensions"), func(e extension) {
+		// No nonce is sent, so one that comes back says nothing: an answer is judged by its dates.
+		if e.oid != oidOCSP+".2" {
+			o.flaw = cmp.Or(o.flaw, e.notUnderstood())
+		}
+	})
+	r.End("tbsResponseData")
+}
+
+func readAnswer(r *ber.Reader) (serial string, a answer) {
+	id := r.Enter(ber.Sequence, "certID")
+	a.idDigest = algo.ReadIdentifier(id, "hashAlgorithm").Digest()
+	a.nameHash, a.keyHash = id.Octets("issuerNameHash"), id.Octets("issuerKeyHash")
+	serial = string(id.IntBytes(ber.Integer, "serialNumber"))
+	status := r.Any("certStatus")
+	a.good, a.revoked = status.Tag == ber.Primitive(0), status.Tag == ber.Context(1)
+	if a.revoked {
+		info := r.Open(status.Body)
+		a.revocation.date = info.Time("revocationTime")
+		if info.More() {
+			a.revocation.reason = info.Enter(ber.Context(0), "revocationReason").Count(ber.Enumerated, "revocationReason")
+		}
+	}
+	a.thisUpdate = r.Time("thisUpdate")
+	if r.Has(ber.Context(0)) {
+		a.nextUpdate = r.Enter(ber.Context(0), "nextUpdate").Time("nextUpdate")
+	}
+	readExtensions(r.EnterOptional(ber.Context(1), "singleExtensions"), func(e extension) {
+		switch value := r.Open(e.value); {
+		case e.oid == oidOCSP+".6": // RFC 6960, 4.4.4
+			a.archiveCutoff = value.Time("archiveCutoff")
+		case e.oid == "1.3.36.8.3.13": // Common PKI, part 4
+			fields := value.Enter(ber.Sequence, "certHash")
+			a.certDigest, a.certHash = algo.ReadIdentifier(fields, "certHash").Digest(), fields.Octets("certHash")
+		case !a.revocation.readExtension(e, r):
+			a.flaw = cmp.Or(a.flaw, e.notUnderstood())
+		}
+	})
+	r.End("SingleResponse")
+	return serial, a
+}
+
+func (o *OCSPResponse) String() string {
+	return "the OCSP response of " + o.ProducedAt.Format("2006-01-02 15:04") + " UTC"
+}
+
+// Concerns reports whether the response holds an answer about c, authentic or not.
+func (o *OCSPResponse) Concerns(c, issuer *Certificate) bool { return len(o.answersFor(c, issuer)) > 0 }
+
+// answersFor matches the whole CertID (RFC 6960, 4.1.1).
+func (o *OCSPResponse) answersFor(c, issuer *Certificate) []answer {
+	var matching []answer
+	for _, a := range o.answers[c.serial] {
+		hashes := func(hash, data []byte) bool { return bytes.Equal(hash, a.idDigest.Sum(data)) }
+		if a.idDigest.Available() && hashes(a.keyHash, issuer.Key.Value) &&
+			(hashes(a.nameHash, c.Issuer.Raw) || hashes(a.nameHash, issuer.Subject.Raw)) {
+			matching = append(matching, a)
+		}
+	}
+	return matching
+}
+
+// isFrom reports whether the responder id names c (RFC 6960, 4.2.2.3).
+func (o *OCSPResponse) isFrom(c *Certificate) bool {
+	if o.responderName.Raw != nil {
+		return o.responderName.Equal(c.Subject)
+	}
+	return c.HasKeyID(o.responderKeyHash) || bytes.Equal(o.responderKeyHash, algo.SHA1.Sum(c.Key.Value))
+}

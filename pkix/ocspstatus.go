@@ -1,0 +1,138 @@
+package pkix
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// responderSkew is how far an answer's thisUpdate may lie after the time that it was signed.
+const responderSkew = 5 * time.Minute
+
+func (q *inquiry) askResponses(responders *Pool) {
+	for _, pool := range q.pools {
+		for _, response := range pool.responses[q.path[0].serial] {
+			if !q.takes(&response.Signed) {
+				continue
+			}
+			if err := q.askResponse(response, responders); err != nil {
+				q.refuse(response, err)
+			}
+		}
+	}
+}
+
+// askResponse is RFC 6960, 3.2, but for freshness.
+func (q *inquiry) askResponse(response *OCSPResponse, responders *Pool) error {
+	c := q.path[0]
+	if !q.step(len(response.answers[c.serial])) {
+		return q.exhausted
+	}
+	answers := response.answersFor(c, q.path[1])
+	if len(answers) == 0 {
+		return errors.New("is about another issuer's certificate with the same serial number")
+	}
+	if response.flaw != nil {
+		return response.flaw
+	}
+	sources, err := q.responseSigners(response, responders)
+	if err != nil {
+		return err
+	}
+	for _, a := range answers {
+		status, err := a.status(c, response.ProducedAt)
+		if err != nil {
+			q.refuse(response, err)
+			continue
+		}
+		for _, source := range sources {
+			status.Sources = []Source{source}
+			q.statuses = append(q.statuses, status)
+		}
+	}
+	return nil
+}
+
+func (a answer) status(c *Certificate, producedAt time.Time) (Status, error) {
+	status := Status{State: Good, ThisUpdate: a.thisUpdate, NextUpdate: a.nextUpdate, Covers: AllReasons}
+	hashed := a.certDigest.Available()
+	switch {
+	case a.flaw != nil:
+		return Status{}, a.flaw
+	case a.revoked:
+		return status.revokedBy(a.revocation), nil
+	case !a.good:
+		return Status{}, errors.New("says that the certificate is unknown")
+	case hashed && !bytes.Equal(a.certHash, a.certDigest.Sum(c.Raw)):
+		return Status{}, errors.New("has the hash of another certificate")
+	case a.thisUpdate.After(producedAt.Add(responderSkew)):
+		return Status{}, errors.New("claims to know a status from after it was signed")
+	}
+	status.KeepsExpired = hashed || !a.archiveCutoff.IsZero() && !a.archiveCutoff.After(c.NotAfter)
+	return status, nil
+}
+
+// responseSigners finds who signed the response, among those entitled to (RFC 6960, 4.2.2.2).
+func (q *inquiry) responseSigners(response *OCSPResponse, responders *Pool) ([]Source, error) {
+	issuer := q.path[1:]
+	source := Source{Signed: &response.Signed, Response: response, Issued: response.ProducedAt, Signer: issuer}
+	refusal := errors.New("is from a responder whose certificate is not at hand")
+	signed := func(signer Path) bool {
+		if !q.step(1) || !response.isFrom(signer[0]) {
+			return false
+		}
+		err := q.checkSignature(&response.Signed, signer.Key())
+		if err != nil {
+			refusal = fmt.Errorf("is not shown to come from %s: %w", signer[0], err)
+		}
+		return err == nil
+	}
+	if signed(issuer) {
+		return []Source{source}, nil
+	}
+	source.Delegated = true
+	for _, anchor := range append(slices.Clip(responders.certificates), q.path.Anchor()) {
+		if source.Signer = (Path{anchor}); signed(source.Signer) {
+			return []Source{source}, nil
+		}
+	}
+	candidates := slices.Clone(response.Certificates)
+	for _, pool := range q.pools {
+		candidates = append(candidates, keep(pool.byIssuer[issuer[0].Subject.key], (*Certificate).isResponder)...)
+	}
+	var sources []Source
+	tried := map[Hash]bool{}
+	for _, candidate := range candidates {
+		source.Signer = append(Path{candidate}, issuer...)
+		if tried[candidate.SHA256] || !signed(source.Signer) {
+			continue
+		}
+		tried[candidate.SHA256] = true
+		if refusal = q.checkDelegation(source.Signer, response.ProducedAt); refusal == nil {
+			sources = append(sources, source)
+		}
+	}
+	if len(sources) == 0 {
+		return nil, refusal
+	}
+	return sources, nil
+}
+
+func (q *inquiry) checkDelegation(path Path, answered time.Time) error {
+	responder := path[0]
+	switch {
+	case !responder.Issuer.Equal(path[1].Subject):
+		return fmt.Errorf("was signed by %s, which this CA did not appoint", responder)
+	case !responder.isResponder():
+		return fmt.Errorf("was signed by %s, which lacks the OCSPSigning purpose", responder)
+	case !responder.ValidAt(answered):
+		return fmt.Errorf("was signed by %s outside that certificate's validity", responder)
+	}
+	// The CA's path may require a policy, which its responders' certificates seldom state.
+	if err := q.validate(path[:2], PolicyInputs{}); err != nil {
+		return fmt.Errorf("has a responder that is not valid: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,131 @@
+package pkix
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+)
+
+// A Path is a certificate, then its issuer, and so on to a trust anchor.
+type Path []*Certificate
+
+// Anchor returns the path's last certificate.
+func (p Path) Anchor() *Certificate { return p[len(p)-1] }
+
+// Key returns the first certificate's working key, with any parameters that it inherits.
+func (p Path) Key() *Key {
+	if !p[0].Key.Inherits() || len(p) == 1 {
+		return p[0].Key
+	}
+	return p[0].Key.Under(p[1:].Key())
+}
+
+// A PathFault is a kind of dead end. A greater one tells more.
+type PathFault int
+
+// The kinds of dead end.
+const (
+	NoIssuer             PathFault = iota // the chain ends short of an anchor
+	BadSignature                          // a named issuer's key did not sign the certificate
+	Violation                             // the chain reaches an anchor, but breaks RFC 5280
+	UnsupportedAlgorithm                  // it breaks nothing else, but a signature cannot be checked
+)
+
+// A PathError is the most telling dead end of a search.
+type PathError struct {
+	Fault PathFault
+	Chain Path // as far as it was built
+	cause error
+}
+
+func (e *PathError) Error() string { return e.cause.Error() }
+
+// validate is RFC 5280, 6.1, but for validity periods and revocation, which depend on the time.
+func (v *Validator) validate(path Path, inputs PolicyInputs) *PathError {
+	violation := func(c *Certificate, err error) *PathError {
+		return &PathError{Violation, path, fmt.Errorf("the certificate of %s %w", c, err)}
+	}
+	if len(path) == 1 {
+		return nil
+	}
+	anchor := path.Anchor()
+	if err := anchor.mayAnchor(); err != nil {
+		return violation(anchor, err)
+	}
+	var unchecked *PathError
+	policies := newPolicyGraph(inputs, len(path)-1)
+	room := len(path)                       // max_path_length
+	if anchor.constraints.pathLength >= 0 { // RFC 5937, 3.2
+		room = anchor.constraints.pathLength
+	}
+	for i := len(path) - 2; i >= 0; i-- {
+		c := path[i]
+		if err := v.checkSignature(&c.Signed, path[i+1:].Key()); algo.IsUnsupported(err) { // 6.1.3 a 1
+			unchecked = &PathError{UnsupportedAlgorithm, path, fmt.Errorf("the certificate of %s cannot be checked: %w", c, err)}
+		} else if err != nil {
+			return violation(c, fmt.Errorf("was not signed by %s: %w", path[i+1], err))
+		}
+		if err := v.process(path[i:], i == 0, policies, &room); err != nil {
+			return violation(c, err)
+		}
+	}
+	return unchecked
+}
+
+// process takes the first certificate of path through RFC 5280, 6.1.3 and then 6.1.4 or 6.1.5.
+func (v *Validator) process(path Path, last bool, policies *policyGraph, room *int) error {
+	c := path[0]
+	if c.flaw != nil { // 6.1.4 o, 6.1.5 f
+		return c.flaw
+	}
+	if last || !c.selfIssued() { // 6.1.3 b, c
+		for _, ca := range path[1:] {
+			if err := v.checkNames(c, ca); err != nil {
+				return err
+			}
+		}
+	}
+	if !v.step(len(c.Policies) + len(c.constraints.mappings) + len(policies.nodes)) {
+		return v.exhausted
+	}
+	if err := policies.descend(c, last); err != nil {
+		return err
+	}
+	if last {
+		return policies.wrapUp(c)
+	}
+	if !c.constraints.isCA || c.version < 3 { // 6.1.4 k
+		return errNotCA
+	}
+	if c.KeyUsage&keyCertSign == 0 { // 6.1.4 n
+		return errNoCertSign
+	}
+	if !c.selfIssued() { // 6.1.4 l
+		if *room == 0 {
+			return errors.New("is one CA more than the path length constraint above it allows")
+		}
+		*room--
+	}
+	if c.constraints.pathLength >= 0 { // 6.1.4 m
+		*room = min(*room, c.constraints.pathLength)
+	}
+	return policies.prepare(c)
+}
+
+var (
+	errNotCA      = errors.New("issued another certificate, but is not a CA's")
+	errNoCertSign = errors.New("issued another certificate, but its key usage does not allow that")
+)
+
+// mayAnchor keeps a trusted signer's own certificate from vouching for others.
+// Old roots say nothing of being a CA, and are taken for one.
+func (c *Certificate) mayAnchor() error {
+	switch {
+	case c.KeyUsage&keyCertSign == 0:
+		return errNoCertSign
+	case c.constraints.isCA, !c.constraints.hasBasic && (c.selfIssued() || c.HasKeyUsage):
+		return nil
+	}
+	return errNotCA
+}

@@ -1,0 +1,125 @@
+package pkix
+
+import (
+	"errors"
+	"slices"
+)
+
+const anyPolicy = "2.5.29.32.0"
+
+// PolicyInputs are the inputs of RFC 5280, 6.1.1 c, e, f and g. The zero value accepts any policy, or none.
+type PolicyInputs struct {
+	InitialPolicies       []string `yaml:"initial_policies"`
+	RequireExplicitPolicy bool     `yaml:"require_explicit_policy"`
+	InhibitPolicyMapping  bool     `yaml:"inhibit_policy_mapping"`
+	InhibitAnyPolicy      bool     `yaml:"inhibit_any_policy"`
+}
+
+// A policyGraph is the valid_policy_graph of RFC 9618, of which only the deepest level is kept.
+// The levels above matter only for whether a node descends from a policy that the user accepts
+// (RFC 9618, 5.5 g), and each node carries that fact down with it. So the cost is linear.
+type policyGraph struct {
+	initial []string
+	hasAny  bool                  // the level holds anyPolicy
+	nodes   map[string]policyNode // its other nodes, by valid_policy
+
+	explicit, mapping, inhibitAny int // the counters of RFC 5280, 6.1.2 d, e and f
+}
+
+type policyNode struct {
+	expected []string
+	accepted bool
+}
+
+func newPolicyGraph(inputs PolicyInputs, length int) *policyGraph {
+	start := func(set bool) int {
+		if set {
+			return 0
+		}
+		return length + 1
+	}
+	return &policyGraph{
+		initial: inputs.InitialPolicies, hasAny: true,
+		explicit: start(inputs.RequireExplicitPolicy), mapping: start(inputs.InhibitPolicyMapping), inhibitAny: start(inputs.InhibitAnyPolicy),
+	}
+}
+
+func (g *policyGraph) userAccepts(policy string) bool {
+	return len(g.initial) == 0 || slices.Contains(g.initial, anyPolicy) || slices.Contains(g.initial, policy)
+}
+
+var errNoPolicy = errors.New("is valid for no acceptable certificate policy, though one is required")
+
+// descend is RFC 9618, 5.3: RFC 5280, 6.1.3 d to f.
+func (g *policyGraph) descend(c *Certificate, last bool) error {
+	expected := map[string]bool{} // to whether an accepted node expects it
+	for _, node := range g.nodes {
+		for _, policy := range node.expected {
+			expected[policy] = expected[policy] || node.accepted
+		}
+	}
+	level, matchesAll := map[string]policyNode{}, false
+	for _, policy := range c.Policies {
+		accepted, isExpected := expected[policy]
+		switch {
+		case policy == anyPolicy:
+			matchesAll = g.inhibitAny > 0 || !last && c.selfIssued()
+		case isExpected: // d 1 i
+			level[policy] = policyNode{[]string{policy}, accepted}
+		case g.hasAny: // d 1 ii
+			level[policy] = policyNode{[]string{policy}, g.userAccepts(policy)}
+		}
+	}
+	if matchesAll { // d 2
+		for policy, accepted := range expected {
+			level[policy] = policyNode{[]string{policy}, accepted}
+		}
+	}
+	g.nodes, g.hasAny = level, g.hasAny && matchesAll
+	if g.explicit == 0 && !g.hasAny && len(g.nodes) == 0 { // f
+		return errNoPolicy
+	}
+	return nil
+}
+
+// prepare is RFC 9618, 5.4: RFC 5280, 6.1.4 a, b and h to j.
+func (g *policyGraph) prepare(ca *Certificate) error {
+	for from, to := range ca.constraints.mappings {
+		node, present := g.nodes[from]
+		switch {
+		case from == anyPolicy || slices.Contains(to, anyPolicy): // a
+			return errors.New("maps a policy to or from anyPolicy")
+		case g.mapping == 0: // b 3
+			delete(g.nodes, from)
+		case present: // b 1
+			g.nodes[from] = policyNode{to, node.accepted}
+		case g.hasAny: // b 2
+			g.nodes[from] = policyNode{to, g.userAccepts(from)}
+		}
+	}
+	lower := func(counter *int, stated int) {
+		if !ca.selfIssued() && *counter > 0 { // h
+			*counter--
+		}
+		if stated >= 0 { // i, j
+			*counter = min(*counter, stated)
+		}
+	}
+	lower(&g.explicit, ca.constraints.requireExplicit)
+	lower(&g.mapping, ca.constraints.inhibitMapping)
+	lower(&g.inhibitAny, ca.constraints.inhibitAnyPolicy)
+	return nil
+}
+
+// wrapUp is RFC 9618, 5.5: RFC 5280, 6.1.5 a, b and g.
+func (g *policyGraph) wrapUp(leaf *Certificate) error {
+	if g.explicit > 1 && leaf.constraints.requireExplicit != 0 || g.hasAny {
+		return nil
+	}
+	for _, node := range g.nodes {
+		if node.accepted {
+			return nil
+		}
+	}
+	return errNoPolicy
+}

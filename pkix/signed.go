@@ -1,0 +1,80 @@
+package pkix
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+func newReader(der []byte) *ber.Reader { return ber.NewLimitedReader(der, limits.Elements) }
+
+// Signed is what certificates, CRLs and OCSP responses have in common.
+type Signed struct {
+	Raw    []byte
+	SHA256 Hash // of Raw
+	Scheme Scheme
+
+	rawTBS    []byte
+	signature []byte
+}
+
+// readSigned reads a to-be-signed SEQUENCE, an algorithm and a signature. It returns a reader of the first.
+func readSigned(r *ber.Reader, raw []byte) (Signed, *ber.Reader) {
+	tbs := r.Next(ber.Sequence, "signed part")
+	signed := Signed{Raw: raw, rawTBS: tbs.Raw, Scheme: algo.ReadIdentifier(r, "signatureAlgorithm").Scheme("")}
+	signed.signature = r.BitStringBytes("signature")
+	if r.Err() == nil {
+		signed.SHA256 = sha256.Sum256(raw)
+	}
+	return signed, r.Open(tbs.Body)
+}
+
+// readEnvelope is readSigned for a certificate or CRL that fills r.
+func readEnvelope(r *ber.Reader, field string) (Signed, *ber.Reader) {
+	whole := r.Next(ber.Sequence, field)
+	r.End(field)
+	fields := r.Open(whole.Body)
+	signed, tbs := readSigned(fields, whole.Raw)
+	fields.End(field)
+	return signed, tbs
+}
+
+// readInnerScheme enforces RFC 5280, 4.1.1.2 and 5.1.1.2.
+func (s *Signed) readInnerScheme(tbs *ber.Reader) {
+	if algo.ReadIdentifier(tbs, "signature").Scheme("") != s.Scheme {
+		tbs.Fail("signature", errors.New("the two algorithm identifiers differ"))
+	}
+}
+
+type extension struct {
+	oid      string
+	critical bool
+	value    []byte
+}
+
+// notUnderstood is the flaw that an unknown extension gives its holder, if it is critical
+// (RFC 5280, 4.2, 5.2 and 5.3; RFC 6960, 4.4).
+func (e extension) notUnderstood() error {
+	if !e.critical {
+		return nil
+	}
+	return fmt.Errorf("has the critical extension %s, which is not understood", e.oid)
+}
+
+// readExtensions calls each for every element of an Extensions list, if r holds one.
+func readExtensions(r *ber.Reader, each func(extension)) {
+	const field = "extension"
+	for list := r.EnterOptional(ber.Sequence, field); list.More(); {
+		fields := list.Enter(ber.Sequence, field)
+		e := extension{fields.OID(field), fields.Bool(ber.Boolean, field), fields.Octets(field)}
+		fields.End(field)
+		if r.Err() == nil {
+			each(e)
+		}
+	}
+	r.End("extensions")
+}

@@ -1,0 +1,97 @@
+package pkix
+
+import (
+	"fmt"
+	"time"
+)
+
+// A State is what a status says of a certificate.
+type State string
+
+// The states. An OCSP answer of "unknown" is no status.
+const (
+	Good    State = "good"
+	OnHold  State = "on-hold"
+	Revoked State = "revoked"
+)
+
+// A Status is an authentic statement about one certificate: signed by someone entitled to make it,
+// with the certificate in its scope. It may be stale, and its signer may have lapsed since.
+type Status struct {
+	State                  State
+	Since                  time.Time // of a revocation or hold: the earlier of its date and invalidityDate
+	Reason                 string    // of a revocation, as RFC 5280, 5.3.1 names it
+	ThisUpdate, NextUpdate time.Time // NextUpdate is zero where it is absent
+	Covers                 Reasons
+	// KeepsExpired is true where the source vouches that it would still tell of a revocation
+	// after the certificate's end: by expiredCertsOnCRL, archiveCutoff or certHash.
+	KeepsExpired bool
+	// Sources is one CRL or response, or a delta CRL followed by its base.
+	Sources []Source
+}
+
+// A Source is a CRL or an OCSP response, with its signer.
+type Source struct {
+	*Signed
+	CRL      *CRL          // one of these two is set
+	Response *OCSPResponse //
+	Issued   time.Time
+	Signer   Path
+	// Delegated is true where the signer's certificate is not on the path that was asked about.
+	Delegated bool
+}
+
+func (s Source) String() string {
+	if s.CRL != nil {
+		return s.CRL.String()
+	}
+	return s.Response.String()
+}
+
+// Statuses returns every authentic status of the first certificate of a valid path, and for each
+// CRL or response that was set aside, why. An OCSP responder among responders needs no delegation.
+func (v *Validator) Statuses(path Path, responders *Pool) (statuses []Status, setAside []error) {
+	if len(path) < 2 {
+		return nil, nil
+	}
+	q := inquiry{Validator: v, path: path, seen: map[Hash]bool{}}
+	q.askResponses(responders)
+	q.askCRLs()
+	return q.statuses, q.setAside
+}
+
+// An inquiry gathers what is said of one certificate.
+type inquiry struct {
+	*Validator
+	path     Path
+	seen     map[Hash]bool
+	statuses []Status
+	setAside []error
+}
+
+// takes reports whether the object is new to the inquiry and within the budget.
+func (q *inquiry) takes(object *Signed) bool {
+	seen := q.seen[object.SHA256]
+	q.seen[object.SHA256] = true
+	return !seen && q.step(1)
+}
+
+func (q *inquiry) refuse(object fmt.Stringer, err error) {
+	q.setAside = append(q.setAside, fmt.Errorf("%s %w", object, err))
+}
+
+var reasonNames = [...]string{
+	"unspecified", "keyCompromise", "cACompromise", "affiliationChanged", "superseded", "cessationOfOperation",
+	"certificateHold", "unspecified", "removeFromCRL", "privilegeWithdrawn", "aACompromise",
+}
+
+func (s Status) revokedBy(rev revocation) Status {
+	s.State, s.Since, s.Reason, s.Covers = Revoked, rev.date, reasonNames[0], AllReasons
+	if rev.reason < len(reasonNames) {
+		s.Reason = reasonNames[rev.reason]
+	}
+	if rev.reason == reasonHold {
+		s.State = OnHold
+	}
+	return s
+}
