@@ -1,0 +1,194 @@
+package testpki
+
+import (
+	"bytes"
+	"cmp"
+	"crypto"
+	"crypto/ecdsa"
+	"crypto/ed25519"
+	_ "crypto/md5" // The blank imports register hashes with package crypto.
+	"crypto/rand"
+	"crypto/rsa"
+	_ "crypto/sha1"
+	_ "crypto/sha256"
+	"crypto/sha3"
+	_ "crypto/sha512"
+	"crypto/subtle"
+	"encoding/binary"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/cloudflare/circl/sign/ed448"
+	_ "golang.org/x/crypto/ripemd160" //nolint:staticcheck // Old signatures use it.
+)
+
+// SHAKE256 stands for SHAKE256 with 512 bits of output, the digest of Ed448 signers.
+const SHAKE256 crypto.Hash = 256
+
+const (
+	nistHash      = "2.16.840.1.101.3.4.2."
+	nistSignature = "2.16.840.1.101.3.4.3."
+	pkcs1         = "1.2.840.113549.1.1."
+	bsiPlain      = "0.4.0.127.0.7.1.1.4.1."
+)
+
+// hashOIDs names each hash, and the signature algorithms that are built on it.
+var hashOIDs = map[crypto.Hash]struct{ digest, rsa, ecdsa, plain string }{
+	crypto.MD5:        {"1.2.840.113549.2.5", pkcs1 + "4", "", ""},
+	crypto.RIPEMD160:  {"1.3.36.3.2.1", "1.3.36.3.3.1.2", "", bsiPlain + "6"},
+	crypto.SHA1:       {"1.3.14.3.2.26", pkcs1 + "5", "1.2.840.10045.4.1", bsiPlain + "1"},
+	crypto.SHA224:     {nistHash + "4", pkcs1 + "14", "1.2.840.10045.4.3.1", bsiPlain + "2"},
+	crypto.SHA256:     {nistHash + "1", pkcs1 + "11", "1.2.840.10045.4.3.2", bsiPlain + "3"},
+	crypto.SHA384:     {nistHash + "2", pkcs1 + "12", "1.2.840.10045.4.3.3", bsiPlain + "4"},
+	crypto.SHA512:     {nistHash + "3", pkcs1 + "13", "1.2.840.10045.4.3.4", bsiPlain + "5"},
+	crypto.SHA512_224: {nistHash + "5", pkcs1 + "15", "", ""},
+	crypto.SHA512_256: {nistHash + "6", pkcs1 + "16", "", ""},
+	crypto.SHA3_224:   {nistHash + "7", nistSignature + "13", nistSignature + "9", bsiPlain + "8"},
+	crypto.SHA3_256:   {nistHash + "8", nistSignature + "14", nistSignature + "10", bsiPlain + "9"},
+	crypto.SHA3_384:   {nistHash + "9", nistSignature + "15", nistSignature + "11", bsiPlain + "10"},
+	crypto.SHA3_512:   {nistHash + "10", nistSignature + "16", nistSignature + "12", bsiPlain + "11"},
+	SHAKE256:          {nistHash + "12", "", "", ""},
+}
+
+// Digest hashes data.
+func Digest(hash crypto.Hash, data []byte) []byte {
+	if hash == SHAKE256 {
+		return sha3.SumSHAKE256(data, 64)
+	}
+	h := hash.New()
+	h.Write(data)
+	return h.Sum(nil)
+}
+
+// HashID encodes the AlgorithmIdentifier of a hash, with no parameters unless given.
+func HashID(hash crypto.Hash, parameters ...[]byte) []byte {
+	return Seq(OID(hashOIDs[hash].digest), slices.Concat(parameters...))
+}
+
+// Scheme chooses among the ways in which a key can sign. The zero value is the usual
+// one: PKCS #1 v1.5, ECDSA in DER, EdDSA, and PSS for a PSSKey.
+type Scheme struct {
+	pss, plain bool
+	salt       *int
+}
+
+var (
+	// PSS is RSASSA-PSS with a salt as long as the hash.
+	PSS = Scheme{pss: true}
+	// PlainECDSA writes r and s side by side, under the identifiers of BSI TR-03111.
+	PlainECDSA = Scheme{plain: true}
+)
+
+// PSSWithSalt is RSASSA-PSS with a salt of the given length, which may be 0.
+func PSSWithSalt(length int) Scheme { return Scheme{pss: true, salt: &length} }
+
+// Method is a way to sign with one key.
+type Method struct {
+	// ID is the AlgorithmIdentifier.
+	ID []byte
+	// Sign hashes and signs a message.
+	Sign func(message []byte) []byte
+}
+
+// NewMethod returns the method for a key, a hash (0 is SHA-256; EdDSA ignores it) and a scheme.
+func NewMethod(key crypto.Signer, hash crypto.Hash, scheme Scheme) Method {
+	hash = cmp.Or(hash, crypto.SHA256)
+	switch key := key.(type) {
+	case PSSKey:
+		scheme.pss = true
+		return NewMethod(key.PrivateKey, hash, scheme)
+	case *rsa.PrivateKey:
+		if scheme.pss {
+			return pssMethod(key, hash, *cmp.Or(scheme.salt, new(hash.Size())))
+		}
+		if !scheme.plain {
+			return Method{Seq(signatureOID(hashOIDs[hash].rsa), Null()), func(message []byte) []byte {
+				return SignPKCS1(key, Seq(HashID(hash, Null()), Octets(Digest(hash, message))))
+			}}
+		}
+	case *ecdsa.PrivateKey:
+		if !scheme.pss {
+			return ecdsaMethod(key, hash, scheme.plain)
+		}
+	case ed25519.PrivateKey:
+		if scheme == (Scheme{}) {
+			return Method{Seq(OID(OIDEd25519)), func(message []byte) []byte { return ed25519.Sign(key, message) }}
+		}
+	case ed448.PrivateKey:
+		if scheme == (Scheme{}) {
+			return Method{Seq(OID(OIDEd448)), func(message []byte) []byte { return ed448.Sign(key, message, "") }}
+		}
+	}
+	panic(fmt.Sprintf("testpki: a %T cannot sign with the scheme %+v", key, scheme))
+}
+
+// Signed wraps the signed part of a certificate, CRL or OCSP response with its
+// algorithm, its signature and any further fields.
+func (m Method) Signed(toBeSigned []byte, more ...[]byte) []byte {
+	return Seq(toBeSigned, m.ID, Bits(m.Sign(toBeSigned)), slices.Concat(more...))
+}
+
+func signatureOID(oid string) []byte {
+	if oid == "" {
+		panic("testpki: no signature algorithm joins this key and hash; MD5 needs an RSA key")
+	}
+	return OID(oid)
+}
+
+func ecdsaMethod(key *ecdsa.PrivateKey, hash crypto.Hash, plain bool) Method {
+	oid := hashOIDs[hash].ecdsa
+	if plain {
+		oid = hashOIDs[hash].plain
+	}
+	return Method{Seq(signatureOID(oid)), func(message []byte) []byte {
+		der := must(ecdsa.SignASN1(rand.Reader, key, Digest(hash, message)))
+		if !plain {
+			return der
+		}
+		r, s := Contents(Child(der, 0)), Contents(Child(der, 1))
+		return fieldElements(key, new(big.Int).SetBytes(r), new(big.Int).SetBytes(s))
+	}}
+}
+
+// SignPKCS1 pads any DigestInfo as RFC 8017, 9.2 says, and signs it.
+func SignPKCS1(key *rsa.PrivateKey, digestInfo []byte) []byte {
+	padding := key.Size() - len(digestInfo) - 3
+	if padding < 8 {
+		panic("testpki: the RSA key is too small for the hash")
+	}
+	return rsaPrivate(key, slices.Concat([]byte{0, 1}, bytes.Repeat([]byte{0xff}, padding), []byte{0}, digestInfo))
+}
+
+// pssMethod follows RFC 8017, 9.1.1 itself, since crypto/rsa has no empty salt or small key.
+func pssMethod(key *rsa.PrivateKey, hash crypto.Hash, saltLength int) Method {
+	bits := key.N.BitLen() - 1
+	padding := (bits+7)/8 - hash.Size() - saltLength - 2
+	if padding < 0 {
+		panic("testpki: the RSA key is too small for the hash and salt")
+	}
+	parameters := Seq( // DER leaves out the defaults of RFC 4055, 3.1.
+		when(hash != crypto.SHA1, Tag(0, HashID(hash, Null()))),
+		when(hash != crypto.SHA1, Tag(1, Seq(OID(pkcs1+"8"), HashID(hash, Null())))),
+		when(saltLength != 20, Tag(2, Int(int64(saltLength)))),
+	)
+	return Method{Seq(OID(OIDRSAPSS), parameters), func(message []byte) []byte {
+		salt := random(saltLength)
+		seed := Digest(hash, slices.Concat(make([]byte, 8), Digest(hash, message), salt))
+		block := slices.Concat(make([]byte, padding), []byte{1}, salt)
+		for rest, counter := block, uint32(0); len(rest) > 0; counter++ {
+			mask := Digest(hash, binary.BigEndian.AppendUint32(slices.Clone(seed), counter))
+			rest = rest[subtle.XORBytes(rest, rest, mask):]
+		}
+		block[0] &= 0xff >> (-bits & 7)
+		return rsaPrivate(key, slices.Concat(block, seed, []byte{0xbc}))
+	}}
+}
+
+// rsaPrivate is RSASP1 of RFC 8017, 5.2.1.
+func rsaPrivate(key *rsa.PrivateKey, block []byte) []byte {
+	m, p, q := new(big.Int).SetBytes(block), key.Primes[0], key.Primes[1]
+	s, s2 := new(big.Int).Exp(m, key.Precomputed.Dp, p), new(big.Int).Exp(m, key.Precomputed.Dq, q)
+	s.Sub(s, s2).Mul(s, key.Precomputed.Qinv).Mod(s, p).Mul(s, q).Add(s, s2)
+	return s.FillBytes(make([]byte, key.Size()))
+}
