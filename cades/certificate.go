@@ -1,0 +1,100 @@
+package cades
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// A Reference names an object by its hash.
+type Reference struct {
+	Digest pkix.Digest
+	Sum    []byte
+}
+
+// Names reports whether the reference is to these bytes.
+func (r Reference) Names(der []byte) bool {
+	return r.Digest.Available() && bytes.Equal(r.Digest.Sum(der), r.Sum)
+}
+
+// readOtherHash reads an OtherHash (RFC 5126, 5.7.3.3).
+func readOtherHash(r *ber.Reader) Reference {
+	if !r.Has(ber.Sequence) {
+		return Reference{algo.SHA1, r.Octets("sha1Hash")}
+	}
+	fields := r.Enter(ber.Sequence, "otherHash")
+	return Reference{algo.ReadIdentifier(fields, "hashAlgorithm").Digest(), fields.Octets("hashValue")}
+}
+
+var signingCertificateTypes = []string{oid.SigningCertificate, oid.SigningCertificateV2, oid.OtherCertificate}
+
+// CertificateReferences returns how the signing-certificate attributes name the signer's
+// certificate. That is their first entry; they need not list the whole path (RFC 5035, 5.4).
+func (s *Signer) CertificateReferences() ([]Reference, error) {
+	var references []Reference
+	for _, id := range signingCertificateTypes {
+		for _, value := range valuesOf(s.Signed, id) {
+			r := open(value)
+			first := r.Enter(ber.Sequence, "attribute").Enter(ber.Sequence, "certs").Enter(ber.Sequence, "certificate id")
+			reference := Reference{Digest: algo.SHA256}
+			if id != oid.SigningCertificateV2 {
+				reference = readOtherHash(first)
+			} else {
+				if first.Has(ber.Sequence) {
+					reference.Digest = algo.ReadIdentifier(first, "hashAlgorithm").Digest()
+				}
+				reference.Sum = first.Octets("certHash")
+			}
+			if err := r.Err(); err != nil {
+				return nil, fmt.Errorf("the signing-certificate attribute is malformed: %w", err)
+			}
+			if err := reference.Digest.Unsupported(); err != nil {
+				return nil, fmt.Errorf("the signing-certificate attribute cannot be checked: %w", err)
+			}
+			references = append(references, reference)
+		}
+	}
+	return references, nil
+}
+
+// Certificates returns those in the pools that fit both the signer's identifier and its
+// signing-certificate attributes (ETSI EN 319 102-1, 5.2.3). Without such attributes several may.
+func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) {
+	references, err := s.CertificateReferences()
+	if err != nil {
+		return nil, err
+	}
+	var fitting []*pkix.Certificate
+	refusal := errors.New("the signer's certificate is neither in the file nor among the evidence")
+	for _, pool := range pools {
+		for _, c := range s.identified(pool) {
+			switch {
+			case slices.ContainsFunc(references, func(r Reference) bool { return !r.Names(c.Raw) }):
+				refusal = fmt.Errorf("the certificate of %s fits the signer's identifier, but is not the one that the signing-certificate attribute names", c)
+			case !slices.ContainsFunc(fitting, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 }):
+				fitting = append(fitting, c)
+			}
+			if err := limits.SignerCandidates.Check(len(fitting)); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if len(fitting) == 0 {
+		return nil, refusal
+	}
+	return fitting, nil
+}
+
+func (s *Signer) identified(pool *pkix.Pool) []*pkix.Certificate {
+	if s.Serial == nil {
+		return pool.WithKeyID(s.KeyID)
+	}
+	return pool.IssuedBy(s.Issuer, s.Serial)
+}

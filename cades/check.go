@@ -1,0 +1,144 @@
+package cades
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// HasSignedAttributes reports whether the signature is over attributes, not over the content itself.
+func (s *Signer) HasSignedAttributes() bool { return s.rawSigned.Raw != nil }
+
+// CheckFormat applies the rules of RFC 5652, 5.3 and 11, and of RFC 6211. The content may be nil.
+func (s *Signer) CheckFormat(content *Content) error {
+	if !s.HasSignedAttributes() {
+		return s.checkBareContent(content)
+	}
+	if _, err := s.messageDigest(); err != nil {
+		return err
+	}
+	if err := s.checkContentType(); err != nil {
+		return fmt.Errorf("the content-type attribute %w", err)
+	}
+	if err := s.checkProtection(); err != nil {
+		return fmt.Errorf("the algorithm protection attribute %w", err)
+	}
+	return nil
+}
+
+func (s *Signer) checkBareContent(content *Content) error {
+	switch {
+	case s.parent == nil && s.data.ContentType != oid.Data: // RFC 5652, 5.3
+		return errors.New("content that is not plain data needs signed attributes")
+	case content != nil && content.isAttributeSet():
+		// Else any signature's attributes could be passed off as a document that its signer signed.
+		return errors.New("the content is itself a set of signed attributes")
+	}
+	return nil
+}
+
+func (s *Signer) checkContentType() error {
+	r, err := s.single(oid.ContentType)
+	switch {
+	case s.parent != nil && errors.Is(err, errAbsent): // RFC 5652, 11.4
+		return nil
+	case err != nil:
+		return err
+	}
+	// Some countersigners write the attribute all the same, as plain data.
+	if stated := r.OID("contentType"); s.parent == nil && stated != s.data.ContentType || s.parent != nil && stated != oid.Data {
+		return errors.New("does not name the type of the content") // RFC 5652, 11.1
+	}
+	return nil
+}
+
+func (s *Signer) checkProtection() error {
+	r, err := s.single(oid.AlgorithmProtection)
+	if errors.Is(err, errAbsent) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	fields := r.Enter(ber.Sequence, "CMSAlgorithmProtection")
+	digest := algo.ReadIdentifier(fields, "digestAlgorithm").Digest()
+	scheme := algo.ReadTaggedIdentifier(fields, ber.Context(1), "signatureAlgorithm").Scheme(digest)
+	if r.Err() != nil || digest != s.Digest || scheme != s.Scheme { // RFC 6211, 3.1
+		return errors.New("names other algorithms than the signer used")
+	}
+	return nil
+}
+
+func (s *Signer) messageDigest() ([]byte, error) {
+	r, err := s.single(oid.MessageDigest)
+	if err != nil {
+		return nil, fmt.Errorf("the message-digest attribute %w", err)
+	}
+	return r.Octets("the message-digest attribute"), r.Err()
+}
+
+// ErrDigestMismatch means that the content is not the content that was signed or stamped.
+var ErrDigestMismatch = errors.New("the digest differs")
+
+// CheckDigest compares the content with the message-digest attribute (RFC 5652, 5.6).
+// A signer without signed attributes has none, and CheckValue does all.
+func (s *Signer) CheckDigest(content *Content) error {
+	want, err := s.messageDigest()
+	if err != nil {
+		return err
+	}
+	got, err := content.Sum(s.Digest)
+	if err == nil && !bytes.Equal(got, want) {
+		return ErrDigestMismatch
+	}
+	return err
+}
+
+// CheckValue verifies the signature value. It needs the content only where there are no signed attributes.
+func (s *Signer) CheckValue(key *pkix.Key, content *Content) error {
+	if !s.HasSignedAttributes() {
+		return s.checkValueOverContent(key, content)
+	}
+	// RFC 5652, 5.4: the attributes are hashed under a SET tag, not the [0] that they travel with.
+	err := s.Scheme.Verify(key, ber.Encode(ber.Set, s.rawSigned.Body), s.Value)
+	if err != nil && !s.AttributesSorted() && s.Scheme.Verify(key, s.sortedAttributes(), s.Value) == nil {
+		return nil
+	}
+	return err
+}
+
+func (s *Signer) checkValueOverContent(key *pkix.Key, content *Content) error {
+	if s.Scheme.Pure() { // RFC 8419, 3.2
+		whole, err := content.bytes()
+		if err != nil {
+			return err
+		}
+		return s.Scheme.Verify(key, whole, s.Value)
+	}
+	if err := s.Scheme.Unsupported(); err != nil {
+		return err
+	}
+	digest, err := content.Sum(s.Scheme.Digest)
+	if err != nil {
+		return err
+	}
+	return s.Scheme.VerifyDigest(key, digest, s.Value)
+}
+
+// AttributesSorted reports whether the signed attributes are stored in DER order. Where they are
+// not, CheckValue tries them as stored and then sorted: real files need each.
+func (s *Signer) AttributesSorted() bool {
+	return bytes.Equal(s.sortedAttributes(), ber.Encode(ber.Set, s.rawSigned.Body))
+}
+
+func (s *Signer) sortedAttributes() []byte {
+	encoded := make([][]byte, len(s.Signed))
+	for i, a := range s.Signed {
+		encoded[i] = ber.Encode(ber.Sequence, a.rawType, ber.EncodeSorted(ber.Set, a.Values...))
+	}
+	return ber.EncodeSorted(ber.Set, encoded...)
+}

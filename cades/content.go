@@ -1,0 +1,188 @@
+package cades
+
+import (
+	"errors"
+	"fmt"
+	"hash"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/internal/sidehash"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// Content is what checks need to know of signed data that is written to it, in constant memory.
+//
+// Name the digests with Want, or all that a SignedData needs with Prepare, then write the data.
+// A further Prepare says whether the data must be written once more.
+type Content struct {
+	digests  hashes
+	archives hashes // the beginning of a version 2 archive timestamp's input
+	// detached is true where the data itself, not its envelope, goes on into archives.
+	detached bool
+
+	size  int64
+	head  []byte // the first bytes, or all where keep is set
+	keep  bool
+	whole bool // head is all of the data, from the start
+}
+
+// hashes are running while their data is being written, and finished afterwards.
+type hashes struct {
+	running  map[pkix.Digest]*sidehash.Writer
+	finished map[pkix.Digest]hash.Hash
+}
+
+func (h *hashes) start(digest pkix.Digest, prefix []byte) {
+	if !digest.Available() || h.running[digest] != nil || h.finished[digest] != nil {
+		return
+	}
+	if h.running == nil {
+		h.running = map[pkix.Digest]*sidehash.Writer{}
+	}
+	state := digest.New()
+	state.Write(prefix)
+	h.running[digest] = sidehash.New(state)
+}
+
+func (h *hashes) Write(p []byte) (int, error) {
+	for _, w := range h.running {
+		_, _ = w.Write(p) // It never fails.
+	}
+	return len(p), nil
+}
+
+func (h *hashes) finish() {
+	for digest, w := range h.running {
+		if h.finished == nil {
+			h.finished = map[pkix.Digest]hash.Hash{}
+		}
+		h.finished[digest] = w.Hash()
+	}
+	h.running = nil
+}
+
+func (h *hashes) state(digest pkix.Digest) (hash.Hash, error) {
+	if err := digest.Unsupported(); err != nil {
+		return nil, err
+	}
+	if h.finish(); h.finished[digest] == nil {
+		return nil, fmt.Errorf("the content was not hashed with %s", digest)
+	}
+	return h.finished[digest], nil
+}
+
+// ContentOf returns the Content of data in memory. It needs no preparing.
+func ContentOf(data []byte) *Content {
+	return &Content{head: data, size: int64(len(data)), whole: true}
+}
+
+// Want asks for digests of the data that is about to be written.
+func (c *Content) Want(digests ...pkix.Digest) {
+	for _, digest := range digests {
+		c.digests.start(digest, nil)
+	}
+}
+
+// Prepare sets up all that the signers and timestamps of sd need and that is not yet known.
+// It reports whether there is any such thing: then the data must be written, from its start.
+func (c *Content) Prepare(sd *SignedData) bool {
+	c.digests.finish()
+	c.archives.finish()
+	c.detached = !sd.Attached
+	var prefix []byte
+	if c.detached {
+		prefix = sd.rawEncap
+	}
+	kept := c.keep
+	for _, s := range sd.Signers {
+		c.Want(s.Digest)
+		if !s.HasSignedAttributes() {
+			c.Want(s.Scheme.Digest)
+			c.keep = c.keep || s.Scheme.Pure()
+		}
+		for _, stamp := range s.Timestamps {
+			switch stamp.attribute {
+			case oid.ContentTimestamp, oid.ArchiveTimestampV3:
+				c.Want(stamp.info.Digest)
+			case oid.ArchiveTimestampV2:
+				c.archives.start(stamp.info.Digest, prefix)
+			}
+		}
+	}
+	again := len(c.digests.running)+len(c.archives.running) > 0 || c.keep != kept
+	if again {
+		c.size, c.head = 0, nil
+	}
+	return again
+}
+
+// Write takes the next part of the data. It never fails.
+func (c *Content) Write(p []byte) (int, error) {
+	room := 512
+	if c.keep {
+		room = limits.UnhashedContent.Max
+	}
+	c.head = append(c.head, p[:min(len(p), room-len(c.head))]...)
+	c.size += int64(len(p))
+	if c.detached {
+		_, _ = c.archives.Write(p)
+	}
+	return c.digests.Write(p)
+}
+
+// Sum returns the digest of the data, once that is all written.
+func (c *Content) Sum(digest pkix.Digest) ([]byte, error) {
+	if c.whole && digest.Available() {
+		return digest.Sum(c.head), nil
+	}
+	state, err := c.digests.state(digest)
+	if err != nil {
+		return nil, err
+	}
+	return state.Sum(nil), nil
+}
+
+func (c *Content) bytes() ([]byte, error) {
+	switch {
+	case int64(len(c.head)) == c.size:
+		return c.head, nil
+	case c.keep:
+		return nil, limits.UnhashedContent
+	}
+	return nil, errors.New("the content was not kept")
+}
+
+// archivePrefix returns a hash that has taken in encapContentInfo and any detached content.
+func (c *Content) archivePrefix(sd *SignedData, digest pkix.Digest) (hash.Hash, error) {
+	if c.whole && digest.Available() && !(sd.streamed && sd.Attached) {
+		state := digest.New()
+		state.Write(sd.rawEncap)
+		if !sd.Attached {
+			state.Write(c.head)
+		}
+		return state, nil
+	}
+	state, err := c.archives.state(digest)
+	if err != nil {
+		return nil, err
+	}
+	return algo.Clone(state), nil
+}
+
+// isAttributeSet reports whether the data is one SET that begins with an attribute.
+func (c *Content) isAttributeSet() bool {
+	tag, size, length, err := ber.Peek(c.head)
+	if err != nil || tag != ber.Set || int64(size)+length != c.size {
+		return false
+	}
+	tag, inner, _, err := ber.Peek(c.head[size:])
+	if err != nil || tag != ber.Sequence {
+		return false
+	}
+	r := ber.NewReader(c.head[size+inner:])
+	r.OID("attrType")
+	return r.Has(ber.Set)
+}

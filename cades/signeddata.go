@@ -1,0 +1,146 @@
+// Package cades reads CMS SignedData (RFC 5652) with the attributes of CAdES (ETSI EN 319 122-1,
+// RFC 5126) and of PNG signatures. It takes BER and DER, and checks the stored bytes, never a
+// re-encoding.
+//
+// It states facts: whether a digest matches, whether a signature value verifies, what a timestamp
+// covers. Package policy turns them into a verdict. Start with [Parse], or with [NewStream] where
+// the content may be large.
+package cades
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// SignedData is a parsed CMS SignedData. It refers to the bytes that it was parsed from.
+type SignedData struct {
+	// Raw is the structure as stored. From a Stream, it is the structure without its content.
+	Raw         []byte
+	Digests     []pkix.Digest // as announced before the content
+	ContentType string
+	Attached    bool   // it holds its content, which may be empty
+	Content     []byte // that content, unless it was streamed
+	Items       []Item // of the certificates and crls fields
+	Signers     []*Signer
+
+	streamed                 bool
+	rawContentType, rawEncap []byte
+	rawCertificates, rawCRLs []byte
+}
+
+var (
+	// ErrNotSignedData means that the bytes are in some other format.
+	ErrNotSignedData = errors.New("not CMS SignedData")
+	// ErrTrailingData is returned, with the SignedData, where bytes follow it.
+	ErrTrailingData = errors.New("bytes follow the CMS structure")
+)
+
+// Begins reports whether head is the beginning of a SignedData, with or without a ContentInfo around it.
+func Begins(head []byte) bool {
+	tag, size, _, err := ber.Peek(head)
+	if err != nil || tag != ber.Sequence {
+		return false
+	}
+	r := ber.NewReader(head[size:])
+	if r.Has(ber.OID) {
+		return r.OID("contentType") == oid.SignedData
+	}
+	return len(r.Next(ber.Integer, "version").Body) == 1 && r.Has(ber.Set)
+}
+
+// Parse reads a SignedData, with or without a ContentInfo around it.
+func Parse(der []byte) (*SignedData, error) {
+	if err := limits.SignatureBytes.Check(len(der)); err != nil {
+		return nil, err
+	}
+	return new(parser).signedData(der)
+}
+
+// A parser counts what it meets, nested tokens included, so that it can stop at a limit.
+type parser struct {
+	attributes, signers, countersigners, timestamps, certificates, statuses int
+	inToken                                                                 bool
+}
+
+func count(r *ber.Reader, n *int, limit limits.Limit) {
+	*n++
+	r.Fail("SignedData", limit.Check(*n))
+}
+
+func (p *parser) signedData(der []byte) (*SignedData, error) {
+	if !Begins(der) {
+		return nil, ErrNotSignedData
+	}
+	top := ber.NewReader(der)
+	whole := top.Next(ber.Sequence, "SignedData")
+	r := top.Open(whole.Body)
+	if r.Has(ber.OID) {
+		info := r
+		info.OID("contentType")
+		content := info.Enter(ber.Context(0), "content")
+		r = content.Enter(ber.Sequence, "SignedData")
+		content.End("content")
+		info.End("ContentInfo")
+	}
+	sd := &SignedData{Raw: whole.Raw}
+	r.Count(ber.Integer, "version")
+	sd.Digests = readDigests(r)
+	sd.readEncapsulated(r)
+	certificates, crls := r.Optional(ber.Context(0), "certificates"), r.Optional(ber.Context(1), "crls")
+	sd.rawCertificates, sd.rawCRLs = certificates.Raw, crls.Raw
+	sd.Items = append(p.certificateSet(r.Open(certificates.Body)), p.revocationSet(r.Open(crls.Body))...)
+	for list := r.Enter(ber.Set, "signerInfos"); list.More(); {
+		count(r, &p.signers, limits.Signers)
+		if p.inToken {
+			p.signers-- // Tokens are counted as timestamps.
+		}
+		sd.Signers = append(sd.Signers, p.signer(list, sd, nil))
+		if p.inToken && list.More() { // RFC 3161, 2.4.2
+			r.Fail("signerInfos", errors.New("a token has more than one signer"))
+		}
+	}
+	r.End("SignedData")
+	if err := r.Err(); err != nil {
+		return nil, malformed(err)
+	}
+	if len(top.Rest()) > 0 {
+		return sd, ErrTrailingData
+	}
+	return sd, nil
+}
+
+func malformed(err error) error {
+	var limit limits.Limit
+	if errors.As(err, &limit) {
+		return limit
+	}
+	return fmt.Errorf("malformed SignedData: %w", err)
+}
+
+func readDigests(r *ber.Reader) []pkix.Digest {
+	var digests []pkix.Digest
+	for list := r.Enter(ber.Set, "digestAlgorithms"); list.More(); {
+		digests = append(digests, algo.ReadIdentifier(list, "digestAlgorithms").Digest())
+		r.Fail("digestAlgorithms", limits.Digests.Check(len(digests)))
+	}
+	return digests
+}
+
+func (sd *SignedData) readEncapsulated(r *ber.Reader) {
+	encap := r.Next(ber.Sequence, "encapContentInfo")
+	fields := r.Open(encap.Body)
+	sd.rawEncap, sd.rawContentType = encap.Raw, fields.Next(ber.OID, "eContentType").Raw
+	sd.ContentType = r.Open(sd.rawContentType).OID("eContentType")
+	if sd.Attached = fields.More(); sd.Attached {
+		content := fields.Enter(ber.Context(0), "eContent")
+		sd.Content = content.Octets("eContent")
+		content.End("eContent")
+	}
+	fields.End("encapContentInfo")
+}

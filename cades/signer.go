@@ -1,0 +1,201 @@
+package cades
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"sync"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// A Signer is a SignerInfo (RFC 5652, 5.3).
+type Signer struct {
+	// The signer's certificate is named by Issuer and Serial, or else by KeyID.
+	Issuer pkix.Name
+	Serial *big.Int
+	KeyID  []byte
+
+	Digest           pkix.Digest
+	Scheme           pkix.Scheme
+	Value            []byte // the signature
+	Signed, Unsigned []Attribute
+	Timestamps       []*Timestamp
+	Countersigners   []*Signer
+	// Quirks are tolerated departures from the standards, in words.
+	Quirks []string
+
+	data      *SignedData
+	parent    *Signer // of a countersignature
+	rawSigned ber.Element
+	rawCore   []byte   // from version to signature
+	indexes   sync.Map // of indexable
+}
+
+// An Attribute is a signed or unsigned attribute.
+type Attribute struct {
+	OID    string
+	Values [][]byte // each a whole element
+
+	element  ber.Element
+	rawType  []byte
+	holdings []Holdings // of each value
+}
+
+func (p *parser) signer(list *ber.Reader, sd *SignedData, parent *Signer) *Signer {
+	body := list.Next(ber.Sequence, "SignerInfo").Body
+	r := list.Open(body)
+	s := &Signer{data: sd, parent: parent}
+	r.Count(ber.Integer, "signer's version")
+	s.readIdentifier(r)
+	digest := algo.ReadIdentifier(r, "digestAlgorithm")
+	s.Digest = digest.Digest()
+	s.rawSigned = r.Optional(ber.Context(0), "signedAttrs")
+	s.Scheme = algo.ReadIdentifier(r, "signatureAlgorithm").Scheme(s.Digest)
+	s.Value = r.Octets("signature")
+	s.rawCore = body[:len(body)-len(r.Rest())]
+	unsigned := r.EnterOptional(ber.Context(1), "unsignedAttrs")
+	r.End("SignerInfo")
+	s.Signed = p.attributeSet(r.Open(s.rawSigned.Body), s, true)
+	s.Unsigned = p.attributeSet(unsigned, s, false)
+	if digest.NamesScheme() {
+		s.Quirks = append(s.Quirks, "its digest algorithm is written as a signature algorithm; the hash named there was used")
+	}
+	if s.Scheme.Digest != "" && s.Scheme.Digest != s.Digest {
+		s.Quirks = append(s.Quirks, fmt.Sprintf("its digest algorithm is %s, but it is signed with %s", s.Digest, s.Scheme))
+	}
+	return s
+}
+
+func (s *Signer) readIdentifier(r *ber.Reader) {
+	// An explicit tag around the key identifier reads as a constructed string of one piece.
+	if r.HasString(ber.Primitive(0)) {
+		s.KeyID = r.String(ber.Primitive(0), "subjectKeyIdentifier")
+		return
+	}
+	fields := r.Enter(ber.Sequence, "issuerAndSerialNumber")
+	var err error
+	s.Issuer, err = pkix.ParseName(fields.Next(ber.Sequence, "issuer").Raw)
+	r.Fail("issuer", err)
+	s.Serial = fields.BigInt("serialNumber")
+	fields.End("issuerAndSerialNumber")
+}
+
+func (p *parser) attributeSet(r *ber.Reader, s *Signer, signed bool) []Attribute {
+	var attributes []Attribute
+	for r.More() {
+		a := Attribute{element: r.Next(ber.Sequence, "attribute")}
+		fields := r.Open(a.element.Body)
+		a.rawType = fields.Next(ber.OID, "attrType").Raw
+		a.OID = r.Open(a.rawType).OID("attrType")
+		values := fields.Enter(ber.Set, "attrValues")
+		if !values.More() {
+			count(r, &p.attributes, limits.Attributes)
+		}
+		for values.More() {
+			count(r, &p.attributes, limits.Attributes)
+			value := values.Any("attribute value").Raw
+			holdings, err := p.attributeValue(s, a.OID, value, signed)
+			if limits.Exceeded(err) {
+				r.Fail("attribute", err)
+			} else if err != nil {
+				s.Quirks = append(s.Quirks, fmt.Sprintf("its attribute %s cannot be read (%v)", a.OID, err))
+			}
+			a.Values, a.holdings = append(a.Values, value), append(a.holdings, holdings)
+		}
+		fields.End("attribute")
+		attributes = append(attributes, a)
+	}
+	return attributes
+}
+
+// attributeValue parses a value that holds further signers or validation data.
+// An attribute on the wrong side of the signature holds nothing.
+func (p *parser) attributeValue(s *Signer, id string, value []byte, signed bool) (Holdings, error) {
+	r := ber.NewReader(value)
+	kind, isTimestamp := timestampKinds[id]
+	switch {
+	case isTimestamp && !p.inToken && signed == (kind == ContentTimestamp):
+		count(r, &p.timestamps, limits.Timestamps)
+		stamp := p.timestamp(s, id, value)
+		s.Timestamps = append(s.Timestamps, stamp)
+		if limits.Exceeded(stamp.Err) {
+			r.Fail("timestamp", stamp.Err)
+		}
+		if stamp.Token != nil {
+			return stamp.Token.Holdings(), r.Err()
+		}
+	case signed:
+	case id == oid.Countersignature && !p.inToken:
+		count(r, &p.countersigners, limits.Countersignatures)
+		if counter := p.signer(r, s.data, s); r.Err() == nil {
+			s.Countersigners = append(s.Countersigners, counter)
+			return counter.holdings(), nil
+		}
+	case id == oid.CertificateValues:
+		return Holdings{Items: p.certificateSet(r.Enter(ber.Sequence, "CertificateValues"))}, r.Err()
+	case id == oid.RevocationValues:
+		return Holdings{Items: p.revocationValues(r)}, r.Err()
+	}
+	return Holdings{}, r.Err()
+}
+
+func holdingsOf(attributes []Attribute) Holdings {
+	var all Holdings
+	for _, a := range attributes {
+		for _, h := range a.holdings {
+			all.add(h)
+		}
+	}
+	return all
+}
+
+// sealed returns the signer itself and what its signed attributes hold.
+func (s *Signer) sealed() Holdings {
+	all := Holdings{Signers: []*Signer{s}}
+	all.add(holdingsOf(s.Signed))
+	return all
+}
+
+func (s *Signer) holdings() Holdings {
+	all := s.sealed()
+	all.add(holdingsOf(s.Unsigned))
+	return all
+}
+
+// valuesOf returns the values of every attribute of the type.
+func valuesOf(attributes []Attribute, id string) [][]byte {
+	var values [][]byte
+	for _, a := range attributes {
+		if a.OID == id {
+			values = append(values, a.Values...)
+		}
+	}
+	return values
+}
+
+var errAbsent = errors.New("is missing")
+
+// single opens the one value of a signed attribute that may stand only once (RFC 5652, 11).
+func (s *Signer) single(id string) (*ber.Reader, error) {
+	instances := 0
+	for _, a := range s.Signed {
+		if a.OID == id {
+			instances++
+		}
+	}
+	switch values := valuesOf(s.Signed, id); {
+	case instances == 0:
+		return nil, errAbsent
+	case instances > 1 || len(values) != 1:
+		return nil, errors.New("is repeated or empty")
+	default:
+		return open(values[0]), nil
+	}
+}
+
+func open(value []byte) *ber.Reader { return ber.NewLimitedReader(value, limits.Elements) }

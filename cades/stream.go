@@ -1,0 +1,105 @@
+package cades
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
+)
+
+// A Stream reads a SignedData whose content may be too large for memory.
+// Reading from it gives that content; Finish gives the rest.
+type Stream struct {
+	ContentType string
+	Attached    bool
+
+	in      *ber.Stream
+	content io.Reader
+	wrapped bool
+	fields  [][]byte // of the SignedData, as it would be without content
+}
+
+// NewStream reads up to the content, all of which will also be written to content,
+// under the digests that the structure announces.
+func NewStream(in *bufio.Reader, content *Content) (*Stream, error) {
+	if head, _ := in.Peek(32); !Begins(head) {
+		return nil, ErrNotSignedData
+	}
+	s := &Stream{in: ber.NewStream(in), content: bytes.NewReader(nil)}
+	s.in.Enter(ber.Sequence, "SignedData")
+	if s.wrapped = s.in.Has(ber.OID); s.wrapped {
+		s.in.Element("contentType")
+		s.in.Enter(ber.Context(0), "content")
+		s.in.Enter(ber.Sequence, "SignedData")
+	}
+	version, digests := s.in.Element("version"), s.in.Element("digestAlgorithms")
+
+	var encap bytes.Buffer
+	s.in.Tee = io.MultiWriter(&encap, &content.archives)
+	s.in.Enter(ber.Sequence, "encapContentInfo")
+	contentType := s.in.Element("eContentType")
+	if s.Attached = s.in.More(); s.Attached {
+		s.in.Tee = &content.archives
+		s.in.Enter(ber.Context(0), "eContent")
+		s.content = io.TeeReader(s.in.Octets("eContent"), content)
+		s.fields = [][]byte{version, digests, ber.Encode(ber.Sequence, contentType)}
+	} else {
+		s.in.Leave("encapContentInfo")
+		s.fields = [][]byte{version, digests, encap.Bytes()}
+	}
+	if err := s.in.Err(); err != nil {
+		return nil, malformed(err)
+	}
+	r := ber.NewReader(digests)
+	if announced := readDigests(r); s.Attached {
+		content.Want(announced...)
+	}
+	s.ContentType = r.Open(contentType).OID("eContentType")
+	if err := r.Err(); err != nil {
+		return nil, malformed(err)
+	}
+	return s, nil
+}
+
+func (s *Stream) Read(p []byte) (int, error) { return s.content.Read(p) }
+
+// Finish reads what is left of the content and the structure, and nothing after it.
+func (s *Stream) Finish() (*SignedData, error) {
+	if s.Attached {
+		if _, err := io.Copy(io.Discard, s.content); err != nil {
+			return nil, malformed(err)
+		}
+		s.in.Leave("eContent")
+		s.in.Leave("encapContentInfo")
+	}
+	s.in.Tee = nil
+	const allFields = 6 // RFC 5652, 5.1
+	for len(s.fields) < allFields && s.in.More() {
+		s.fields = append(s.fields, s.in.Element("SignedData"))
+	}
+	s.in.Leave("SignedData")
+	if s.wrapped {
+		s.in.Leave("content")
+		s.in.Leave("ContentInfo")
+	}
+	if err := s.in.Err(); err != nil {
+		return nil, malformed(err)
+	}
+	sd, err := Parse(Wrap(ber.Encode(ber.Sequence, s.fields...)))
+	if err != nil {
+		return nil, err
+	}
+	sd.Attached, sd.streamed = s.Attached, true
+	return sd, nil
+}
+
+// Wrap puts a ContentInfo around a SignedData that has none.
+func Wrap(der []byte) []byte {
+	if ber.NewLimitedReader(der, limits.Elements).Enter(ber.Sequence, "SignedData").Has(ber.OID) {
+		return der
+	}
+	return ber.Encode(ber.Sequence, ber.EncodeOID(oid.SignedData), ber.Encode(ber.Context(0), der))
+}

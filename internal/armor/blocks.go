@@ -1,0 +1,75 @@
+package armor
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// A Block is one ASN.1 object.
+type Block struct {
+	Label string // of its PEM block, in capitals; empty outside PEM
+	DER   []byte // nil for a PEM block with headers, which is a legacy encrypted key
+}
+
+// ErrNoObject means that the data is neither DER, nor PEM, nor base64 of either.
+var ErrNoObject = errors.New("not DER, PEM or base64")
+
+// Blocks returns the objects in a small file, however it was saved.
+func Blocks(data []byte) ([]Block, error) { return blocks(data, 0) }
+
+func blocks(data []byte, depth int) ([]Block, error) {
+	if found := derBlocks(data); found != nil {
+		return found, nil
+	}
+	if depth == limits.Encodings.Max {
+		return nil, ErrNoObject
+	}
+	text := Text(data)
+	if beginLine.Match(text) {
+		return pemBlocks(text)
+	}
+	if decoded, ok := decodeAll(text); ok {
+		return blocks(decoded, depth+1)
+	}
+	return nil, ErrNoObject
+}
+
+// derBlocks reads one or more SEQUENCEs that fill data, but for blanks after the last.
+func derBlocks(data []byte) []Block {
+	var found []Block
+	for len(bytes.TrimLeft(data, " \t\r\n\x00\x1a")) > 0 {
+		element, rest, err := ber.Split(data)
+		if err != nil || element.Tag != ber.Sequence || len(element.Body) == 0 {
+			return nil
+		}
+		found, data = append(found, Block{DER: element.Raw}), rest
+	}
+	return found
+}
+
+func pemBlocks(text []byte) ([]Block, error) {
+	var found []Block
+	for at := beginLine.FindSubmatchIndex(text); at != nil; at = beginLine.FindSubmatchIndex(text) {
+		block := Block{Label: label(text[at[2]:at[3]])}
+		text = text[at[1]:]
+		end := bytes.Index(text, []byte("----"))
+		if end < 0 || !endLine.Match(text[end:]) {
+			return nil, fmt.Errorf("PEM block %d (%s) has no END line: the file is cut off", len(found)+1, block.Label)
+		}
+		if body := text[:end]; !bytes.Contains(body, []byte("Proc-Type:")) {
+			decoded, ok := decodeAll(body)
+			// OpenSSL's TRUSTED CERTIFICATE has more after its first element.
+			element, _, err := ber.Split(decoded)
+			if !ok || err != nil {
+				return nil, fmt.Errorf("PEM block %d (%s) is damaged", len(found)+1, block.Label)
+			}
+			block.DER = element.Raw
+		}
+		found, text = append(found, block), text[end:]
+	}
+	return found, nil
+}

@@ -1,0 +1,86 @@
+// Package bundle reads certificates, CRLs and OCSP responses from a file or a download, telling
+// the form from the bytes.
+package bundle
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/armor"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// ErrNothing means that the data holds none of the three kinds of object.
+var ErrNothing = errors.New("it holds no certificate, CRL or OCSP response in PEM, DER, base64 or PKCS#7")
+
+// Parse reads DER, PEM, base64 and PKCS#7. Keys that stand among PEM blocks are passed over.
+func Parse(data []byte) (pkix.Evidence, error) {
+	blocks, err := armor.Blocks(data)
+	if errors.Is(err, armor.ErrNoObject) {
+		return pkix.Evidence{}, ErrNothing
+	} else if err != nil {
+		return pkix.Evidence{}, err
+	}
+	var all pkix.Evidence
+	for i, block := range blocks {
+		if strings.HasSuffix(block.Label, "KEY") || strings.HasSuffix(block.Label, "PARAMETERS") {
+			continue
+		}
+		evidence, err := parseObject(block.DER)
+		if err != nil && len(blocks) > 1 {
+			return pkix.Evidence{}, fmt.Errorf("object %d of %d cannot be read: %v", i+1, len(blocks), err) //nolint:errorlint // Not ErrNothing: the file holds something.
+		} else if err != nil {
+			return pkix.Evidence{}, err
+		}
+		all.Append(evidence)
+	}
+	if len(all.Objects()) == 0 {
+		return all, ErrNothing
+	}
+	return all, nil
+}
+
+func parseObject(der []byte) (pkix.Evidence, error) {
+	if !cades.Begins(der) {
+		kind, known := kindOf(der)
+		if !known {
+			return pkix.Evidence{}, ErrNothing
+		}
+		return cades.Item{Kind: kind, DER: der}.Evidence(nil)
+	}
+	sd, err := cades.Parse(der)
+	if err != nil {
+		return pkix.Evidence{}, err
+	}
+	var all pkix.Evidence
+	for _, item := range sd.Holdings().Items {
+		// As in a signature, one odd item does not spoil the others.
+		if evidence, err := item.Evidence(nil); err == nil {
+			all.Append(evidence)
+		}
+	}
+	return all, nil
+}
+
+// kindOf tells the three apart by the first fields of their signed parts.
+func kindOf(der []byte) (kind cades.ItemKind, known bool) {
+	r := ber.NewReader(der).Enter(ber.Sequence, "object")
+	if r.Has(ber.Enumerated) {
+		return cades.OCSP, true
+	}
+	tbs := r.Enter(ber.Sequence, "signed part")
+	tbs.Optional(ber.Context(0), "version")
+	if tbs.Has(ber.Context(1)) || tbs.Has(ber.Context(2)) {
+		return cades.OCSP, true
+	}
+	tbs.Optional(ber.Integer, "serial number or version")
+	tbs.Next(ber.Sequence, "algorithm")
+	tbs.Next(ber.Sequence, "issuer")
+	if tbs.HasTime() {
+		return cades.CRL, true
+	}
+	return cades.Certificate, tbs.Has(ber.Sequence)
+}

@@ -1,0 +1,147 @@
+// Package dsig reads and writes the chunk streams of PNG, JNG and MNG as the dSIG specification
+// sees them: pairs, their order, and the bytes that each pair covers. It does not decode images,
+// and does not look inside a dSIG chunk.
+package dsig
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// A Format is a member of the PNG family.
+type Format string
+
+// The formats.
+const (
+	PNG Format = "png"
+	JNG Format = "jng"
+	MNG Format = "mng"
+)
+
+type family struct {
+	format                 Format
+	magic, header, trailer string
+	headerLength           uint32
+}
+
+var families = []family{
+	{PNG, "\x89PNG\r\n\x1a\n", "IHDR", "IEND", 13},
+	{JNG, "\x8bJNG\r\n\x1a\n", "JHDR", "IEND", 16},
+	{MNG, "\x8aMNG\r\n\x1a\n", "MHDR", "MEND", 28},
+}
+
+const (
+	chunkType   = "dSIG"
+	magicLength = 8
+	prefixBytes = 8 // length and type
+	crcBytes    = 4
+	// HeadBytes is how much of a file Sniff should be given.
+	HeadBytes = 16 << 10
+)
+
+// Sniff tells the format from a file's first bytes, even where its magic is damaged.
+func Sniff(head []byte) (Format, bool) {
+	f, _, ok := locate(head)
+	return f.format, ok
+}
+
+// locate finds the header chunk. The header decides the format, since the magic is not sealed.
+func locate(head []byte) (found family, offset int, ok bool) {
+	window := head[:min(len(head), 256)]
+	for _, f := range families {
+		if bytes.HasPrefix(head, []byte(f.magic)) {
+			found, offset, ok, window = f, magicLength, true, head
+		}
+	}
+	nearest := len(head)
+	for _, f := range families {
+		if len(head) >= magicLength+prefixBytes && string(head[magicLength+4:][:4]) == f.header {
+			return f, magicLength, true
+		}
+		prefix := append(binary.BigEndian.AppendUint32(nil, f.headerLength), f.header...)
+		if at := bytes.Index(window, prefix); at >= 0 && at < nearest {
+			found, offset, ok, nearest = f, at, true, at
+		}
+	}
+	return found, offset, ok
+}
+
+// A Chunk is where a chunk lies.
+type Chunk struct {
+	Type   string
+	Offset int64
+	Length uint32 // of its data
+}
+
+// End is the offset after the chunk's CRC.
+func (c Chunk) End() int64 { return c.Offset + c.size() }
+
+func (c Chunk) size() int64 { return prefixBytes + int64(c.Length) + crcBytes }
+
+var errCutOff = errors.New("cut off")
+
+// A chunkReader steps through a stream. After peek, one of copyTo and keep consumes the chunk.
+type chunkReader struct {
+	in     *bufio.Reader
+	offset int64
+}
+
+func cutOff(err error) error {
+	if errors.Is(err, io.EOF) {
+		return errCutOff
+	}
+	return err
+}
+
+func (r *chunkReader) peek() (Chunk, error) {
+	prefix, err := r.in.Peek(prefixBytes)
+	if err != nil {
+		return Chunk{}, cutOff(err)
+	}
+	return Chunk{string(prefix[4:]), r.offset, binary.BigEndian.Uint32(prefix)}, nil
+}
+
+// copyTo passes the next n bytes to each writer, straight from the read buffer.
+func (r *chunkReader) copyTo(n int64, writers ...io.Writer) error {
+	for n > 0 {
+		if _, err := r.in.Peek(1); err != nil {
+			return cutOff(err)
+		}
+		block, _ := r.in.Peek(int(min(n, int64(r.in.Buffered())))) // These bytes are buffered.
+		if err := writeAll(block, writers); err != nil {
+			return err
+		}
+		_, _ = r.in.Discard(len(block))
+		r.offset, n = r.offset+int64(len(block)), n-int64(len(block))
+	}
+	return nil
+}
+
+func writeAll(data []byte, writers []io.Writer) error {
+	for _, w := range writers {
+		if _, err := w.Write(data); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keep returns the whole chunk, which must fit in room. Memory grows only as bytes arrive.
+func (r *chunkReader) keep(c Chunk, room int) ([]byte, error) {
+	if c.size() > int64(room) {
+		// A damaged length in a short file is a cut-off stream, not a file past the limit.
+		if err := r.copyTo(int64(room) + 1); err != nil {
+			return nil, err
+		}
+		return nil, limits.SignatureBytes
+	}
+	var raw bytes.Buffer
+	raw.Grow(int(min(c.size(), int64(r.in.Size()))))
+	err := r.copyTo(c.size(), &raw)
+	return raw.Bytes(), err
+}

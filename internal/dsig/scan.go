@@ -1,0 +1,275 @@
+package dsig
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// A Rule is a rule of the container that a stream can break.
+type Rule string
+
+// The rules of dSIG, 7.1.3 and 7.2.2.
+const (
+	RuleMagic    Rule = "magic"
+	RuleOrder    Rule = "order"
+	RuleCRC      Rule = "crc"
+	RuleTrailing Rule = "trailing-data"
+)
+
+// A Fault is a broken rule.
+type Fault struct {
+	Rule    Rule
+	Message string
+}
+
+// A Pair is an introductory and a terminating dSIG chunk.
+type Pair struct {
+	Intro, Terminator         Chunk
+	IntroData, TerminatorData []byte
+
+	covered io.Writer
+}
+
+// An Image is the file's own chunk stream, or one embedded in an MNG.
+type Image struct {
+	Number          int // 0 for the file's own, else counted from 1
+	Header, Trailer Chunk
+	// HasChunks is true where there are dSIG chunks, in order or not.
+	HasChunks bool
+	// Pairs are outermost first. There are none where the order is broken.
+	Pairs  []*Pair
+	Faults []Fault // at most one for each rule
+
+	rawHeader []byte
+	open      int // pairs still waiting for their terminating chunk
+	inBody    bool
+	closing   bool
+}
+
+// A Layout is what Scan found.
+type Layout struct {
+	Format   Format
+	File     *Image
+	Embedded []*Image // those with dSIG chunks
+}
+
+// A Visitor takes part in a scan. Either function may be nil.
+type Visitor struct {
+	// Covered is called at each introductory chunk. What the pair covers is written to the result.
+	Covered func(*Pair) (io.Writer, error)
+	// Chunk is called for each chunk.
+	Chunk func(Chunk)
+}
+
+type scanner struct {
+	chunkReader
+	Visitor
+	family
+	layout   Layout
+	embedded *Image // the one that is open
+	images   int
+	pairs    int
+	room     int // for further dSIG bytes
+}
+
+// Scan reads a stream that Sniff has recognised, up to its trailer, in constant memory.
+// The reader's buffer must hold HeadBytes. A broken rule is a Fault, not an error.
+func Scan(in *bufio.Reader, visitor Visitor) (*Layout, error) {
+	head, _ := in.Peek(HeadBytes) // A failure comes back at the next read.
+	f, offset, ok := locate(head)
+	if !ok {
+		return nil, errors.New("not a PNG, JNG or MNG")
+	}
+	file := &Image{}
+	s := scanner{chunkReader: chunkReader{in: in}, Visitor: visitor, family: f, room: limits.SignatureBytes.Max}
+	s.layout = Layout{Format: f.format, File: file}
+	file.checkMagic(head[:offset], f)
+	namesChunk := bytes.Contains(head, []byte(chunkType))
+	file.HasChunks = bytes.Contains(head[:offset], []byte(chunkType))
+
+	err := s.copyTo(int64(offset))
+	for err == nil && file.Trailer.Type == "" {
+		err = s.next()
+	}
+	if errors.Is(err, errCutOff) {
+		// A damaged length can make the stream step over its own dSIG chunks.
+		file.HasChunks = file.HasChunks || namesChunk && len(s.layout.Embedded) == 0
+		file.breakOrder("the file ends before its %s chunk: it is cut off or damaged", f.trailer)
+		s.abandonEmbedded()
+	} else if err != nil {
+		return nil, err
+	} else if _, err := in.Peek(1); err == nil {
+		file.fault(RuleTrailing, "bytes follow the %s chunk at offset %d, and no signature seals them", f.trailer, s.offset)
+	} else if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return &s.layout, nil
+}
+
+// checkMagic enforces dSIG, 7.1.3: the header immediately follows a valid magic.
+func (image *Image) checkMagic(before []byte, f family) {
+	name := strings.ToUpper(string(f.format))
+	withoutCR := func(b []byte) string { return strings.ReplaceAll(string(b), "\r", "") }
+	switch {
+	case string(before) == f.magic:
+	case bytes.HasPrefix(before, []byte(f.magic)):
+		image.fault(RuleMagic, "%d bytes stand between the %s magic and the header", len(before)-magicLength, name)
+	case withoutCR(before) == withoutCR([]byte(f.magic)):
+		image.fault(RuleMagic, "the line ends in the %s magic were changed, as by a transfer in text mode", name)
+	default:
+		image.fault(RuleMagic, "the file does not begin with the 8-byte %s magic", name)
+	}
+}
+
+func (s *scanner) next() error {
+	c, err := s.peek()
+	if err != nil {
+		return err
+	}
+	if s.Chunk != nil {
+		s.Chunk(c)
+	}
+	file := s.layout.File
+	switch {
+	case file.Header.Type == "":
+		if c.Type != s.header {
+			file.fault(RuleMagic, "the magic is not followed by an %s chunk", s.header)
+		}
+		file.HasChunks = file.HasChunks || c.Type == chunkType
+		return s.readHeader(file, c, nil)
+	case c.Type == s.trailer:
+		s.abandonEmbedded()
+		return s.readTrailer(file, c, nil)
+	case s.embedded != nil && c.Type == "IEND":
+		image := s.embedded
+		s.embedded = nil
+		return s.readTrailer(image, c, file.writers())
+	case s.embedded != nil: // dSIG, 7.3.2: to the MNG's own pairs, these are chunks like any other.
+		return s.readMember(s.embedded, c, file.writers())
+	case s.format == MNG && slices.Contains([]string{"IHDR", "JHDR", "BASI", "DHDR"}, c.Type):
+		file.noteOrdinary(c)
+		s.images++
+		s.embedded = &Image{Number: s.images}
+		return s.readHeader(s.embedded, c, file.writers())
+	}
+	return s.readMember(file, c, nil)
+}
+
+// readHeader keeps the header for the pairs, which are not known until after it.
+func (s *scanner) readHeader(image *Image, c Chunk, outer []io.Writer) (err error) {
+	image.Header = c
+	if image.rawHeader, err = s.keep(c, s.room); err != nil {
+		return err
+	}
+	return writeAll(image.rawHeader, outer)
+}
+
+// readTrailer gives the trailer to every pair (dSIG, 7.1.3).
+func (s *scanner) readTrailer(image *Image, c Chunk, outer []io.Writer) error {
+	if image.open > 0 {
+		image.breakOrder("the introductory dSIG chunk at offset %d has no terminating one", image.Pairs[image.open-1].Intro.Offset)
+	}
+	image.open, image.rawHeader = len(image.Pairs), nil
+	if err := s.copyTo(c.size(), append(outer, image.writers()...)...); err != nil {
+		return err
+	}
+	image.Trailer = c
+	return nil
+}
+
+func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
+	if c.Type != chunkType {
+		image.noteOrdinary(c)
+		return s.copyTo(c.size(), append(outer, image.writers()...)...)
+	}
+	if !image.HasChunks && image.Number > 0 {
+		s.layout.Embedded = append(s.layout.Embedded, image)
+		if err := limits.Signers.Check(len(s.layout.Embedded)); err != nil {
+			return err
+		}
+	}
+	image.HasChunks = true
+	if image.inBody && image.open == 0 {
+		image.breakOrder("the dSIG chunk at offset %d belongs to no pair that begins right after the header", c.Offset)
+		return s.copyTo(c.size(), outer...)
+	}
+	raw, err := s.keep(c, s.room)
+	if err != nil {
+		return err
+	}
+	s.room -= len(raw)
+	data, crc := raw[prefixBytes:len(raw)-crcBytes], raw[len(raw)-crcBytes:]
+	if crc32.ChecksumIEEE(raw[4:len(raw)-crcBytes]) != binary.BigEndian.Uint32(crc) { // dSIG, 7.2.2
+		image.fault(RuleCRC, "the dSIG chunk at offset %d has a wrong CRC", c.Offset)
+	}
+	if image.inBody {
+		image.open--
+		image.closing = true
+		pair := image.Pairs[image.open]
+		pair.Terminator, pair.TerminatorData = c, data
+	}
+	// A pair covers the chunks of the pairs inside it, and never its own.
+	if err := writeAll(raw, append(outer, image.writers()...)); err != nil || image.inBody {
+		return err
+	}
+	return s.openPair(image, &Pair{Intro: c, IntroData: data, covered: io.Discard})
+}
+
+func (s *scanner) openPair(image *Image, pair *Pair) (err error) {
+	image.Pairs = append(image.Pairs, pair)
+	image.open++
+	s.pairs++
+	if err := errors.Join(limits.Pairs.Check(image.open), limits.Signers.Check(s.pairs)); err != nil {
+		return err
+	}
+	if s.Covered != nil {
+		if pair.covered, err = s.Covered(pair); err != nil {
+			return err
+		}
+	}
+	_, err = pair.covered.Write(image.rawHeader)
+	return err
+}
+
+func (s *scanner) abandonEmbedded() {
+	if s.embedded != nil {
+		s.embedded.breakOrder("the image has no IEND chunk")
+		s.embedded = nil
+	}
+}
+
+// noteOrdinary enforces dSIG, 7.2.2: only terminating chunks and the trailer follow a terminating chunk.
+func (image *Image) noteOrdinary(c Chunk) {
+	if image.closing {
+		image.breakOrder("the %q chunk at offset %d follows a dSIG chunk that does not stand right after the header", c.Type, c.Offset)
+	}
+	image.inBody = true
+}
+
+func (image *Image) writers() []io.Writer {
+	writers := make([]io.Writer, image.open)
+	for i := range writers {
+		writers[i] = image.Pairs[i].covered
+	}
+	return writers
+}
+
+func (image *Image) breakOrder(format string, args ...any) {
+	image.fault(RuleOrder, format, args...)
+	image.Pairs, image.open, image.inBody, image.closing = nil, 0, true, false
+}
+
+func (image *Image) fault(rule Rule, format string, args ...any) {
+	if !slices.ContainsFunc(image.Faults, func(f Fault) bool { return f.Rule == rule }) {
+		image.Faults = append(image.Faults, Fault{rule, fmt.Sprintf(format, args...)})
+	}
+}

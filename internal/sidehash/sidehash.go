@@ -1,0 +1,51 @@
+// Package sidehash lets several hashes of one large stream run side by side.
+package sidehash
+
+import (
+	"hash"
+	"sync"
+)
+
+const (
+	inlineBytes = 1 << 20 // Below this, handing over costs more than it gains.
+	blockBytes  = 256 << 10
+)
+
+// A Writer feeds a hash, on another goroutine once the input proves large. It needs no closing.
+type Writer struct {
+	hash          hash.Hash
+	written       int64
+	filling, busy []byte
+	done          sync.WaitGroup
+}
+
+// New returns a Writer that feeds h.
+func New(h hash.Hash) *Writer { return &Writer{hash: h} }
+
+// Write never fails.
+func (w *Writer) Write(p []byte) (int, error) {
+	if w.written += int64(len(p)); w.written <= inlineBytes {
+		return w.hash.Write(p)
+	}
+	for rest := p; len(rest) > 0; {
+		if w.filling == nil {
+			w.filling = make([]byte, 0, blockBytes)
+		}
+		n := min(len(rest), blockBytes-len(w.filling))
+		w.filling, rest = append(w.filling, rest[:n]...), rest[n:]
+		if len(w.filling) == blockBytes {
+			w.done.Wait()
+			w.filling, w.busy = w.busy[:0], w.filling
+			w.done.Go(func() { w.hash.Write(w.busy) })
+		}
+	}
+	return len(p), nil
+}
+
+// Hash returns the hash, once it has taken in all that was written.
+func (w *Writer) Hash() hash.Hash {
+	w.done.Wait()
+	w.hash.Write(w.filling)
+	w.filling, w.busy = nil, nil
+	return w.hash
+}

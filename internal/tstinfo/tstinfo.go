@@ -1,0 +1,61 @@
+// Package tstinfo reads the content of a timestamp token. Package cades needs it to know which
+// bytes a token is about, and package tsa to check the token.
+package tstinfo
+
+import (
+	"fmt"
+	"math/big"
+	"time"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// ContentType is id-ct-TSTInfo.
+const ContentType = "1.2.840.113549.1.9.16.1.4"
+
+// Info is a TSTInfo (RFC 3161, 2.4.2).
+type Info struct {
+	Policy        string
+	Digest        algo.Digest
+	Imprint       []byte
+	Serial, Nonce *big.Int
+	Time          time.Time
+}
+
+// Parse reads the content of a SignedData of the given content type.
+func Parse(contentType string, content []byte) (Info, error) {
+	if contentType != ContentType {
+		return Info{}, fmt.Errorf("not a timestamp token: its content type is %s", contentType)
+	}
+	outer := ber.NewLimitedReader(content, limits.Elements)
+	r := outer.Enter(ber.Sequence, "TSTInfo")
+	outer.End("TSTInfo")
+	if version := r.Count(ber.Integer, "version"); version != 1 {
+		r.Fail("version", fmt.Errorf("is %d, not 1", version))
+	}
+	info := Info{Policy: r.OID("policy")}
+	imprint := r.Enter(ber.Sequence, "messageImprint")
+	info.Digest, info.Imprint = algo.ReadIdentifier(imprint, "hashAlgorithm").Digest(), imprint.Octets("hashedMessage")
+	info.Serial = r.BigInt("serialNumber")
+	info.Time = r.Time("genTime")
+	r.Optional(ber.Sequence, "accuracy")
+	r.Bool(ber.Boolean, "ordering")
+	if r.Has(ber.Integer) {
+		info.Nonce = r.BigInt("nonce")
+	}
+	r.Optional(ber.Context(0), "tsa")
+	for list := r.EnterOptional(ber.Context(1), "extensions"); list.More(); {
+		extension := list.Enter(ber.Sequence, "extension")
+		// qcStatements only marks a token as qualified (ETSI EN 319 422, 9.1).
+		if oid := extension.OID("extension"); extension.Bool(ber.Boolean, "critical") && oid != "1.3.6.1.5.5.7.1.3" {
+			r.Fail("extensions", fmt.Errorf("%s is critical and not understood", oid))
+		}
+	}
+	r.End("TSTInfo")
+	if err := r.Err(); err != nil {
+		return Info{}, fmt.Errorf("malformed timestamp token: %w", err)
+	}
+	return info, nil
+}
