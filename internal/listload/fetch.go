@@ -1,0 +1,78 @@
+package listload
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+const fetchesAtOnce = 4
+
+type download struct {
+	data []byte
+	err  error
+}
+
+func isURL(source string) bool {
+	scheme, _, found := strings.Cut(strings.ToLower(source), "://")
+	return found && (scheme == "http" || scheme == "https")
+}
+
+// read returns a source that the user named. Only such a one may be a local file.
+func (l *loader) read(source string) download {
+	if isURL(source) {
+		return l.fetched[source]
+	}
+	data, err := limits.ListBytes.ReadFile(source)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err // The caller names the file.
+	} else if limits.Exceeded(err) {
+		err = limits.ListBytes
+	}
+	return download{data, err}
+}
+
+// fetch puts every URL into l.fetched. Each is asked for once in a run.
+func (l *loader) fetch(ctx context.Context, urls []string) {
+	var wanted []string
+	for _, url := range urls {
+		if _, done := l.fetched[url]; !done && !slices.Contains(wanted, url) {
+			wanted = append(wanted, url)
+		}
+	}
+	downloads := make([]download, len(wanted))
+	slots := make(chan struct{}, fetchesAtOnce)
+	var running sync.WaitGroup
+	for i, url := range wanted {
+		switch {
+		case !isURL(url):
+			downloads[i].err = errors.New("its address is not an http or https URL")
+		case l.Get == nil:
+			downloads[i] = l.saved(url)
+		default:
+			slots <- struct{}{}
+			running.Go(func() {
+				downloads[i].data, downloads[i].err = l.Get(ctx, url)
+				<-slots
+			})
+		}
+	}
+	running.Wait()
+	for i, url := range wanted {
+		l.fetched[url] = downloads[i]
+	}
+}
+
+func (l *loader) saved(url string) download {
+	if l.Saved != nil {
+		if data, found := l.Saved(url); found {
+			return download{data: data}
+		}
+	}
+	return download{err: ErrOffline}
+}

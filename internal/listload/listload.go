@@ -1,0 +1,168 @@
+// Package listload gathers the trusted lists of a run: those that the user names, the pivots that
+// lead to a list of lists, and the national lists that it points to. Every list is verified each
+// time, wherever its bytes come from.
+package listload
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
+)
+
+// Config says which lists to load, and how to reach them.
+type Config struct {
+	Sources []string // paths, or http and https URLs
+	Signers []*pkix.Certificate
+	Time    time.Time // the validation time
+
+	// Get fetches a URL, and is nil when offline. It is called from several goroutines at once.
+	// A pivot's URL comes from a list that is not yet trusted, so Get must guard private addresses
+	// for every URL that is not among the Sources.
+	Get func(ctx context.Context, url string) ([]byte, error)
+	// Saved returns what an earlier run fetched from a URL. It is asked when Get is nil, from one
+	// goroutine at a time, and may be nil.
+	Saved func(url string) ([]byte, bool)
+}
+
+// Result holds the named lists in their order, then the pivots, then the lists pointed to in theirs.
+type Result struct {
+	Lists []Loaded
+}
+
+// Loaded is one list, or the reason why it is missing.
+type Loaded struct {
+	Source  string
+	List    *trustlist.List // nil where there is a Problem
+	Problem error
+	Warning string
+	// Superseded is true where a later issue of the same list was loaded. Only that one counts:
+	// this one may still grant what has since been withdrawn.
+	Superseded bool
+}
+
+// ErrOffline is the cause where a URL was neither saved nor may be fetched.
+var ErrOffline = errors.New("it was not fetched: that needs --online, or --evidence with a saved copy")
+
+// Services returns the services of every list that counts.
+func (r Result) Services() []*trustlist.Service {
+	var services []*trustlist.Service
+	for _, loaded := range r.Lists {
+		if loaded.List != nil && !loaded.Superseded {
+			services = append(services, loaded.List.Services...)
+		}
+	}
+	return services
+}
+
+// Load reads and verifies the lists. A fault in a named one is an error; a fault in one that a
+// list of lists points to is a Problem in the result.
+func Load(ctx context.Context, config Config) (Result, error) {
+	l := loader{Config: config, fetched: map[string]download{}}
+	lists, err := l.loadNamed(ctx)
+	if err == nil {
+		lists = append(lists, l.loadPointedTo(ctx, lists)...)
+	}
+	if ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	var result Result
+	for _, loaded := range lists {
+		repeats := func(other Loaded) bool { return other.List != nil && other.List.SHA256 == loaded.List.SHA256 }
+		if loaded.List != nil {
+			if slices.ContainsFunc(result.Lists, repeats) {
+				continue
+			}
+			loaded.Superseded = isSuperseded(loaded.List, lists)
+			loaded.Warning = warning(loaded, config.Time)
+		}
+		result.Lists = append(result.Lists, loaded)
+	}
+	return result, nil
+}
+
+type loader struct {
+	Config
+	fetched map[string]download
+}
+
+// loadPointedTo loads the national lists that the current lists of lists point to.
+func (l *loader) loadPointedTo(ctx context.Context, named []Loaded) []Loaded {
+	var pointers []trustlist.Pointer
+	var urls []string
+	for _, parent := range currentListsOfLists(named) {
+		for _, p := range parent.Pointers {
+			if p.XML && !p.IsListOfLists() && !slices.Contains(urls, p.URL) {
+				pointers, urls = append(pointers, p), append(urls, p.URL)
+			}
+		}
+	}
+	l.fetch(ctx, urls)
+	var lists []Loaded
+	for _, p := range pointers {
+		list, err := l.verifyPointedTo(p)
+		isNamed := slices.ContainsFunc(named, func(other Loaded) bool { return describes(p, other.List) })
+		switch {
+		case err == nil:
+			lists = append(lists, Loaded{Source: p.URL, List: list})
+		case !isNamed || !errors.Is(err, ErrOffline):
+			lists = append(lists, Loaded{Source: p.URL, Problem: fmt.Errorf("trusted list of %q at %q: %w", p.Territory, p.URL, err)})
+		}
+	}
+	return lists
+}
+
+func (l *loader) verifyPointedTo(p trustlist.Pointer) (*trustlist.List, error) {
+	got := l.fetched[p.URL]
+	if got.err != nil {
+		return nil, got.err
+	}
+	list, err := trustlist.Parse(got.data, p.Signers)
+	if err != nil {
+		return nil, err
+	}
+	if !describes(p, list) {
+		return nil, fmt.Errorf("it calls itself the %.100q list of %.100q, which is not what points to it", list.Type, list.Territory)
+	}
+	return list, nil
+}
+
+func isSuperseded(list *trustlist.List, all []Loaded) bool {
+	return slices.ContainsFunc(all, func(other Loaded) bool {
+		return other.List != nil && sameSeries(list, other.List) && other.List.Sequence > list.Sequence
+	})
+}
+
+func sameSeries(a, b *trustlist.List) bool { return a.Territory == b.Territory && a.Type == b.Type }
+
+func currentListsOfLists(verified []Loaded) []*trustlist.List {
+	var current []*trustlist.List
+	for _, loaded := range verified {
+		if loaded.List.IsListOfLists() && !isSuperseded(loaded.List, verified) {
+			current = append(current, loaded.List)
+		}
+	}
+	return current
+}
+
+func warning(loaded Loaded, at time.Time) string {
+	switch list := loaded.List; {
+	case loaded.Superseded && list.IsListOfLists():
+		return "" // A pivot is old by nature.
+	case loaded.Superseded:
+		return fmt.Sprintf("trusted list %v is not used, because a later issue was loaded", list)
+	case list.NextUpdate.IsZero():
+		return fmt.Sprintf("trusted list %v was closed on %s, and vouches for nothing later", list, list.Issued.Format(time.DateOnly))
+	case at.After(list.NextUpdate):
+		return fmt.Sprintf("trusted list %v is past its next update (%s): a later issue may withdraw services",
+			list, list.NextUpdate.Format(time.DateOnly))
+	}
+	return ""
+}

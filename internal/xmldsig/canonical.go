@@ -1,0 +1,81 @@
+package xmldsig
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/beevik/etree"
+	dsig "github.com/russellhaering/goxmldsig"
+)
+
+const (
+	nsExclusive = "http://www.w3.org/2001/10/xml-exc-c14n#"
+	inclusive10 = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
+	inclusive11 = "http://www.w3.org/2006/12/xml-c14n11"
+)
+
+// isExclusive holds every implemented canonicalisation. A reference within the document never
+// covers comments (XMLDSig 1.1, 4.4.3.3), so the forms with comments give the same bytes.
+var isExclusive = map[string]bool{
+	nsExclusive: true, nsExclusive + "WithComments": true,
+	inclusive10: false, inclusive10 + "#WithComments": false,
+	inclusive11: false, inclusive11 + "#WithComments": false,
+}
+
+// A canonicalisation's zero value is Canonical XML 1.0, the default of XMLDSig 1.1, 4.4.3.2.
+type canonicalisation struct {
+	exclusive bool
+	prefixes  string
+}
+
+func readCanonicalisation(method Node) (canonicalisation, error) {
+	exclusive, err := lookUp(isExclusive, method, "canonicalisation or transform")
+	return canonicalisation{exclusive, method.One(nsExclusive, "InclusiveNamespaces").Attribute("PrefixList")}, err
+}
+
+// apply returns the canonical form of n, less the child element leftOut, if that exists.
+func (c canonicalisation) apply(n, leftOut Node) ([]byte, error) {
+	detached := n.element.Copy() // The canonicalisers change their input, and not all look above it.
+	if leftOut.Exists() {
+		detached.RemoveChildAt(leftOut.element.Index())
+	}
+	for above := n.element.Parent(); above != nil; above = above.Parent() {
+		for _, a := range above.Attr {
+			inherited := declaresNamespace(a) || a.Space == "xml" && !c.exclusive // Canonical XML 1.0, 2.4
+			same := func(b etree.Attr) bool { return a.Space == b.Space && a.Key == b.Key }
+			if inherited && !slices.ContainsFunc(detached.Attr, same) {
+				detached.CreateAttr(a.FullKey(), a.Value)
+			}
+		}
+	}
+	canonicaliser := dsig.MakeC14N10RecCanonicalizer()
+	if c.exclusive {
+		canonicaliser = dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList(c.prefixes)
+	}
+	canonical, err := canonicaliser.Canonicalize(detached)
+	if err != nil {
+		return nil, fmt.Errorf("the XML has no canonical form: %.200q", err.Error())
+	}
+	return canonical, nil
+}
+
+// surroundings returns the processing instructions before and after the root element, which
+// belong to the canonical form of a whole document (Canonical XML 1.0, 2.3).
+func surroundings(root Node) (before, after []byte) {
+	for _, sibling := range root.element.Parent().Child {
+		instruction, ok := sibling.(*etree.ProcInst)
+		if !ok {
+			continue
+		}
+		text := instruction.Target
+		if instruction.Inst != "" {
+			text += " " + instruction.Inst
+		}
+		if sibling.Index() < root.element.Index() {
+			before = fmt.Appendf(before, "<?%s?>\n", text)
+		} else {
+			after = fmt.Appendf(after, "\n<?%s?>", text)
+		}
+	}
+	return before, after
+}

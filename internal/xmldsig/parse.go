@@ -1,0 +1,198 @@
+package xmldsig
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// Parse reads a document within the limits, and checks no signature. The tree holds no comments,
+// so the text on both sides of one is a single node.
+func Parse(data []byte) (*etree.Document, error) {
+	if err := limits.ListBytes.Check(len(data)); err != nil {
+		return nil, err
+	}
+	text, err := decode(data)
+	if err != nil {
+		return nil, err
+	}
+	// Counted on the bytes, because the decoder builds a whole tag before it can be refused.
+	if err := limits.ListMarkup.Check(bytes.Count(text, []byte("<")) + bytes.Count(text, []byte("="))); err != nil {
+		return nil, err
+	}
+	document := etree.NewDocument()
+	b := builder{open: []level{{element: &document.Element}}}
+	if err := b.build(text); err != nil {
+		return nil, err
+	}
+	return document, nil
+}
+
+// decode returns the document in UTF-8 (XML 1.0, F.1), with its line ends normalised (2.11).
+// The bytes decide, not the declaration, which an editor leaves as it was.
+func decode(data []byte) ([]byte, error) {
+	encoding := unicode.UTF8BOM
+	switch string(data[:min(2, len(data))]) {
+	case "\xff\xfe", "<\x00":
+		encoding = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case "\xfe\xff", "\x00<":
+		encoding = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	text, err := encoding.NewDecoder().Bytes(data)
+	if err != nil {
+		return nil, fmt.Errorf("unreadable text: %w", err)
+	}
+	if !bytes.HasPrefix(bytes.TrimLeft(text, whitespace), []byte("<")) {
+		return nil, errors.New("not an XML document")
+	}
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), nil
+}
+
+const whitespace = " \t\r\n"
+
+// A builder makes the tree. etree's own reader keeps directives and comments, merges repeated
+// attributes, and does not normalise attribute values.
+type builder struct {
+	open    []level // the document, then each open element
+	text    []byte  // read, but not yet in the tree
+	weight  int
+	hasRoot bool
+}
+
+type level struct {
+	element    *etree.Element
+	namespaces int // declared here and above
+}
+
+func (b *builder) top() level { return b.open[len(b.open)-1] }
+
+func (b *builder) build(text []byte) error {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	for {
+		start := decoder.InputOffset()
+		token, err := decoder.RawToken()
+		switch {
+		case errors.Is(err, io.EOF) && b.hasRoot && len(b.open) == 1:
+			return nil
+		case errors.Is(err, io.EOF):
+			return errors.New("the XML is cut off")
+		case err != nil:
+			return fmt.Errorf("malformed XML: %.200q", err.Error())
+		}
+		if err := b.add(token, text[start:decoder.InputOffset()]); err != nil {
+			line, _ := decoder.InputPos()
+			return fmt.Errorf("line %d: %w", line, err)
+		}
+	}
+}
+
+func (b *builder) add(token xml.Token, raw []byte) error {
+	switch token := token.(type) {
+	case xml.Directive:
+		return errors.New("a DTD or entity declaration is not allowed")
+	case xml.CharData:
+		if len(b.open) > 1 {
+			b.text = append(b.text, token...)
+		} else if len(bytes.Trim(raw, whitespace)) > 0 {
+			return errors.New("text stands outside the root element")
+		}
+	case xml.ProcInst:
+		if token.Target != "xml" {
+			b.attach(etree.NewProcInst(token.Target, string(token.Inst)))
+		}
+	case xml.StartElement:
+		if err := b.start(token, raw); err != nil {
+			return err
+		}
+	case xml.EndElement:
+		if len(b.open) == 1 || b.top().element.FullTag() != fullName(token.Name) {
+			return fmt.Errorf("the end tag %.100q matches no start tag", fullName(token.Name))
+		}
+		b.flushText()
+		b.open = b.open[:len(b.open)-1]
+	}
+	// Inclusive canonicalisation copies a node once for each element above it.
+	return limits.ListWeight.Check(b.weight)
+}
+
+func (b *builder) flushText() {
+	if len(b.text) > 0 {
+		b.top().element.CreateText(string(b.text))
+		b.text, b.weight = b.text[:0], b.weight+len(b.open)
+	}
+}
+
+func (b *builder) attach(node etree.Token) {
+	b.flushText()
+	b.top().element.AddChild(node)
+	b.weight += len(b.open)
+}
+
+func (b *builder) start(tag xml.StartElement, raw []byte) error {
+	if b.hasRoot && len(b.open) == 1 {
+		return errors.New("there is a second root element")
+	}
+	if err := limits.ListDepth.Check(len(b.open)); err != nil {
+		return err
+	}
+	next := level{etree.NewElement(fullName(tag.Name)), b.top().namespaces}
+	if err := next.setAttributes(normalisedAttributes(tag, raw)); err != nil {
+		return err
+	}
+	b.attach(next.element)
+	b.weight += len(tag.Attr) * len(b.open)
+	b.open, b.hasRoot = append(b.open, next), true
+	return nil
+}
+
+func (l *level) setAttributes(attributes []xml.Attr) error {
+	if err := limits.ListAttributes.Check(len(attributes)); err != nil {
+		return err
+	}
+	for i, a := range attributes {
+		attribute := l.element.CreateAttr(fullName(a.Name), a.Value)
+		if len(l.element.Attr) != i+1 {
+			return fmt.Errorf("the attribute %.100q is repeated", attribute.FullKey())
+		}
+		if declaresNamespace(*attribute) {
+			l.namespaces++
+			if err := limits.ListNamespaceBytes.Check(len(a.Value)); err != nil {
+				return err
+			}
+		}
+	}
+	return limits.ListNamespaces.Check(l.namespaces)
+}
+
+var spaces = strings.NewReplacer("\t", " ", "\n", " ")
+
+// normalisedAttributes applies XML 1.0, 3.3.3: a tab or line end in a value is a space, unless it
+// is written as a character reference. Only the raw tag tells the two apart.
+func normalisedAttributes(tag xml.StartElement, raw []byte) []xml.Attr {
+	if slices.ContainsFunc(tag.Attr, func(a xml.Attr) bool { return strings.ContainsAny(a.Value, "\t\n") }) {
+		again, _ := xml.NewDecoder(strings.NewReader(spaces.Replace(string(raw)))).RawToken() // It was read once already.
+		tag, _ = again.(xml.StartElement)
+	}
+	return tag.Attr
+}
+
+func fullName(name xml.Name) string {
+	if name.Space == "" {
+		return name.Local
+	}
+	return name.Space + ":" + name.Local
+}
+
+func declaresNamespace(a etree.Attr) bool {
+	return a.Space == "xmlns" || a.Space == "" && a.Key == "xmlns"
+}

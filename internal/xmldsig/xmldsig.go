@@ -1,0 +1,133 @@
+// Package xmldsig verifies the enveloped XML signature of a trusted list (XMLDSig 1.1, as ETSI
+// TS 119 612, annex B narrows it). It fetches nothing, and reads no DTD or entity.
+package xmldsig
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// An UnnamedSignerError means that the signature value was made by a key that was not allowed.
+type UnnamedSignerError struct {
+	Signer *pkix.Certificate // as the document itself gives it
+}
+
+func (e *UnnamedSignerError) Error() string {
+	return fmt.Sprintf("its signer %v (SHA-256 %x) is not one of those named", e.Signer, e.Signer.SHA256)
+}
+
+// Verify checks that the key of one of the signers signed the whole document, and returns that
+// signer with the root element. The element is read afresh from the very bytes that were hashed,
+// so it holds nothing unsigned: no signature, no comment, no stray namespace.
+func Verify(data []byte, signers []*pkix.Certificate) (Node, *pkix.Certificate, error) {
+	document, err := Parse(data)
+	if err != nil {
+		return Node{}, nil, err
+	}
+	s, err := findSignature(Root(document))
+	if err != nil {
+		return Node{}, nil, err
+	}
+	// The value comes first, so that no stranger's references are followed.
+	signer, err := s.checkValue(signers)
+	if err != nil {
+		return Node{}, nil, err
+	}
+	signed, err := s.checkReferences()
+	if err != nil {
+		return Node{}, nil, err
+	}
+	if document, err = Parse(signed); err != nil {
+		return Node{}, nil, err
+	}
+	return Root(document), signer, nil
+}
+
+type signature struct{ root, node, signedInfo Node }
+
+func findSignature(root Node) (signature, error) {
+	count := 0
+	root.walk(func(n Node) {
+		if n.Is(nsSignature, "Signature") {
+			count++
+		}
+	})
+	s := signature{root: root, node: root.One(nsSignature, "Signature")}
+	s.signedInfo = s.node.One(nsSignature, "SignedInfo")
+	switch {
+	case count == 0:
+		return s, errors.New("it is not signed")
+	case count > 1:
+		return s, fmt.Errorf("it holds %d signatures, where one is allowed", count)
+	case !s.node.Exists():
+		return s, errors.New("its signature does not stand directly in the root element")
+	case !s.signedInfo.Exists():
+		return s, errors.New("its signature does not hold exactly one SignedInfo")
+	}
+	nodes := 0
+	s.node.walk(func(n Node) { nodes += len(n.element.Child) + len(n.element.Attr) })
+	return s, limits.ListSignatureNodes.Check(nodes)
+}
+
+// checkValue returns the signer whose key made the signature value (XMLDSig 1.1, 3.2.2).
+func (s signature) checkValue(signers []*pkix.Certificate) (*pkix.Certificate, error) {
+	madeBy, err := s.valueCheck()
+	if err != nil {
+		return nil, err
+	}
+	enclosed := s.node.All(nsSignature, "KeyInfo", "X509Data", "X509Certificate")
+	if err := limits.ListCertificates.Check(len(enclosed)); err != nil {
+		return nil, err
+	}
+	claimed := Certificates(enclosed)
+	// Of several certificates for one key, the one that the signature names is reported.
+	candidates := slices.DeleteFunc(slices.Clone(signers), func(c *pkix.Certificate) bool {
+		return !slices.ContainsFunc(claimed, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 })
+	})
+	candidates = append(candidates, signers...)
+	if i := slices.IndexFunc(candidates, madeBy); i >= 0 {
+		const minRSABits = 1024
+		if key := candidates[i].Key; key.Family == algo.RSA && key.Bits < minRSABits {
+			return nil, fmt.Errorf("it is signed with a key that can be broken (%v)", key)
+		}
+		return candidates[i], nil
+	}
+	if i := slices.IndexFunc(claimed, madeBy); i >= 0 {
+		return nil, &UnnamedSignerError{claimed[i]}
+	}
+	return nil, errors.New("its signature fails: the value verifies with no named or enclosed certificate")
+}
+
+// valueCheck returns a test of whether a certificate's key made the signature value.
+func (s signature) valueCheck() (func(*pkix.Certificate) bool, error) {
+	scheme, err := readScheme(s.signedInfo.One(nsSignature, "SignatureMethod"))
+	if err != nil {
+		return nil, err
+	}
+	method, err := readCanonicalisation(s.signedInfo.One(nsSignature, "CanonicalizationMethod"))
+	if err != nil {
+		return nil, err
+	}
+	canonical, err := method.apply(s.signedInfo, Node{})
+	if err != nil {
+		return nil, err
+	}
+	digest, value := scheme.Digest.Sum(canonical), s.node.One(nsSignature, "SignatureValue").Base64()
+	return func(c *pkix.Certificate) bool { return scheme.VerifyDigest(c.Key, digest, value) == nil }, nil
+}
+
+// Certificates reads a base64 certificate from each element, and leaves out any that is malformed.
+func Certificates(elements []Node) []*pkix.Certificate {
+	var certificates []*pkix.Certificate
+	for _, element := range elements {
+		if certificate, err := pkix.ParseCertificate(element.Base64()); err == nil {
+			certificates = append(certificates, certificate)
+		}
+	}
+	return certificates
+}

@@ -1,0 +1,134 @@
+package trustlist
+
+import (
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// The statements of ETSI EN 319 412-5, and the policies of ETSI TS 101 456 from before eIDAS.
+const (
+	oidQCCompliance  = "0.4.0.1862.1.1"
+	oidQCDevice      = "0.4.0.1862.1.4"
+	oidQCLegislation = "0.4.0.1862.1.7"
+	oidPolicy        = "0.4.0.1456.1.2"
+	oidPolicyDevice  = "0.4.0.1456.1.1"
+)
+
+// A use is one of the three things that a certificate can be qualified for.
+type use struct {
+	noun        string
+	level       Level
+	information string // how a service's entry names it
+	qualifier   qualifiers
+	qcType      string // how a certificate names it
+}
+
+var (
+	signatures = use{"signature", QualifiedSignature, "ForeSignatures", forSignatures, "0.4.0.1862.1.6.1"}
+	seals      = use{"seal", QualifiedSeal, "ForeSeals", forSeals, "0.4.0.1862.1.6.2"}
+	websites   = use{"website", Advanced, "ForWebSiteAuthentication", forWebsites, "0.4.0.1862.1.6.3"}
+)
+
+// assess tells whether the certificate was qualified at t, and for what (TS 119 615, 4.4.4).
+func assess(c *pkix.Certificate, services []*Service, t time.Time) finding {
+	listed := standing(services, qualifiedCA, t)
+	if listed.answer != yes {
+		return listed
+	}
+	uses := []use{signatures, seals, websites}
+	if underDirective(c, t) {
+		uses = uses[:1] // PRO-4.4.4-33
+	}
+	// The use that the certificate claims comes first, so that a refusal gives the telling reason.
+	if i := slices.IndexFunc(uses, func(u use) bool { return slices.Contains(c.QCTypes, u.qcType) }); i > 0 {
+		uses[0], uses[i] = uses[i], uses[0]
+	}
+	best := assessUse(c, listed.all, uses[0], t)
+	for _, u := range uses[1:] {
+		switch f := assessUse(c, listed.all, u, t); {
+		case f.answer == yes && best.answer == yes: // Table 4
+			return f.finds(unclear, "the trusted list showed the certificate as qualified for two purposes")
+		case f.answer == yes, f.answer == unclear && best.answer == no:
+			best = f
+		}
+	}
+	return best
+}
+
+func underDirective(c *pkix.Certificate, t time.Time) bool {
+	return t.Before(eIDAS) || c.NotBefore.Before(eIDAS)
+}
+
+func assessUse(c *pkix.Certificate, all []listing, u use, t time.Time) finding {
+	listings := slices.DeleteFunc(slices.Clone(all), func(l listing) bool {
+		return !t.Before(eIDAS) && !slices.Contains(l.entry.uses, u.information) // PRO-4.4.4-10
+	})
+	if len(listings) == 0 {
+		return all[0].finds(no, "the trusted list did not show the service as qualified for "+u.noun+"s")
+	}
+	f := statusOf(listings, c.Issuer, t)
+	if f.answer != yes {
+		return f
+	}
+	f.use = u
+	for _, l := range listings {
+		f.qualifiers |= l.entry.qualifiersFor(c)
+	}
+	f.answer, f.why = isQualified(c, f.qualifiers, u, underDirective(c, t))
+	return f
+}
+
+// isQualified joins what the certificate claims with what the list adds (TS 119 615, tables 1 to 3 and 5).
+func isQualified(c *pkix.Certificate, q qualifiers, u use, directive bool) (answer, string) {
+	// EN 319 412-5, 4.2.4: with a legislation statement, the claim is under another country's law.
+	claims := slices.Contains(c.QCStatements, oidQCCompliance) && !slices.Contains(c.QCStatements, oidQCLegislation)
+	if directive {
+		claims = claims || slices.Contains(c.Policies, oidPolicy) || slices.Contains(c.Policies, oidPolicyDevice)
+	}
+	otherUses := (forSignatures | forSeals | forWebsites) &^ u.qualifier
+	if u == signatures && !directive {
+		otherUses |= forLegalPerson // PRO-4.4.4-12
+	}
+	types := c.QCTypes
+	if len(types) == 0 && (claims || directive) {
+		types = []string{signatures.qcType}
+	}
+	switch {
+	case q.hasAny(unknownQualifier):
+		return unclear, "the service's entry had a qualifier or criterion that is not understood"
+	case q.hasAny(notQualified) && q.hasAny(statedQualified):
+		return unclear, "the trusted list called the certificate both qualified and not qualified"
+	case q.hasAny(notQualified):
+		return no, "the trusted list marked the certificate as not qualified"
+	case !claims && !q.hasAny(statedQualified):
+		return no, "neither the certificate nor the trusted list stated that the certificate was qualified in the EU"
+	case q.hasAny(otherUses):
+		return unclear, "the trusted list and the certificate did not agree on one purpose for it"
+	case q.hasAny(u.qualifier), slices.Equal(types, []string{u.qcType}):
+		return yes, ""
+	case len(types) == 0 || slices.Contains(types, u.qcType) || directive:
+		return unclear, "it was not clear whether the certificate was for signatures, seals or websites"
+	}
+	return no, "the certificate was not one for " + u.noun + "s"
+}
+
+// onQualifiedDevice tells whether the key was in a qualified creation device or, before eIDAS, a
+// secure one (TS 119 615, 4.5.4, tables 6 and 7).
+func onQualifiedDevice(c *pkix.Certificate, q qualifiers, t time.Time) answer {
+	with, without, asInCertificate := withQSCD, noQSCD, qscdAsInCertificate
+	claims := slices.Contains(c.QCStatements, oidQCDevice)
+	if t.Before(eIDAS) {
+		with, without, asInCertificate = withSSCD, noSSCD, sscdAsInCertificate
+		claims = claims || slices.Contains(c.Policies, oidPolicyDevice)
+	}
+	switch {
+	case bits.OnesCount16(uint16(q&(with|without|asInCertificate))) > 1:
+		return unclear
+	case q.hasAny(with), claims && !q.hasAny(without):
+		return yes
+	}
+	return no
+}
