@@ -28,7 +28,7 @@ func (t *Timestamp) coverArchiveV2(content *Content) (Coverage, error) {
 		// Writers differ on whether the attributes stand under their tag and length.
 		for _, tail := range [][][]byte{parts, {ber.Encode(ber.Context(1), parts...)}} {
 			if t.compare(algo.SumAfter(algo.Clone(prefix), tail...)) == nil {
-				coverage := s.coverage()
+				coverage := Coverage{Holdings: s.sealed()}
 				coverage.add(Holdings{Items: sd.Items})
 				coverage.add(holdingsOf(attributes))
 				return coverage, nil
@@ -112,7 +112,7 @@ func (s *Signer) resolveIndex(version string, index []byte) (Coverage, error) {
 		return Coverage{}, err
 	}
 	present := s.indexable(digest, version == oid.HashIndexV3)
-	coverage := s.coverage()
+	coverage := Coverage{Holdings: s.sealed()}
 	coverage.Digests = []pkix.Digest{digest}
 	taken := map[string]bool{}
 	for _, field := range []string{"certificatesHashIndex", "crlsHashIndex", "unsignedAttrsHashIndex"} {

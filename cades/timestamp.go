@@ -87,7 +87,7 @@ func (t *Timestamp) Cover(content *Content) (Coverage, error) {
 	}
 	switch t.attribute {
 	case oid.SignatureTimestamp: // RFC 3161, appendix A
-		return t.signer.coverage(), t.compare(t.info.Digest.Sum(t.signer.Value))
+		return t.signer.valueCoverage(), t.compare(t.info.Digest.Sum(t.signer.Value))
 	case oid.CompleteTimestamp, oid.ReferencesTimestamp:
 		return t.coverReferences()
 	case oid.ArchiveTimestampV1:
@@ -116,8 +116,11 @@ func (t *Timestamp) compare(imprint []byte) error {
 	return nil
 }
 
-// coverage is what a timestamp over the signature value covers.
-func (s *Signer) coverage() Coverage { return Coverage{Holdings: s.sealed()} }
+// valueCoverage is what a timestamp over the signature value covers. That dates no certificate or
+// status among the signed attributes, because a new key can be made to fit an old signature value.
+func (s *Signer) valueCoverage() Coverage {
+	return Coverage{Holdings: Holdings{Signers: s.sealed().Signers}}
+}
 
 // coverReferences follows RFC 5126, 6.3.5 and 6.3.6: each attribute counts without its own tag and length.
 func (t *Timestamp) coverReferences() (Coverage, error) {
@@ -125,7 +128,7 @@ func (t *Timestamp) coverReferences() (Coverage, error) {
 	var parts [][]byte
 	types := []string{oid.CertificateRefs, oid.RevocationRefs}
 	if t.attribute == oid.CompleteTimestamp {
-		coverage, parts = t.signer.coverage(), [][]byte{t.signer.Value}
+		coverage, parts = t.signer.valueCoverage(), [][]byte{t.signer.Value}
 		types = slices.Insert(types, 0, oid.SignatureTimestamp)
 	}
 	for _, id := range types {

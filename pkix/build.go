@@ -21,6 +21,7 @@ func (v *Validator) Paths(leaf *Certificate, anchors *Pool, inputs PolicyInputs)
 		if s.extend(Path{leaf}); s.found {
 			return
 		}
+		v.loose = append(v.loose, s.ends...)
 		if v.exhausted != nil {
 			yield(nil, v.exhausted)
 		} else {
@@ -36,6 +37,7 @@ type search struct {
 	inputs    PolicyInputs
 	yield     func(Path, error) bool
 	found     bool
+	ends      []*Certificate
 	deadEnd   *PathError
 	distances map[string]int
 }
@@ -192,7 +194,7 @@ func (s *search) noteEnd(chain Path, refused []refusal) {
 	if len(refused) > 0 {
 		cause = fmt.Errorf("%w (set aside: a certificate of %s, whose key did not sign it)", cause, refused[0].issuer)
 	}
-	s.loose = append(s.loose, last)
+	s.ends = append(s.ends, last)
 	s.note(&PathError{NoIssuer, chain, cause})
 }
 

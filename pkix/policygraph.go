@@ -9,10 +9,10 @@ const anyPolicy = "2.5.29.32.0"
 
 // PolicyInputs are the inputs of RFC 5280, 6.1.1 c, e, f and g. The zero value accepts any policy, or none.
 type PolicyInputs struct {
-	InitialPolicies       []string `yaml:"initial_policies"`
-	RequireExplicitPolicy bool     `yaml:"require_explicit_policy"`
-	InhibitPolicyMapping  bool     `yaml:"inhibit_policy_mapping"`
-	InhibitAnyPolicy      bool     `yaml:"inhibit_any_policy"`
+	InitialPolicies       []string
+	RequireExplicitPolicy bool
+	InhibitPolicyMapping  bool
+	InhibitAnyPolicy      bool
 }
 
 // A policyGraph is the valid_policy_graph of RFC 9618, of which only the deepest level is kept.

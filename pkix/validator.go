@@ -29,7 +29,7 @@ func NewValidator(cache *Cache, pools ...*Pool) *Validator {
 // a path or a revocation may have been missed, so nothing may be passed on them.
 func (v *Validator) Exhausted() error { return v.exhausted }
 
-// LooseEnds returns the certificates at which a search has stopped for want of an issuer.
+// LooseEnds returns the certificates at which a search that found no path stopped for want of an issuer.
 func (v *Validator) LooseEnds() []*Certificate { return v.loose }
 
 // step spends from the budget, and reports whether it held.

@@ -1,0 +1,96 @@
+package policy
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// judgeClaims is the signature acceptance validation of ETSI EN 319 102-1, 5.2.8. It enters what
+// the signer claims in the report. The certificate may be nil.
+func (r *run) judgeClaims(sh *sheet, s *cades.Signer, c *pkix.Certificate, report *Signature) {
+	if least := r.Policy.Signatures.MinLevel; !report.Level.Reaches(least) {
+		sh.fail(checkLevel, doubt(SigConstraintsFailure,
+			fmt.Sprintf("the signature has level %s, and the policy demands %s", report.Level, least), "extending it to that level would settle it"))
+	} else {
+		sh.pass(checkLevel, "the signature has level "+string(report.Level))
+	}
+	r.judgeSigningTime(sh, s, c, report)
+	judgeComments(sh, s, report)
+	r.judgeSignaturePolicy(sh, s, report)
+	report.CommitmentTypes = append(report.CommitmentTypes, s.Commitments()...)
+	report.SignerRoles = append(report.SignerRoles, s.Roles()...)
+	report.SignerLocation = s.Location()
+}
+
+// judgeSigningTime asks whether the claimed time can be true. A claimed time is never proof.
+func (r *run) judgeSigningTime(sh *sheet, s *cades.Signer, c *pkix.Certificate, report *Signature) {
+	claimed, err := s.SigningTime()
+	report.ClaimedSigningTime = claimed
+	rules, best := r.Policy.SigningTime, report.BestSignatureTime
+	var flaw string
+	switch {
+	case err != nil:
+		flaw = err.Error()
+	case claimed.IsZero():
+		sh.skip(checkSigningTime, "the signer claims no signing time")
+		return
+	case c != nil && !c.ValidAt(claimed):
+		flaw = fmt.Sprintf("the claimed signing time, %s, lies outside the certificate's validity", when(claimed))
+	case claimed.After(best.Add(rules.Tolerance)):
+		flaw = fmt.Sprintf("the claimed signing time, %s, is later than %s, when the signature already existed", when(claimed), when(best))
+	default:
+		sh.pass(checkSigningTime, "the claimed signing time, "+when(claimed)+", is plausible, though it is no proof")
+		return
+	}
+	sh.miss(rules.Plausible, checkSigningTime, doubt(SigConstraintsFailure, flaw, "the policy demands a plausible one, so only a new signature would settle it"))
+}
+
+// judgeComments follows dSIG, 9.
+func judgeComments(sh *sheet, s *cades.Signer, report *Signature) {
+	comments := s.Comments()
+	for _, comment := range comments {
+		if comment.Signed {
+			report.SignedComments = append(report.SignedComments, comment.Text)
+		} else {
+			report.UnsignedComments = append(report.UnsignedComments, comment.Text)
+		}
+	}
+	if slices.ContainsFunc(comments, func(c cades.Comment) bool { return !c.Printable }) {
+		sh.warn(checkComment, "a comment is not a PrintableString")
+	} else if len(comments) > 0 {
+		sh.pass(checkComment, "each comment is a PrintableString")
+	}
+}
+
+// judgeSignaturePolicy checks the policy's hash. A mismatch only warns, since the copy of the
+// policy is not signed, and its rules are not applied.
+func (r *run) judgeSignaturePolicy(sh *sheet, s *cades.Signer, report *Signature) {
+	named, err := s.Policy()
+	if err != nil {
+		sh.warn(checkPolicy, err.Error())
+	}
+	if err != nil || named == nil {
+		return
+	}
+	report.SignaturePolicy = &SignaturePolicy{ID: cmp.Or(named.ID, "implied"), URL: named.URL}
+	embedded := named.Document != nil && named.Names(named.Document)
+	report.SignaturePolicy.HashChecked = embedded || slices.ContainsFunc(r.Documents, named.Names)
+	switch {
+	case named.ID == "":
+		sh.skip(checkPolicy, "the signature policy is only implied")
+	case !named.Hash.Digest.Available():
+		sh.warn(checkPolicy, "the hash of the signature policy cannot be checked: "+named.Hash.Digest.Unsupported().Error())
+	case named.Document != nil && !embedded:
+		sh.warn(checkPolicy, "the embedded document is not the signature policy "+named.ID+" that the signer named: its hash differs")
+	case report.SignaturePolicy.HashChecked:
+		sh.pass(checkPolicy, "a document at hand has the signed hash of the signature policy "+named.ID)
+	case len(r.Documents) > 0:
+		sh.warn(checkPolicy, "no document among the evidence has the signed hash of the signature policy "+named.ID)
+	default:
+		sh.skip(checkPolicy, "the document of the signature policy "+named.ID+" is not at hand")
+	}
+}

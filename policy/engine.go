@@ -1,0 +1,219 @@
+package policy
+
+import (
+	"encoding/hex"
+	"errors"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/tsa"
+)
+
+// Config is what stays the same from file to file.
+type Config struct {
+	Policy *Policy
+	Trust  Trust
+	// Evidence is extra certificates, CRLs and OCSP responses. None of it is trusted.
+	Evidence pkix.Evidence
+	// Documents may be signature policies that signers name.
+	Documents [][]byte
+	// Signers, if there are any, are the certificates of which one must have signed each file.
+	Signers []pkix.Hash
+	// Time is the validation time.
+	Time time.Time
+	// TimeAssumed is true where Time is not the present. Only then can a status date from after it.
+	TimeAssumed bool
+}
+
+// An Engine judges files under one Config. It opens no file or socket, and is safe for concurrent use.
+type Engine struct {
+	config               Config
+	signers, authorities *anchors
+	evidence             *pkix.Pool
+	cache                pkix.Cache
+}
+
+// NewEngine returns an Engine. The Config's contents must not change afterwards.
+func NewEngine(config Config) (*Engine, error) {
+	if config.Policy == nil || config.Time.IsZero() {
+		return nil, errors.New("an engine needs a policy and a validation time")
+	}
+	e := &Engine{config: config, evidence: pkix.NewPool(config.Evidence)}
+	e.signers, e.authorities = config.Trust.anchors()
+	return e, nil
+}
+
+// A Case is the facts of one file: its seals, or a token, or a certificate.
+type Case struct {
+	// Checks are those of the container. One that failed fails the file.
+	Checks []Check
+	Seals  []*Seal // each after the one around it
+
+	Token   *tsa.Token
+	Content *cades.Content // under the token; nil where it is not at hand
+
+	Certificate *pkix.Certificate
+
+	// Companions came in the same file as the Certificate.
+	Companions pkix.Evidence
+	// Fetched came from the network for this file, and FetchFailures says, for a certificate, what did not.
+	Fetched       pkix.Evidence
+	FetchFailures map[pkix.Hash][]error
+}
+
+// A Seal is one SignedData over some content.
+type Seal struct {
+	Place
+	Data    *cades.SignedData // nil for a dSIG pair in an unknown format
+	Content *cades.Content    // nil where it is not at hand
+	Outer   *Seal             // the nearest seal that covers this one
+	Faults  []Check           // the failed checks of the container that bear on it
+	// Carried is validation data from elsewhere in the seal, such as its introductory chunk.
+	Carried []cades.Item
+}
+
+// A Want is evidence whose lack the judgement felt.
+type Want struct {
+	Certificate *pkix.Certificate
+	// Issuer is set where the certificate chains to an anchor, and its status is wanted.
+	// Where it is nil, the issuer itself is wanted.
+	Issuer *pkix.Certificate
+}
+
+// A run is the judgement of one file. Nothing that it learns outlives it.
+type run struct {
+	Config
+	*ledger
+	engine    *Engine
+	facts     *Case
+	validator *pkix.Validator
+	pools     []*pkix.Pool
+	parsed    map[*byte][]*pkix.Signed // what each item holds, by its first byte
+	origins   map[pkix.Hash]Origin
+	asking    []pkix.Hash // the certificates whose status is being judged
+	wants     []Want
+	relied    []relied
+}
+
+// Judge applies the policy to the facts. It also returns what more evidence could change.
+func (e *Engine) Judge(facts *Case) (Result, []Want) {
+	r := &run{Config: e.config, engine: e, facts: facts, parsed: map[*byte][]*pkix.Signed{}, origins: map[pkix.Hash]Origin{}}
+	r.ledger = &ledger{e.config.Time, map[*cades.Signer][]proof{}, map[pkix.Hash][]proof{}, map[pkix.Digest]*referenced{}}
+	if err := r.gatherEvidence(); err != nil {
+		return Refusal("the file is " + err.Error()), nil
+	}
+	result := r.judgeFile()
+	for _, c := range r.validator.LooseEnds() {
+		r.wants = append(r.wants, Want{Certificate: c})
+	}
+	return result, r.wants
+}
+
+// gatherEvidence pools what any layer, attribute or token of the file holds.
+func (r *run) gatherEvidence() error {
+	items, err := r.facts.items()
+	if err != nil {
+		return err
+	}
+	var own pkix.Evidence
+	own.Append(r.facts.Companions)
+	for _, item := range items {
+		evidence, err := item.Evidence(&r.engine.cache)
+		if limits.Exceeded(err) {
+			return err // It might have been a revocation.
+		} else if err != nil {
+			continue // One odd item does not sink a file.
+		}
+		for _, response := range evidence.Responses {
+			evidence.Certificates = response.Certificates
+		}
+		own.Append(evidence)
+		if err := limits.Certificates.Check(len(own.Certificates)); err != nil {
+			return err
+		}
+		r.parsed[&item.DER[0]] = evidence.Objects()
+	}
+	r.noteOrigin(r.facts.Fetched, FromNetwork)
+	r.noteOrigin(own, FromFile)
+	own.Append(r.facts.Fetched)
+	r.pools = []*pkix.Pool{pkix.NewPool(own), r.engine.evidence, r.engine.signers.pool, r.engine.authorities.pool}
+	r.validator = pkix.NewValidator(&r.engine.cache, r.pools...)
+	return nil
+}
+
+// items returns the file's validation data, unless the file holds too much of anything.
+func (c *Case) items() ([]cades.Item, error) {
+	var items []cades.Item
+	if c.Token != nil {
+		items = c.Token.Data.Holdings().Items
+	}
+	var signers, countersigners, timestamps, statuses int
+	for _, seal := range c.Seals {
+		if items = append(items, seal.Carried...); seal.Data == nil {
+			continue
+		}
+		holdings := seal.Data.Holdings()
+		items, signers = append(items, holdings.Items...), signers+len(seal.Data.Signers)
+		for _, s := range holdings.Signers {
+			countersigners, timestamps = countersigners+len(s.Countersigners), timestamps+len(s.Timestamps)
+		}
+	}
+	for _, item := range items {
+		if item.Kind == cades.CRL || item.Kind == cades.OCSP {
+			statuses++
+		}
+	}
+	for _, err := range []error{
+		limits.Signers.Check(signers), limits.Countersignatures.Check(countersigners), limits.Timestamps.Check(timestamps),
+		limits.StatusObjects.Check(statuses), limits.Certificates.Check(len(items) - statuses),
+	} {
+		if err != nil {
+			return nil, err
+		}
+	}
+	return items, nil
+}
+
+func (r *run) noteOrigin(evidence pkix.Evidence, origin Origin) {
+	for _, object := range evidence.Objects() {
+		r.origins[object.SHA256] = origin
+	}
+	for _, response := range evidence.Responses {
+		r.noteOrigin(pkix.Evidence{Certificates: response.Certificates}, origin)
+	}
+}
+
+// record enters a proof for all that some part of the file holds.
+func (r *run) record(holdings cades.Holdings, p proof) {
+	for _, s := range holdings.Signers {
+		r.signers[s] = withProof(r.signers[s], p)
+	}
+	for _, item := range holdings.Items {
+		if len(item.DER) == 0 {
+			continue
+		}
+		for _, object := range r.parsed[&item.DER[0]] {
+			r.objects[object.SHA256] = withProof(r.objects[object.SHA256], p)
+		}
+	}
+}
+
+func (r *run) listEvidence() []Evidence {
+	list, listed := []Evidence{}, map[pkix.Hash]bool{}
+	for _, object := range r.relied {
+		if listed[object.SHA256] {
+			continue
+		}
+		listed[object.SHA256] = true
+		origin, known := r.origins[object.SHA256]
+		if c := (&pkix.Certificate{Signed: *object.Signed}); !known && (r.engine.signers.pool.Contains(c) || r.engine.authorities.pool.Contains(c)) {
+			origin = FromAnchors
+		} else if !known {
+			origin = FromEvidence
+		}
+		list = append(list, Evidence{object.kind, hex.EncodeToString(object.SHA256[:]), origin, object.Raw})
+	}
+	return list
+}

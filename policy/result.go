@@ -1,0 +1,195 @@
+package policy
+
+import (
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// An Outcome is a verdict with its reason.
+type Outcome struct {
+	Verdict Verdict `json:"verdict"`
+	Reason  Reason  `json:"reason,omitempty"` // only with Failed and Indeterminate
+	Message string  `json:"message"`          // what was found, and what would settle it
+}
+
+// A Renewal says until when a pass lasts on the evidence at hand. It is empty where there is no
+// pass, or nothing ends it.
+type Renewal struct {
+	RenewBefore time.Time `json:"renew_before,omitzero"`
+	RenewCause  string    `json:"renew_cause,omitempty"`
+}
+
+// A Result is the judgement of one file. Its lists are never nil.
+type Result struct {
+	Outcome
+	Renewal
+	Checks     []Check     `json:"checks"`
+	Signatures []Signature `json:"signatures"` // outermost first
+	Timestamps []Timestamp `json:"timestamps"` // for a token that stands alone
+	Chain      []Link      `json:"chain"`      // for a certificate that stands alone
+	Evidence   []Evidence  `json:"evidence"`   // all that the judgement relied on
+}
+
+// Refusal returns the Result of a file that could not be judged.
+func Refusal(message string) Result {
+	result := emptyResult()
+	result.Outcome = Outcome{Verdict: Error, Message: sentence(message)}
+	return result
+}
+
+func emptyResult() Result {
+	return Result{Checks: []Check{}, Signatures: []Signature{}, Timestamps: []Timestamp{}, Chain: []Link{}, Evidence: []Evidence{}}
+}
+
+// A CheckStatus is how one check ended.
+type CheckStatus string
+
+// The statuses of a check.
+const (
+	CheckPassed  CheckStatus = "passed"
+	CheckFailed  CheckStatus = "failed"
+	CheckWarning CheckStatus = "warning"
+	CheckSkipped CheckStatus = "skipped"
+)
+
+// A Check is one rule, applied once.
+type Check struct {
+	ID      CheckID     `json:"id"`
+	Status  CheckStatus `json:"status"`
+	Message string      `json:"message"`
+}
+
+// A Scope says what a signature is over.
+type Scope string
+
+// The scopes.
+const (
+	ScopeFile     Scope = "file"
+	ScopeEmbedded Scope = "embedded" // one image inside an MNG
+)
+
+// A Form says where a signature lies.
+type Form string
+
+// The forms (dSIG, 5).
+const (
+	FormDSIG       Form = "dsig"
+	FormDetached   Form = "detached"
+	FormEnveloping Form = "enveloping"
+)
+
+// A Place says where in a file a signature is.
+type Place struct {
+	Layer int   `json:"layer"` // 1 is the innermost dSIG pair, and any signature outside dSIG
+	Scope Scope `json:"scope"`
+	Form  Form  `json:"form"`
+	Image int   `json:"image,omitempty"` // which image of an MNG, from 1
+	Depth int   `json:"depth,omitempty"` // how many CMS envelopes lie around it
+}
+
+// A Signature is the judgement of one signer.
+type Signature struct {
+	Place
+	Outcome
+	Renewal
+	// Intact is true when the digest and the signature value both verify, whatever the trust.
+	Intact             bool        `json:"intact"`
+	Level              cades.Level `json:"level,omitempty"`
+	Signer             *Identity   `json:"signer,omitempty"`
+	DigestAlgorithm    string      `json:"digest_algorithm,omitempty"`
+	SignatureAlgorithm string      `json:"signature_algorithm,omitempty"`
+	ClaimedSigningTime time.Time   `json:"claimed_signing_time,omitzero"`
+	// BestSignatureTime is the earliest proven time, else the validation time.
+	BestSignatureTime time.Time        `json:"best_signature_time"`
+	TimeProven        bool             `json:"time_proven"` // a timestamp gives that time
+	SignedComments    []string         `json:"signed_comments"`
+	UnsignedComments  []string         `json:"unsigned_comments"` // anyone could have written these
+	CommitmentTypes   []string         `json:"commitment_types"`
+	SignerLocation    string           `json:"signer_location,omitempty"`
+	SignerRoles       []string         `json:"signer_roles"`
+	SignaturePolicy   *SignaturePolicy `json:"signature_policy,omitempty"`
+	Qualification     Qualification    `json:"qualification"`
+	Checks            []Check          `json:"checks"`
+	Chain             []Link           `json:"chain"` // signer first
+	Timestamps        []Timestamp      `json:"timestamps"`
+	CounterSignatures []Signature      `json:"counter_signatures"`
+}
+
+// A SignaturePolicy is the policy that a signer named. Its rules are not applied.
+type SignaturePolicy struct {
+	ID  string `json:"id"` // dotted, or "implied"
+	URL string `json:"url,omitempty"`
+	// HashChecked is true where a policy document at hand has the hash that the signer signed.
+	HashChecked bool `json:"hash_checked"`
+}
+
+// A Timestamp is the judgement of one token.
+type Timestamp struct {
+	Type cades.TimestampKind `json:"type"`
+	Time time.Time           `json:"time,omitzero"` // absent where the token cannot be read
+	Outcome
+	ImprintOK       bool          `json:"imprint_ok"`
+	SignatureOK     bool          `json:"signature_ok"`
+	DigestAlgorithm string        `json:"digest_algorithm,omitempty"` // of the imprint
+	Authority       *Identity     `json:"authority,omitempty"`
+	Qualification   Qualification `json:"qualification"`
+	Checks          []Check       `json:"checks"`
+	Chain           []Link        `json:"chain"`
+}
+
+// An Identity names a certificate.
+type Identity struct {
+	Name    string `json:"name"` // the common name, for short
+	Subject string `json:"subject"`
+	Issuer  string `json:"issuer"`
+	Serial  string `json:"serial"`
+	SHA256  string `json:"sha256"`
+}
+
+// A Link is one certificate of a chain.
+type Link struct {
+	Identity
+	NotBefore  time.Time  `json:"not_before"`
+	NotAfter   time.Time  `json:"not_after"`
+	Anchor     bool       `json:"anchor"`
+	Revocation Revocation `json:"revocation"`
+}
+
+// Beside those of pkix, the states of a Revocation.
+const (
+	StatusUnknown   pkix.State = "unknown"
+	StatusNotNeeded pkix.State = "not-needed"
+)
+
+// A Revocation is the status that was used for a certificate.
+type Revocation struct {
+	Status     pkix.State     `json:"status"`
+	Source     cades.ItemKind `json:"source,omitempty"` // crl or ocsp
+	Issuer     string         `json:"issuer,omitempty"` // who signed it
+	ThisUpdate time.Time      `json:"this_update,omitzero"`
+	NextUpdate time.Time      `json:"next_update,omitzero"`
+	RevokedAt  time.Time      `json:"revoked_at,omitzero"`
+	Reason     string         `json:"reason,omitempty"`
+	SHA256     string         `json:"sha256,omitempty"`
+}
+
+// An Origin says where a piece of evidence came from.
+type Origin string
+
+// The origins.
+const (
+	FromAnchors  Origin = "anchor"
+	FromFile     Origin = "file"
+	FromEvidence Origin = "supplied"
+	FromNetwork  Origin = "fetched"
+)
+
+// Evidence is a certificate, CRL or OCSP response that a judgement relied on.
+type Evidence struct {
+	Kind   cades.ItemKind `json:"kind"`
+	SHA256 string         `json:"sha256"`
+	Origin Origin         `json:"origin"`
+	DER    []byte         `json:"-"`
+}

@@ -1,0 +1,220 @@
+package policy
+
+import (
+	"cmp"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
+)
+
+// A setting is one key of a policy file. The same table reads files and writes them.
+type setting struct {
+	section, key, comment string
+	value                 value
+}
+
+type value interface {
+	set(*yaml.Node) error
+	fmt.Stringer
+}
+
+func (p *Policy) settings() []setting {
+	level := func(l *Level) value { return choice[Level]{l, []string{"require", "warn", "ignore"}} }
+	return []setting{
+		{"signatures", "must_pass", "all, or any: one passed signature forgives indeterminate ones",
+			choice[Quorum]{&p.Signatures.MustPass, []string{"all", "any"}}},
+		{"signatures", "min_level", "CMS, B-B, B-T, B-LT, B-LTA, or BES, EPES, T, C, X, XL, A", form{&p.Signatures.MinLevel}},
+		{"signatures", "min_qualification", "none, advanced-qualified-certificate or qualified; needs a trusted list",
+			choice[Standing]{&p.Signatures.MinQualification, []string{"none", "advanced-qualified-certificate", "qualified"}}},
+		{"paths", "initial_policies", "acceptable certificate policies where one is required; empty: any", oids{&p.Paths.InitialPolicies}},
+		{"paths", "require_explicit_policy", "the signer's path must be valid for an acceptable policy", flag{&p.Paths.RequireExplicitPolicy}},
+		{"paths", "inhibit_policy_mapping", "CAs may not map one policy to another", flag{&p.Paths.InhibitPolicyMapping}},
+		{"paths", "inhibit_any_policy", "anyPolicy in a certificate matches nothing", flag{&p.Paths.InhibitAnyPolicy}},
+		{"revocation", "signer", "a fresh status for the signer", level(&p.Revocation.Signer)},
+		{"revocation", "chain", "a fresh status for each CA below the anchor", level(&p.Revocation.Chain)},
+		{"revocation", "after_signing", "the signer's status was issued at or after the best signature time", level(&p.Revocation.AfterSigning)},
+		{"revocation", "timestamps", "a fresh status for each timestamp authority and its CAs", level(&p.Revocation.Timestamps)},
+		{"timestamps", "intact", "no timestamp is unreadable, forged or over other data", level(&p.Timestamps.Intact)},
+		{"timestamps", "trusted", "require: at least one trusted timestamp covers the signature", level(&p.Timestamps.Trusted)},
+		{"timestamps", "qualified", "at least one qualified timestamp covers the signature; needs a trusted list", level(&p.Timestamps.Qualified)},
+		{"signing_time", "plausible", "the claimed time fits the certificate and the timestamps", level(&p.SigningTime.Plausible)},
+		{"signing_time", "tolerance", "how far the claimed time may lie after a proven one", span{&p.SigningTime.Tolerance}},
+		{"algorithms", "level", "no level lifts the sunsets of md5 and rsa<1024", level(&p.Algorithms.Level)},
+		{"algorithms", "sunsets", "a date, or never; a key size stands for sizes below it", sunsets{&p.Algorithms.Sunsets}},
+	}
+}
+
+// word returns a scalar in lower case, and nothing for any other node.
+func word(node *yaml.Node) string {
+	if node.Kind != yaml.ScalarNode {
+		return ""
+	}
+	return strings.ToLower(strings.TrimSpace(node.Value))
+}
+
+func expected(node *yaml.Node, what string) error {
+	if node.Kind == yaml.ScalarNode {
+		return fmt.Errorf("%q is not %s", node.Value, what)
+	}
+	return errors.New("expected " + what)
+}
+
+type choice[T ~int] struct {
+	field *T
+	names []string
+}
+
+func (c choice[T]) set(node *yaml.Node) error {
+	i := slices.Index(c.names, word(node))
+	if i < 0 {
+		return expected(node, "one of "+strings.Join(c.names, ", "))
+	}
+	*c.field = T(i)
+	return nil
+}
+
+func (c choice[T]) String() string {
+	if i := int(*c.field); i >= 0 && i < len(c.names) {
+		return c.names[i]
+	}
+	return strconv.Itoa(int(*c.field))
+}
+
+type flag struct{ field *bool }
+
+func (f flag) set(node *yaml.Node) error {
+	i := slices.Index([]string{"true", "yes", "on", "false", "no", "off"}, word(node))
+	if i < 0 {
+		return expected(node, "true or false")
+	}
+	*f.field = i < 3
+	return nil
+}
+
+func (f flag) String() string { return strconv.FormatBool(*f.field) }
+
+type form struct{ field *cades.Level }
+
+func (f form) set(node *yaml.Node) error {
+	level := cades.Level(strings.ToUpper(word(node)))
+	if !level.Reaches(cades.LevelCMS) {
+		return expected(node, "a signature level such as CMS, B-B, B-T, B-LT or B-LTA")
+	}
+	*f.field = level
+	return nil
+}
+
+func (f form) String() string { return string(cmp.Or(*f.field, cades.LevelCMS)) }
+
+type span struct{ field *time.Duration }
+
+func (s span) set(node *yaml.Node) error {
+	d, err := time.ParseDuration(strings.ReplaceAll(word(node), " ", ""))
+	if err != nil || d < 0 {
+		return expected(node, "a duration such as 90s, 5m or 2h")
+	}
+	*s.field = d
+	return nil
+}
+
+func (s span) String() string {
+	if *s.field%time.Minute == 0 {
+		return fmt.Sprintf("%dm", int64(s.field.Minutes()))
+	}
+	return s.field.String()
+}
+
+type oids struct{ field *[]string }
+
+func (o oids) set(node *yaml.Node) error {
+	if node.Kind != yaml.SequenceNode {
+		return expected(node, "a list of dotted identifiers")
+	}
+	*o.field = nil
+	for _, item := range node.Content {
+		oid, err := x509.ParseOID(word(item))
+		if err != nil {
+			return expected(item, "a dotted identifier")
+		}
+		*o.field = append(*o.field, oid.String())
+	}
+	return nil
+}
+
+func (o oids) String() string {
+	quoted := make([]string, len(*o.field))
+	for i, oid := range *o.field {
+		quoted[i] = strconv.Quote(oid)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
+}
+
+type sunsets struct{ field *[]Sunset }
+
+func (s sunsets) set(node *yaml.Node) error {
+	return eachKey(node, func(key, date *yaml.Node) error {
+		sunset, ok := parseSunsetKey(word(key))
+		if !ok {
+			return atLine(key, fmt.Errorf("unknown algorithm %q: expected a digest such as sha1, or a key size such as rsa<2048", key.Value))
+		}
+		*s.field = slices.DeleteFunc(*s.field, sunset.sameAlgorithm)
+		if word(date) == "never" {
+			return nil
+		}
+		var err error
+		if sunset.Date, err = ParseTime(date.Value); err != nil {
+			return atLine(date, fmt.Errorf("%s: %w", key.Value, err))
+		}
+		*s.field = append(*s.field, sunset)
+		return nil
+	})
+}
+
+func parseSunsetKey(key string) (Sunset, bool) {
+	name, size, sized := strings.Cut(strings.ReplaceAll(key, " ", ""), "<")
+	switch algo.Method(name) {
+	case algo.RSA, algo.DSA, algo.ECDSA, algo.Ed25519, algo.Ed448:
+		bits, err := strconv.Atoi(size)
+		return Sunset{Algorithm: name, BelowBits: bits}, !sized || err == nil && bits > 0
+	}
+	name = strings.Replace(name, "sha-", "sha", 1)
+	return Sunset{Algorithm: name}, !sized && algo.Digest(name).Available()
+}
+
+func (s Sunset) sameAlgorithm(other Sunset) bool {
+	return s.Algorithm == other.Algorithm && s.BelowBits == other.BelowBits
+}
+
+// String lists the sunsets, and as never those of the default policy that were taken out.
+func (s sunsets) String() string {
+	all := slices.Clone(*s.field)
+	for _, inherited := range Default().Algorithms.Sunsets {
+		if !slices.ContainsFunc(all, inherited.sameAlgorithm) {
+			all = append(all, Sunset{Algorithm: inherited.Algorithm, BelowBits: inherited.BelowBits})
+		}
+	}
+	slices.SortFunc(all, func(a, b Sunset) int {
+		return cmp.Or(strings.Compare(a.Algorithm, b.Algorithm), cmp.Compare(a.BelowBits, b.BelowBits))
+	})
+	var lines strings.Builder
+	for _, sunset := range all {
+		key, date := sunset.Algorithm, strings.TrimSuffix(sunset.Date.UTC().Format(time.RFC3339Nano), "T00:00:00Z")
+		if sunset.BelowBits > 0 {
+			key += "<" + strconv.Itoa(sunset.BelowBits)
+		}
+		if sunset.Date.IsZero() {
+			date = "never"
+		}
+		fmt.Fprintf(&lines, "\n    %s: %s", key, date)
+	}
+	return lines.String()
+}

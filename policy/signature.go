@@ -1,0 +1,206 @@
+package policy
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+)
+
+// A judged signature is a report with what the file's verdict needs to know of it.
+type judged struct {
+	Signature
+	sheet       *sheet
+	certificate *pkix.Certificate
+	proofs      []proof // that it gives to what it covers
+}
+
+func (r *run) emptySignature(place Place) Signature {
+	return Signature{
+		Place: place, BestSignatureTime: r.Time, Qualification: r.qualifySigner(nil, r.Time),
+		SignedComments: []string{}, UnsignedComments: []string{}, CommitmentTypes: []string{}, SignerRoles: []string{},
+		Checks: []Check{}, Chain: []Link{}, Timestamps: []Timestamp{}, CounterSignatures: []Signature{},
+	}
+}
+
+// judgeSignature is the validation process for signatures with long-term material (ETSI EN 319 102-1, 5.5 and 5.6.3).
+// The signer's timestamps have been judged, and their proofs recorded.
+func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal, stamps map[*cades.Timestamp]*stamp) judged {
+	self := exhibit{signer: s}
+	report := r.emptySignature(seal.Place)
+	own := make([]*stamp, len(s.Timestamps))
+	for i, t := range s.Timestamps {
+		own[i], report.Timestamps = stamps[t], append(report.Timestamps, stamps[t].report)
+	}
+	sh := seal.faultSheet()
+	by := r.judgeSigner(s, content, task{
+		made: self, dated: self, noun: "the signature", anchors: r.engine.signers, inputs: r.Policy.Paths,
+		leafStatus: r.Policy.Revocation.Signer, caStatus: r.Policy.Revocation.Chain, afterSigning: r.Policy.Revocation.AfterSigning,
+		isSignature: true, notBefore: latestContentTime(own),
+	}, maySign)
+	sh.merge(&by.sheet)
+
+	report.Intact, report.Signer, report.Chain = by.intact, identityIfAny(by.certificate), by.links
+	report.Level, report.DigestAlgorithm, report.SignatureAlgorithm = s.Level(), string(s.Digest), s.Scheme.String()
+	report.BestSignatureTime, report.TimeProven = r.bestTime(self), len(r.proofsOf(self)) > 0
+	r.judgeTimestamps(sh, self, own)
+	r.judgeClaims(sh, s, by.certificate, &report)
+	for _, counter := range s.Countersigners {
+		judged := r.judgeSignature(counter, cades.ContentOf(s.Value), seal, stamps)
+		report.CounterSignatures = append(report.CounterSignatures, judged.Signature)
+		if f := judged.sheet.worst; f != nil {
+			sh.warn(checkCounter, "a countersignature does not pass: "+f.what)
+		} else {
+			sh.pass(checkCounter, "countersigned by "+judged.certificate.String())
+		}
+	}
+	r.conclude(sh)
+	if sh.worst == nil {
+		report.Qualification = r.qualifySigner(by.path, report.BestSignatureTime)
+	}
+	r.judgeQualification(sh, report.Qualification)
+	explainLostProof(sh, own)
+
+	result := judged{sheet: sh, certificate: by.certificate}
+	passed := ""
+	if sh.worst == nil {
+		passed = passedWords(by.certificate, report)
+		for _, p := range r.proofsOf(self) {
+			p.lapse = earlier(p.lapse, sh.lapse)
+			result.proofs = append(result.proofs, p)
+		}
+	}
+	report.Outcome, report.Renewal, report.Checks = sh.worst.outcome(passed), sh.renewal(), sh.checks
+	r.relied = append(r.relied, sh.relied...)
+	result.Signature = report
+	return result
+}
+
+// faultSheet starts a signature's sheet: where the container fails, so does every signature in it (dSIG, 7.2.2).
+func (seal *Seal) faultSheet() *sheet {
+	sh := &sheet{}
+	sh.adopt(seal.Faults)
+	// dSIG, 7.1.4 keeps other content types for other ways of digesting an image.
+	if seal.Form == FormDSIG && seal.Data != nil && seal.Data.ContentType != oid.Data {
+		sh.fail(checkFormat, unknownFormat("the dSIG pair has the content type "+seal.Data.ContentType+", not plain data"))
+	}
+	return sh
+}
+
+// adopt takes over checks of the container.
+func (s *sheet) adopt(checks []Check) {
+	for _, check := range checks {
+		switch {
+		case check.Status != CheckFailed:
+			s.note(check.ID, check.Status, check.Message)
+		case check.ID == CheckContent:
+			s.fail(check.ID, failure(HashFailure, check.Message, intactCopy))
+		default:
+			s.fail(check.ID, failure(FormatFailure, check.Message, intactCopy))
+		}
+	}
+}
+
+func passedWords(signer *pkix.Certificate, report Signature) string {
+	if report.TimeProven {
+		return fmt.Sprintf("signed by %s no later than %s, and unchanged since", signer, when(report.BestSignatureTime))
+	}
+	return fmt.Sprintf("signed by %s and unchanged since; no timestamp proves when", signer)
+}
+
+// latestContentTime is the time that trusted content timestamps prove the signature to be younger than.
+func latestContentTime(stamps []*stamp) time.Time {
+	var latest time.Time
+	for _, s := range stamps {
+		if s.kind == cades.ContentTimestamp && s.worst == nil && s.token.Time.After(latest) {
+			latest = s.token.Time
+		}
+	}
+	return latest
+}
+
+// judgeTimestamps says what the signer's timestamps mean for the signature.
+func (r *run) judgeTimestamps(sh *sheet, self exhibit, stamps []*stamp) {
+	rules := r.Policy.Timestamps
+	for _, s := range stamps {
+		switch {
+		case s.broken(): // dSIG, 7.2.2: timestamp verification has to succeed.
+			sh.miss(rules.Intact, checkIntact, doubt(SigConstraintsFailure, fmt.Sprintf("%s is broken: %s", s, s.worst.what), intactCopy))
+		case s.worst != nil && rules.Trusted != Ignore:
+			sh.warn(checkTrusted, fmt.Sprintf("%s proves nothing: %s; %s", s, s.worst.what, s.worst.remedy))
+		case s.worst == nil:
+			sh.passOn(s)
+		}
+	}
+	if len(stamps) > 0 && sh.clean(checkIntact) {
+		sh.pass(checkIntact, "no timestamp is unreadable, forged or over other data")
+	}
+	r.demandProof(sh, self, checkTrusted, rules.Trusted, "trusted", func(proof) bool { return true })
+	if rules.Qualified != Ignore {
+		r.demandProof(sh, self, checkQualified, rules.Qualified, "qualified", func(p proof) bool { return p.qualified })
+	}
+
+	content, best := latestContentTime(stamps), r.bestTime(self)
+	switch {
+	case content.IsZero():
+	case content.Truncate(time.Second).After(best): // ETSI EN 319 102-1, 5.5.4
+		sh.fail(checkStampOrder, doubt(TimestampOrderFailure,
+			fmt.Sprintf("the content timestamp of %s is later than the signature's proven time, %s", when(content), when(best)),
+			"only the timestamp authorities can say which of them was wrong"))
+	default:
+		sh.pass(checkStampOrder, "no content timestamp is later than the signature's proven time")
+	}
+}
+
+// passOn shows a passed timestamp's warnings on the signature that leans on it.
+func (s *sheet) passOn(from *stamp) {
+	for _, check := range from.checks {
+		if check.Status == CheckWarning {
+			s.checks = append(s.checks, Check{check.ID, CheckWarning, "For " + from.String() + ": " + check.Message})
+		}
+	}
+}
+
+// demandProof asks for a timestamp of some quality that covers the signature.
+func (r *run) demandProof(sh *sheet, self exhibit, id CheckID, level Level, quality string, suffices func(proof) bool) {
+	var longest lasting
+	for _, p := range r.proofsOf(self) {
+		if suffices(p) {
+			longest.consider(p.lapse)
+		}
+	}
+	lack := doubt(SigConstraintsFailure, "no "+quality+" timestamp covers the signature", "the policy demands one, so only such a timestamp would settle it")
+	switch {
+	case longest.found:
+		sh.lastsUntil(level, longest.lapse)
+		sh.pass(id, "a "+quality+" timestamp covers the signature")
+	case id == checkTrusted && level != Require:
+		sh.skip(id, lack.what) // An ordinary basic signature is no cause for a warning.
+	default:
+		sh.miss(level, id, lack)
+	}
+}
+
+// explainLostProof adds to a finding that a timestamp could have settled why the signer's own did not.
+func explainLostProof(sh *sheet, stamps []*stamp) {
+	f := sh.worst
+	if f == nil || !strings.Contains(f.remedy, "timestamp") {
+		return
+	}
+	var lost []error
+	for _, s := range slices.Backward(stamps) {
+		if s.worst != nil && s.kind != cades.ContentTimestamp {
+			state := "is intact but proves nothing"
+			if !s.report.ImprintOK || !s.report.SignatureOK {
+				state = "proves nothing"
+			}
+			lost = append(lost, errors.New(s.String()+" "+state+": "+s.worst.what))
+		}
+	}
+	sh.worst = &finding{f.verdict, f.reason, f.what + aside("note", lost), f.remedy}
+}

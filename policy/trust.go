@@ -1,0 +1,86 @@
+package policy
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
+)
+
+// Trust is all that is trusted. Nothing else is.
+type Trust struct {
+	Anchors          []*pkix.Certificate  // for signers and timestamp authorities
+	TimestampAnchors []*pkix.Certificate  // for timestamp authorities only
+	Services         []*trustlist.Service // each only while its list vouches for it
+}
+
+// anchors are the trust anchors for one purpose.
+type anchors struct {
+	pool     *pkix.Pool // all of them
+	named    *pkix.Pool // those that hold at any time
+	services map[holder][]*trustlist.Service
+	serves   func(trustlist.Entry) bool
+}
+
+// A holder is what identifies a listed service: a key and a name, in whichever certificate (ETSI TS 119 612, 5.5.3).
+type holder struct {
+	key  pkix.Hash
+	name string
+}
+
+func holderOf(c *pkix.Certificate) holder { return holder{c.Key.ID, c.Subject.String()} }
+
+func (t Trust) anchors() (signers, authorities *anchors) {
+	return t.anchorsFor(t.Anchors, trustlist.Entry.IssuesCertificates),
+		t.anchorsFor(slices.Concat(t.Anchors, t.TimestampAnchors), trustlist.Entry.Timestamps)
+}
+
+func (t Trust) anchorsFor(named []*pkix.Certificate, serves func(trustlist.Entry) bool) *anchors {
+	a := &anchors{named: pkix.NewPool(pkix.Evidence{Certificates: named}), services: map[holder][]*trustlist.Service{}, serves: serves}
+	all := slices.Clone(named)
+	for _, service := range t.Services {
+		// A service keeps its type for life (ETSI TS 119 612, 5.6.1); judgeAnchor asks again at the time.
+		if entry, listed := service.At(service.List.Issued.AddDate(100, 0, 0)); listed && !serves(entry) {
+			continue
+		}
+		for _, c := range service.Certificates {
+			all, a.services[holderOf(c)] = append(all, c), append(a.services[holderOf(c)], service)
+		}
+	}
+	a.pool = pkix.NewPool(pkix.Evidence{Certificates: all})
+	return a
+}
+
+// judgeAnchor asks whether the path's anchor counts at the time that matters.
+func (r *run) judgeAnchor(s *sheet, path pkix.Path, t task) {
+	anchor := path.Anchor()
+	if t.anchors.named.Contains(anchor) {
+		s.pass(checkPath, "a valid path leads to the trust anchor "+anchor.String())
+		return
+	}
+	at := t.stated
+	if at.IsZero() {
+		at = r.bestTime(t.made)
+	}
+	var refusals []error
+	for _, service := range t.anchors.services[holderOf(anchor)] {
+		entry, listed := service.At(at)
+		switch {
+		case !listed:
+			refusals = append(refusals, fmt.Errorf("the list %s had no entry for it yet", service.List))
+		case !entry.Positive() || !t.anchors.serves(entry):
+			refusals = append(refusals, fmt.Errorf("the list %s gives it as %q, %q since %s", service.List, entry.Type, entry.Status, when(entry.Since)))
+		default:
+			if t.stated.IsZero() {
+				lapse, _ := r.meets(t.made, deadline{service.PositiveUntil(at), false, "the trusted list ceases to vouch for %s", anchor})
+				s.lastsUntil(Require, lapse)
+			}
+			s.pass(checkPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", anchor, service.List, entry.Status, when(at)))
+			return
+		}
+	}
+	s.fail(checkPath, doubt(NoCertificateChainFound,
+		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", anchor, when(at), aside("set aside", refusals)),
+		"a trusted timestamp from when one did, or naming it as a trust anchor, would settle it"))
+}
