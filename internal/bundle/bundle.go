@@ -5,6 +5,7 @@ package bundle
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cades"
@@ -41,6 +42,21 @@ func Parse(data []byte) (pkix.Evidence, error) {
 		return all, ErrNothing
 	}
 	return all, nil
+}
+
+// Leaves returns the certificates that issued none of the others, or all where there is no such one.
+func Leaves(certificates []*pkix.Certificate) []*pkix.Certificate {
+	issued := map[string]int{}
+	for _, c := range certificates {
+		if !c.Issuer.Equal(c.Subject) {
+			issued[c.Issuer.String()]++
+		}
+	}
+	leaves := slices.DeleteFunc(slices.Clone(certificates), func(c *pkix.Certificate) bool { return issued[c.Subject.String()] > 0 })
+	if len(leaves) == 0 {
+		return certificates
+	}
+	return leaves
 }
 
 func parseObject(der []byte) (pkix.Evidence, error) {

@@ -1,0 +1,144 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/policy"
+)
+
+// An errand is the pursuit of one want of one file, over its sources in turn.
+type errand struct {
+	certificate *pkix.Certificate
+	sources     []source
+	answered    string // the URL that last gave something
+	found       pkix.Evidence
+	failures    []error
+}
+
+type source struct {
+	url string
+	get func(context.Context) (pkix.Evidence, error)
+}
+
+type errandKey struct {
+	certificate pkix.Hash
+	forStatus   bool
+}
+
+// A gathering is the fetching for one file.
+type gathering struct {
+	*Client
+	requests atomic.Int64
+}
+
+// Gather calls judge, fetches what it wants into facts, and calls it again, until it wants nothing
+// that has not been tried. The last call thus sees all that was fetched, and why the rest was not.
+func (c *Client) Gather(ctx context.Context, facts *policy.Case, judge func() []policy.Want) error {
+	g := &gathering{Client: c}
+	errands := map[errandKey]*errand{}
+	facts.FetchFailures = map[pkix.Hash][]error{}
+	for {
+		var due []*errand
+		for _, want := range judge() {
+			key := errandKey{want.Certificate.SHA256, want.Issuer != nil}
+			if errands[key] == nil {
+				errands[key] = g.plan(want)
+			}
+			if e := errands[key]; (len(e.sources) > 0 || e.answered != "" || e.failures != nil) && !slices.Contains(due, e) {
+				due = append(due, e)
+			}
+		}
+		if len(due) == 0 {
+			return c.SaveError()
+		}
+		var running sync.WaitGroup
+		for _, e := range due {
+			running.Go(func() { e.advance(ctx) })
+		}
+		running.Wait()
+		if err := cmp.Or(ctx.Err(), c.SaveError()); err != nil {
+			return err
+		}
+		for _, e := range due {
+			facts.Fetched.Append(e.found)
+			facts.FetchFailures[e.certificate.SHA256] = append(facts.FetchFailures[e.certificate.SHA256], e.failures...)
+			e.found, e.failures = pkix.Evidence{}, nil
+		}
+	}
+}
+
+// plan lists where to look: for a status, OCSP first and then the CRLs.
+func (g *gathering) plan(want policy.Want) *errand {
+	c := want.Certificate
+	e := &errand{certificate: c}
+	add := func(urls []string, get func(context.Context, string) (pkix.Evidence, error)) {
+		for _, url := range urls[:min(len(urls), limits.FileRequests.Max)] {
+			e.sources = append(e.sources, source{url, func(ctx context.Context) (pkix.Evidence, error) { return g.counted(ctx, url, get) }})
+		}
+	}
+	if want.Issuer == nil {
+		add(c.IssuerURLs, g.issuers)
+		return e
+	}
+	add(c.OCSPURLs, func(ctx context.Context, url string) (pkix.Evidence, error) {
+		return g.status(ctx, url, c, want.Issuer)
+	})
+	add(c.CRLURLs, func(ctx context.Context, url string) (pkix.Evidence, error) { return g.crlWithDelta(ctx, url, c) })
+	if len(e.sources) == 0 {
+		e.failures = []error{errors.New("the certificate names no OCSP responder and no CRL address")}
+	}
+	return e
+}
+
+// counted spends from the file's allowance, whether or not the answer is remembered.
+func (g *gathering) counted(ctx context.Context, url string, get func(context.Context, string) (pkix.Evidence, error)) (pkix.Evidence, error) {
+	if err := limits.FileRequests.Check(int(g.requests.Add(1))); err != nil {
+		return pkix.Evidence{}, err
+	}
+	return get(ctx, url)
+}
+
+// crlWithDelta adds the first delta that can be had. Without one, the base speaks until its own nextUpdate.
+func (g *gathering) crlWithDelta(ctx context.Context, url string, c *pkix.Certificate) (pkix.Evidence, error) {
+	base, err := g.crl(ctx, url)
+	if err != nil {
+		return pkix.Evidence{}, err
+	}
+	var all pkix.Evidence
+	all.Append(base)
+	for _, deltaURL := range slices.Concat(base.CRLs[0].DeltaURLs, c.DeltaCRLURLs) {
+		if delta, err := g.counted(ctx, deltaURL, g.crl); err == nil {
+			all.Append(delta)
+			break
+		} else if limits.Exceeded(err) {
+			break
+		}
+	}
+	return all, nil
+}
+
+// advance tries sources until one gives something. It runs only while the want stands.
+func (e *errand) advance(ctx context.Context) {
+	if e.answered != "" {
+		e.failures, e.answered = append(e.failures, fmt.Errorf("%s answered, but that did not settle it", quoteURL(e.answered))), ""
+	}
+	for len(e.sources) > 0 && e.answered == "" {
+		next := e.sources[0]
+		e.sources = e.sources[1:]
+		if found, err := next.get(ctx); err != nil {
+			e.failures = append(e.failures, fmt.Errorf("%s: %w", quoteURL(next.url), err))
+		} else {
+			e.found, e.answered = found, next.url
+		}
+	}
+}
+
+func quoteURL(url string) string { return fmt.Sprintf("%.200q", url) }
