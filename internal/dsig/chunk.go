@@ -9,6 +9,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
@@ -48,6 +49,11 @@ const (
 func Sniff(head []byte) (Format, bool) {
 	f, _, ok := locate(head)
 	return f.format, ok
+}
+
+// Begins reports whether head starts with the undamaged magic of one of the formats.
+func Begins(head []byte) bool {
+	return slices.ContainsFunc(families, func(f family) bool { return bytes.HasPrefix(head, []byte(f.magic)) })
 }
 
 // locate finds the header chunk. The header decides the format, since the magic is not sealed.

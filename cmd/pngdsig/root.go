@@ -1,0 +1,46 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/internal/version"
+)
+
+var commands []func() *cobra.Command
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "pngdsig",
+		Short: "Tell whether a signed scan can be believed",
+		Long: `pngdsig validates, makes and renews CMS and CAdES signatures on scans: dSIG chunks in
+PNG, JNG and MNG images, and detached or enveloping signatures.
+
+Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read;
+3 indeterminate; 4 unsigned. With several files, the lowest of these but 0.`,
+		Example:       "  pngdsig verify --trust root.pem scan.png -o report.html",
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("pngdsig {{.Version}}\n")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
+	})
+	root.AddCommand(newVerifyCommand(), newCertCommand(), newPolicyCommand())
+	for _, command := range commands {
+		root.AddCommand(command())
+	}
+	return root
+}
+
+// needs words a wrong number of arguments. A most of zero is no bound.
+func needs(what string, least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most > 0 && len(args) > most {
+			return fmt.Errorf("%s needs %s (see %s --help)", cmd.Name(), what, cmd.CommandPath())
+		}
+		return nil
+	}
+}

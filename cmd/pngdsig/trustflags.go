@@ -1,0 +1,114 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// trustFlags say what is trusted and where evidence comes from, for every command that validates.
+type trustFlags struct {
+	options verify.Options
+	network verify.Network
+	online  bool
+	policy  string
+	at      string
+}
+
+func (f *trustFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.StringArrayVar(&o.Trust, "trust", nil, "trust anchors for signers and timestamps: a file or folder at `PATH` (repeatable)")
+	flags.StringArrayVar(&o.TSATrust, "tsa-trust", nil, "anchors for timestamp authorities only, at `PATH` (repeatable)")
+	flags.BoolVar(&o.SystemTrust, "system-trust", false, "also trust the operating system's roots")
+	flags.StringArrayVar(&o.TrustedLists, "trusted-list", nil, "an EU trusted list or list of lists at `PATH-or-URL` (repeatable)")
+	flags.StringArrayVar(&o.ListSigners, "trusted-list-signer", nil, "certificates that may sign a trusted list, at `PATH` (repeatable)")
+	flags.StringArrayVar(&o.Evidence, "evidence", nil, "further certificates, CRLs and OCSP responses at `PATH`; not trusted (repeatable)")
+	flags.StringVar(&f.policy, "policy", "default", "default, strict, legacy, or a YAML or JSON file: `NAME-or-FILE`")
+	flags.BoolVar(&f.online, "online", false, "fetch missing issuers, OCSP responses and CRLs")
+	flags.BoolVar(&f.network.AllowPrivate, "allow-private-network", false, "let URLs in certificates reach loopback, private and link-local addresses")
+	flags.StringVar(&f.network.SaveEvidence, "save-evidence", "", "keep all that is fetched in `DIR`, for a replay with --evidence and --at")
+	_ = cmd.RegisterFlagCompletionFunc("policy", completePolicy) // The flag exists.
+}
+
+// registerForVerdicts adds the flags that only make sense where the verdict is the result.
+func (f *trustFlags) registerForVerdicts(cmd *cobra.Command) {
+	f.register(cmd)
+	cmd.Flags().StringVar(&f.at, "at", "", "validate as if it were `TIME`: RFC 3339, or a date meaning 00:00 UTC (default now)")
+	cmd.Flags().StringArrayVar(&f.options.Signers, "signer", nil, "demand a passed signature by this `CERT-or-SHA256` (repeatable: by any of them)")
+}
+
+// verifyOptions checks the flags. The files that they name are read by verify.New.
+func (f *trustFlags) verifyOptions() (options verify.Options, err error) {
+	options = f.options
+	if f.online {
+		options.Network = &f.network
+	} else if f.network.SaveEvidence != "" {
+		return options, errors.New("--save-evidence keeps what is fetched, and so needs --online")
+	}
+	if f.at != "" {
+		if options.Time, err = policy.ParseTime(f.at); err != nil {
+			return options, fmt.Errorf("--at: %w", err)
+		}
+	}
+	options.Policy, err = policy.Load(f.policy)
+	return options, err
+}
+
+// inputs returns the paths that the flags name, which no output may replace.
+func (f *trustFlags) inputs() []string {
+	o := f.options
+	return slices.Concat(o.Trust, o.TSATrust, o.TrustedLists, o.ListSigners, o.Signers, o.Evidence, []string{f.policy})
+}
+
+// replay returns the command line that repeats a run offline. The inputs are its further flags and arguments.
+func (f *trustFlags) replay(command string, at time.Time, inputs []string) string {
+	words := []string{"pngdsig", command, "--at", at.Format(time.RFC3339Nano)}
+	add := func(flag string, values ...string) {
+		for _, value := range values {
+			words = append(words, flag, value)
+		}
+	}
+	o := f.options
+	add("--trust", o.Trust...)
+	add("--tsa-trust", o.TSATrust...)
+	if o.SystemTrust {
+		words = append(words, "--system-trust")
+	}
+	add("--trusted-list", o.TrustedLists...)
+	add("--trusted-list-signer", o.ListSigners...)
+	add("--signer", o.Signers...)
+	add("--evidence", o.Evidence...)
+	if f.network.SaveEvidence != "" {
+		add("--evidence", f.network.SaveEvidence)
+	}
+	if f.policy != "default" {
+		add("--policy", f.policy)
+	}
+	words = append(words, inputs...)
+	for i, word := range words {
+		if !shellSafe.MatchString(word) {
+			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+var shellSafe = regexp.MustCompile(`^[\w./:@%+,-][\w./:@%+,=-]*$`)
+
+// head returns the verifier's head of a report, with how to replay the run.
+func (f *trustFlags) head(v *verify.Verifier, command string, inputs []string) verify.Head {
+	head := v.Head()
+	head.Replay = f.replay(command, head.ValidationTime, inputs)
+	if f.online && f.network.SaveEvidence == "" {
+		head.Notes = append(head.Notes, "What was fetched was not kept, so a replay will lack it; --save-evidence keeps it.")
+	}
+	return head
+}

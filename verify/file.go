@@ -1,0 +1,105 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/pngdsig/pngdsig/internal/bundle"
+	"github.com/pngdsig/pngdsig/internal/container"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/policy"
+)
+
+// An Input is one file to validate.
+type Input struct {
+	// Path names the file in the report, and is opened unless Reader is set.
+	Path string
+	// Reader is read to its end. If it cannot seek, a temporary copy is kept while it is read.
+	Reader io.Reader
+	// Content is the path of the data under a detached signature or a token.
+	// If it is empty and Reader is nil, that is x.png for x.png.p7s.
+	Content string
+}
+
+// Verify validates one file, whose format is told from its content. It has no error of its own:
+// a file that cannot be read gets the verdict [policy.Error].
+func (v *Verifier) Verify(ctx context.Context, input Input) File {
+	return v.validate(ctx, input, func(in io.Reader, file *File) (*policy.Case, error) {
+		options := container.Options{ContentPath: input.Content, ContentNamed: input.Content != ""}
+		if !options.ContentNamed && input.Reader == nil {
+			options.ContentPath = container.Beside(input.Path)
+		}
+		read, err := container.Read(ctx, in, options)
+		file.Format, file.Size, file.SHA256 = Format(read.Format), read.Size, read.SHA256
+		if err != nil {
+			return nil, err
+		}
+		if read.Content.SHA256 != "" {
+			file.Content = &Document{options.ContentPath, read.Content.Size, read.Content.SHA256}
+		}
+		file.Regions = regionsOf(read.Layout, read.Size)
+		return &read.Facts, nil
+	})
+}
+
+// VerifyCertificate validates the path and revocation status of a certificate, with no rule on its key
+// usage. Of a chain it takes the lowest, and whatever else the file holds serves as evidence.
+func (v *Verifier) VerifyCertificate(ctx context.Context, input Input) File {
+	return v.validate(ctx, input, func(in io.Reader, file *File) (*policy.Case, error) {
+		data, err := limits.EvidenceBytes.ReadAll(in)
+		if err != nil {
+			return nil, err
+		}
+		sum := container.SumOf(data)
+		file.Size, file.SHA256 = sum.Size, sum.SHA256
+		evidence, err := bundle.Parse(data)
+		if errors.Is(err, bundle.ErrNothing) || err == nil && len(evidence.Certificates) == 0 {
+			return nil, errNoCertificate
+		} else if err != nil {
+			return nil, err
+		}
+		file.Format = Certificate
+		return &policy.Case{Certificate: bundle.Leaves(evidence.Certificates)[0], Companions: evidence}, nil
+	})
+}
+
+func (v *Verifier) validate(ctx context.Context, input Input, read func(io.Reader, *File) (*policy.Case, error)) File {
+	file := File{Document: Document{Path: input.Path}, Format: Unknown, Regions: []Region{}}
+	in := input.Reader
+	if in == nil {
+		opened, err := os.Open(input.Path)
+		if err != nil {
+			return Unreadable(input.Path, err)
+		}
+		defer func() { _ = opened.Close() }()
+		in = opened
+	}
+	facts, err := read(in, &file)
+	if err == nil {
+		file.Result, err = v.judge(ctx, facts)
+	}
+	if err != nil {
+		file.Result = refusal(input.Path, err)
+	}
+	return file
+}
+
+// Unreadable returns the result for a file that could not be reached.
+func Unreadable(path string, err error) File {
+	return File{Document: Document{Path: path}, Format: Unknown, Result: refusal(path, err), Regions: []Region{}}
+}
+
+func refusal(path string, err error) policy.Result {
+	var onPath *fs.PathError
+	switch {
+	case errors.Is(err, container.ErrUnknownFormat), limits.Exceeded(err):
+		return policy.Refusal(fmt.Sprintf("the file is %v", err))
+	case errors.As(err, &onPath) && onPath.Path == path:
+		err = onPath.Err // The result names the file already.
+	}
+	return policy.Refusal(fmt.Sprintf("the file cannot be read: %v", err))
+}

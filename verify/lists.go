@@ -1,0 +1,66 @@
+package verify
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/fetch"
+	"github.com/pngdsig/pngdsig/internal/listload"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
+)
+
+// loadLists verifies the trusted lists, enters them in the head, and returns their services.
+func (v *Verifier) loadLists(ctx context.Context, options Options, client *fetch.Client, stores []*fetch.Saved) ([]*trustlist.Service, error) {
+	if len(options.TrustedLists) == 0 {
+		if len(options.ListSigners) > 0 {
+			return nil, errors.New("a trusted list's signer is named, but no trusted list")
+		}
+		return nil, nil
+	}
+	signers, err := readCertificates("trusted list signer", options.ListSigners)
+	if err != nil {
+		return nil, err
+	}
+	config := listload.Config{Sources: options.TrustedLists, Signers: signers, Time: v.head.ValidationTime}
+	config.Saved = func(url string) ([]byte, bool) {
+		for _, saved := range stores {
+			if data, found := saved.List(url, v.head.ValidationTime); found {
+				return data, true
+			}
+		}
+		return nil, false
+	}
+	if client != nil {
+		config.Get = func(ctx context.Context, url string) ([]byte, error) {
+			return client.List(ctx, url, slices.Contains(options.TrustedLists, url))
+		}
+	}
+	result, err := listload.Load(ctx, config)
+	if err == nil && client != nil {
+		err = client.SaveError()
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, loaded := range result.Lists {
+		v.head.TrustedLists = append(v.head.TrustedLists, describeList(loaded))
+	}
+	return result.Services(), nil
+}
+
+func describeList(loaded listload.Loaded) TrustedList {
+	list := loaded.List
+	if list == nil {
+		return TrustedList{Source: loaded.Source, Message: loaded.Problem.Error()}
+	}
+	described := TrustedList{
+		Source: loaded.Source, Used: !loaded.Superseded, Message: loaded.Warning, Territory: list.Territory, Sequence: list.Sequence,
+		Issued: list.Issued, NextUpdate: list.NextUpdate, SHA256: hex.EncodeToString(list.SHA256[:]),
+	}
+	if loaded.Superseded {
+		described.Message = "a later issue of this list was loaded"
+	}
+	return described
+}

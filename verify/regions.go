@@ -1,0 +1,46 @@
+package verify
+
+import (
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/dsig"
+)
+
+// regionsOf maps which layers seal which bytes of an image (dSIG, 7.1.3).
+func regionsOf(layout *dsig.Layout, size int64) []Region {
+	regions := []Region{}
+	if layout == nil {
+		return regions
+	}
+	image := layout.File
+	layers := len(image.Pairs)
+	var at int64
+	// add covers the bytes up to end, which the layers above the given one seal.
+	add := func(part Part, end int64, layer, above int) {
+		region := Region{part, at, end - at, layer, []int{}}
+		for sealing := above + 1; sealing <= layers; sealing++ {
+			region.SealedBy = append(region.SealedBy, sealing)
+		}
+		if region.Length > 0 {
+			regions, at = append(regions, region), end
+		}
+	}
+	const magicLength = 8
+	add(PartMagic, min(magicLength, image.Header.Offset), 0, layers)
+	add(PartExtra, image.Header.Offset, 0, layers)
+	if layers == 0 {
+		add(PartImage, size, 0, layers)
+		return regions
+	}
+	add(PartHeader, image.Header.End(), 0, 0)
+	for i, pair := range image.Pairs {
+		add(PartIntro, pair.Intro.End(), layers-i, layers-i)
+	}
+	add(PartImage, image.Pairs[layers-1].Terminator.Offset, 0, 0)
+	for i, pair := range slices.Backward(image.Pairs) {
+		add(PartTerminator, pair.Terminator.End(), layers-i, layers-i)
+	}
+	add(PartTrailer, image.Trailer.End(), 0, 0)
+	add(PartExtra, size, 0, layers)
+	return regions
+}

@@ -1,0 +1,63 @@
+// Package render writes a report as text, JSON, JSON Lines, CSV or HTML.
+package render
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// A Format is a kind of report.
+type Format string
+
+// The formats.
+const (
+	Text  Format = "text"
+	JSON  Format = "json"
+	JSONL Format = "jsonl"
+	HTML  Format = "html"
+	CSV   Format = "csv"
+)
+
+// Options adjust a report. The zero value is fine.
+type Options struct {
+	Verbose bool // text: show every check
+	Color   bool // text: use terminal colours
+	// Preview, if set, returns a small PNG or JPEG of a file for HTML, or nil. It is asked only
+	// for files that are shown in full.
+	Preview func(*verify.File) []byte
+}
+
+// A Writer writes one report, a file at a time, in memory that does not grow with their number.
+type Writer interface {
+	// Write adds a file's result.
+	Write(*verify.File) error
+	// Close ends the report. It does not close the underlying writer.
+	Close(verify.Summary) error
+}
+
+// NewWriter begins a report.
+func NewWriter(out io.Writer, format Format, head verify.Head, options Options) (Writer, error) {
+	switch format {
+	case JSON:
+		return newJSON(out, head)
+	case JSONL:
+		return newJSONLines(out, head)
+	}
+	return nil, fmt.Errorf("unknown report format %q", format)
+}
+
+// Write writes a whole report.
+func Write(out io.Writer, format Format, report *verify.Report, options Options) error {
+	w, err := NewWriter(out, format, report.Head, options)
+	if err != nil {
+		return err
+	}
+	for i := range report.Files {
+		if err := w.Write(&report.Files[i]); err != nil {
+			return err
+		}
+	}
+	return w.Close(report.Summary)
+}

@@ -1,0 +1,142 @@
+package verify
+
+import (
+	"time"
+
+	"github.com/pngdsig/pngdsig/policy"
+)
+
+// Schema names the version of the report format.
+const Schema = "pngdsig-report/1"
+
+// A Report is the result of a run. Every format of report is made from it alone.
+type Report struct {
+	Head
+	Files   []File  `json:"files"`
+	Summary Summary `json:"summary"`
+}
+
+// A Head says how the files of a report were validated.
+type Head struct {
+	Schema          string        `json:"schema"`
+	Tool            string        `json:"tool"`
+	ValidationTime  time.Time     `json:"validation_time"`
+	TimeAssumed     bool          `json:"time_assumed"` // it was given, and not read from the clock
+	Online          bool          `json:"online"`
+	Policy          PolicyID      `json:"policy"`
+	TrustAnchors    []Anchor      `json:"trust_anchors"`
+	TrustedLists    []TrustedList `json:"trusted_lists"`
+	ExpectedSigners []string      `json:"expected_signers"` // SHA-256 of certificates
+	Notes           []string      `json:"notes"`            // what a reader should know about the run as a whole
+	Shard           string        `json:"shard,omitempty"`  // "I/N", where this is one part of a run
+	Replay          string        `json:"replay,omitempty"` // a command line that repeats the run offline
+}
+
+// A PolicyID identifies a policy.
+type PolicyID struct {
+	Name   string `json:"name"`
+	SHA256 string `json:"sha256"`
+}
+
+// An Anchor is a certificate that the user named as trusted.
+type Anchor struct {
+	policy.Identity
+	TimestampsOnly bool `json:"timestamps_only"`
+}
+
+// A TrustedList is a list that was loaded, or that could not be.
+type TrustedList struct {
+	Source     string    `json:"source"`
+	Used       bool      `json:"used"`
+	Message    string    `json:"message,omitempty"` // why not, or a warning
+	Territory  string    `json:"territory,omitempty"`
+	Sequence   int       `json:"sequence,omitempty"`
+	Issued     time.Time `json:"issued,omitzero"`
+	NextUpdate time.Time `json:"next_update,omitzero"`
+	SHA256     string    `json:"sha256,omitempty"`
+}
+
+// A Format is what a file turned out to be, by its content.
+type Format string
+
+// The formats.
+const (
+	PNG         Format = "png"
+	JNG         Format = "jng"
+	MNG         Format = "mng"
+	CMS         Format = "cms"
+	Timestamp   Format = "timestamp"
+	Certificate Format = "certificate"
+	Unknown     Format = "unknown"
+)
+
+// A Document identifies a file as it was given.
+type Document struct {
+	Path   string `json:"path"`
+	Size   int64  `json:"size"`
+	SHA256 string `json:"sha256"` // empty where the file was refused before its end
+}
+
+// A File is the result for one file.
+type File struct {
+	Document
+	Format Format `json:"format"`
+	policy.Result
+	// Content is the other file that a detached signature or a token was checked against.
+	Content *Document `json:"content,omitempty"`
+	// Regions cover an image from its first byte to its last. Other files have none.
+	Regions []Region `json:"regions"`
+}
+
+// A Part is what a Region holds.
+type Part string
+
+// The parts of an image.
+const (
+	PartMagic      Part = "magic"
+	PartHeader     Part = "header"
+	PartIntro      Part = "introductory-chunk"
+	PartImage      Part = "image"
+	PartTerminator Part = "terminating-chunk"
+	PartTrailer    Part = "trailer"
+	PartExtra      Part = "extra" // bytes that belong to no chunk
+)
+
+// A Region is a run of bytes, with the layers whose digests take it in.
+type Region struct {
+	Part     Part  `json:"part"`
+	Offset   int64 `json:"offset"`
+	Length   int64 `json:"length"`
+	Layer    int   `json:"layer,omitempty"` // of a dSIG chunk
+	SealedBy []int `json:"sealed_by"`
+}
+
+// A Summary counts files by verdict.
+type Summary struct {
+	Passed        int `json:"passed"`
+	Failed        int `json:"failed"`
+	Indeterminate int `json:"indeterminate"`
+	Unsigned      int `json:"unsigned"`
+	Error         int `json:"error"`
+	// Skipped counts files of no known format that were met in a folder. They have no result.
+	Skipped int `json:"skipped"`
+}
+
+// Add counts one file. A verdict that is not known counts as an error.
+func (s *Summary) Add(verdict policy.Verdict) {
+	switch verdict {
+	case policy.Passed:
+		s.Passed++
+	case policy.Failed:
+		s.Failed++
+	case policy.Indeterminate:
+		s.Indeterminate++
+	case policy.Unsigned:
+		s.Unsigned++
+	default:
+		s.Error++
+	}
+}
+
+// Total is the number of files with a result.
+func (s Summary) Total() int { return s.Passed + s.Failed + s.Indeterminate + s.Unsigned + s.Error }
