@@ -1,0 +1,5 @@
+<?xml version="1.0" encoding="UTF-8" standalone="no"?><list xmlns="urn:example"><status>withdrawn</status><Signature xmlns="http://www.w3.org/2000/09/xmldsig#"><SignedInfo><CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><SignatureMethod Algorithm="http://www.w3.org/2007/05/xmldsig-more#rsa-pss"/><Reference URI=""><Transforms><Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></Transforms><DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue>rzDefyvxLsLX0KaZ3DQZ/ouHbD1cZKEeC8x+UBNzQSY=</DigestValue></Reference></SignedInfo><SignatureValue>HGJhrr3YEW3jXKQB6agAeHLzq35Sqc3BgXx1fH9mAvO0NLxQ/BIuo+Y+dqdjY8DHqCx/+JLMOCIn&#13;
+loIQnye8/GKUiZYpgG//hu53zOS05xAdEzF9fDJOo4RUuvOzcAm1w+NxFqk3+l/KotyZh/Qov0k5&#13;
+MRwh0E98UqOSIqpS7ivpzvfgc8vocUwS42sWQgG6g3pqjYuH7RAbNCZ2fnJBWnH6DNaXR1ptMOef&#13;
+JunAsw83XFVJPGZsuekjeGd+8y6u6QOx0L4oWI7kqZ8xglvViEr3F7T1dwNsRnQmmS1LYLLs8Ia/&#13;
+PJFCkXE5MfjC3fRL3I3+VqjFHP5cLxeHfsv+Ww==</SignatureValue></Signature></list>

@@ -1,0 +1,5 @@
+<?xml version="1.0" encoding="UTF-8" standalone="no"?><list xmlns="urn:example"><status>withdrawn</status><Signature xmlns="http://www.w3.org/2000/09/xmldsig#"><SignedInfo><CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><SignatureMethod Algorithm="http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1"/><Reference URI=""><Transforms><Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></Transforms><DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue>rzDefyvxLsLX0KaZ3DQZ/ouHbD1cZKEeC8x+UBNzQSY=</DigestValue></Reference></SignedInfo><SignatureValue>QR5O5voMkie2EfTwnnxfCbv4EC0KN2tZZsbFE4gtxZLLGETr1hV7N952WWjsZYi1bZZZbxue9Hum&#13;
+NOHODdxVeq0MTVBFWoDcQSnKD4WbkuneaqGBLn3oK9ii65J3bSwwlgxWiKzsgSCVGTVN4R0006R1&#13;
+/QAwm9JxB696iYcU0ad+fCRdN1kPPLNQTjvnWLpdIdb4KQR9hScGWQmgr8w7AcNKvUwKOzJS+/L+&#13;
+FZkhFP00UQIZO8UX2QKE7ZJPMZSrjbQndgj9a8VPDvTpOujcFLW5ERoOmY2WmoSZwXz07x5Uvi4I&#13;
+rPmY3mJvObJBSKnCspwfFVNyvCHL6ZTw09iITQ==</SignatureValue></Signature></list>

@@ -1,0 +1,5 @@
+<?xml version="1.0" encoding="UTF-8" standalone="no"?><list xmlns="urn:example"><status>withdrawn</status><Signature xmlns="http://www.w3.org/2000/09/xmldsig#"><SignedInfo><CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><SignatureMethod Algorithm="http://www.w3.org/2007/05/xmldsig-more#sha512-rsa-MGF1"/><Reference URI=""><Transforms><Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></Transforms><DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue>rzDefyvxLsLX0KaZ3DQZ/ouHbD1cZKEeC8x+UBNzQSY=</DigestValue></Reference></SignedInfo><SignatureValue>cZG0/hydaIcVkgORblcVWIFfvGMqbUJn09MTEvvIi4cw+FUZTkw6VnpGASRapCWccOfu3fh4g5KC&#13;
+h0G6OCTxKdSjfKVHAF4j+jhcboFDB+Xr1JXoo5sWTdFngWpxedNZttbYnrmoABI/MheX6uYqlfIz&#13;
+1ionb/O80HjQ/EDvBGUL2QjF/TexTpndCyPWpdvnfDPCbk38yczRZYp9HprPTABPJ4ASDayENCP/&#13;
+nxZmJIXGKFC/5LEwYyNupV1MKVsgt9KCfT4jPs591wu0qcTRLb8DG1QExIAJKoO2oC3gfS6EEpZh&#13;
+rHH+piYx3hWKO837ju7kwQtnb9975Z0Py1avtQ==</SignatureValue></Signature></list>
