@@ -40,6 +40,8 @@ type Writer interface {
 // NewWriter begins a report.
 func NewWriter(out io.Writer, format Format, head verify.Head, options Options) (Writer, error) {
 	switch format {
+	case Text:
+		return &textReport{out: out, head: head, options: options}, nil
 	case JSON:
 		return newJSON(out, head)
 	case JSONL:

@@ -1,0 +1,189 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// verdicts are in the order in which a report shows them: problems first.
+var verdicts = []policy.Verdict{policy.Failed, policy.Indeterminate, policy.Error, policy.Unsigned, policy.Passed}
+
+// known takes a verdict that is not known for an error, as verify.Summary does.
+func known(verdict policy.Verdict) policy.Verdict {
+	if slices.Contains(verdicts, verdict) {
+		return verdict
+	}
+	return policy.Error
+}
+
+func countOf(summary verify.Summary, verdict policy.Verdict) int {
+	return map[policy.Verdict]int{
+		policy.Passed: summary.Passed, policy.Failed: summary.Failed, policy.Indeterminate: summary.Indeterminate,
+		policy.Unsigned: summary.Unsigned, policy.Error: summary.Error,
+	}[verdict]
+}
+
+// when words a time: the date alone at midnight, else to the second.
+func when(t time.Time) string {
+	return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05 UTC"), " 00:00:00 UTC")
+}
+
+// figure sets a number's thousands apart.
+func figure[N int | int64](n N) string {
+	digits := strconv.FormatInt(int64(n), 10)
+	for i := len(digits) - 3; i > 0 && digits[i-1] != '-'; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+func plural[N int | int64](n N, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return figure(n) + " " + noun + "s"
+}
+
+func nameOf(id *policy.Identity) string { return cmp.Or(id.Name, id.Subject, "(no name)") }
+
+// placeOf says where a signature lies.
+func placeOf(place policy.Place) string {
+	var words string
+	switch {
+	case place.Scope == policy.ScopeEmbedded:
+		words = fmt.Sprintf("embedded image %d only, layer %d", place.Image, place.Layer)
+	case place.Form == policy.FormDSIG:
+		words = fmt.Sprintf("layer %d", place.Layer)
+	default:
+		words = string(place.Form)
+	}
+	if place.Depth > 0 {
+		words += ", inside " + plural(place.Depth, "envelope")
+	}
+	return words
+}
+
+// timeOf says what is known of when a signature was made. A timestamp dates the signature, and
+// so dates the content only where the two belong together.
+func timeOf(s *policy.Signature) string {
+	claimed := "the signer claims " + when(s.ClaimedSigningTime)
+	switch {
+	case !s.TimeProven && s.ClaimedSigningTime.IsZero():
+		return "not proven, and the signer claims none"
+	case !s.TimeProven:
+		return "not proven; " + claimed + ", which is no proof"
+	case s.Verdict == policy.Passed:
+		return "no later than " + when(s.BestSignatureTime) + ", proven by a timestamp"
+	case s.Intact && s.Verdict != policy.Failed:
+		return "a timestamp proves that the signature existed by " + when(s.BestSignatureTime) + ", but not that it is valid"
+	}
+	return "a timestamp proves that the signature existed by " + when(s.BestSignatureTime) + ", which proves nothing of this file"
+}
+
+// statusOf words the revocation status that was used for a certificate.
+func statusOf(link policy.Link) string {
+	r := link.Revocation
+	var words string
+	switch {
+	case link.Anchor:
+		return "trust anchor"
+	case r.Status == policy.StatusNotNeeded:
+		return "no revocation status needed"
+	case r.Status == policy.StatusUnknown:
+		words = "revocation status not known"
+	case r.Status == pkix.Good:
+		words = "not revoked"
+	default:
+		words = strings.ReplaceAll(string(r.Status), "-", " ")
+	}
+	if !r.RevokedAt.IsZero() {
+		words += " since " + when(r.RevokedAt)
+	}
+	if r.Reason != "" {
+		words += " (" + r.Reason + ")"
+	}
+	if r.Source != "" {
+		words += fmt.Sprintf(", by the %s of %s dated %s", kindOf(string(r.Source)), r.Issuer, when(r.ThisUpdate))
+	}
+	return words
+}
+
+func kindOf(item string) string {
+	return cmp.Or(map[string]string{"crl": "CRL", "ocsp": "OCSP response"}[item], item)
+}
+
+// warningsIn adds the warnings among checks to a list, each once.
+func warningsIn(list []string, checks []policy.Check) []string {
+	for _, check := range checks {
+		if check.Status == policy.CheckWarning && !slices.Contains(list, check.Message) {
+			list = append(list, check.Message)
+		}
+	}
+	return list
+}
+
+// warningsOf returns the warnings on a file and on what its verdict rests on.
+func warningsOf(file *verify.File) []string {
+	list := warningsIn(nil, file.Checks)
+	for i := range file.Signatures {
+		list = warningsIn(list, file.Signatures[i].Checks)
+	}
+	for i := range file.Timestamps {
+		list = warningsIn(list, file.Timestamps[i].Checks)
+	}
+	return list
+}
+
+// notesOf returns what a reader should know about the run as a whole.
+func notesOf(head *verify.Head) []string {
+	var notes []string
+	if head.TimeAssumed {
+		notes = append(notes, "The validation time, "+when(head.ValidationTime)+", was assumed and not read from the clock.")
+	}
+	if head.Shard != "" {
+		notes = append(notes, "This is only shard "+head.Shard+" of a larger run.")
+	}
+	for _, list := range head.TrustedLists {
+		switch {
+		case !list.Used:
+			notes = append(notes, fmt.Sprintf("The trusted list %s was not used: %s", list.Source, list.Message))
+		case list.Message != "":
+			notes = append(notes, fmt.Sprintf("On the trusted list %s: %s", list.Source, list.Message))
+		}
+	}
+	return append(notes, head.Notes...)
+}
+
+// A fact is a labelled line.
+type fact struct{ Label, Value string }
+
+// factsOf returns a signature's form and what its signer states, without what is absent.
+func factsOf(s *policy.Signature) []fact {
+	facts := []fact{
+		{"Level", string(s.Level)},
+		{"Digest algorithm", s.DigestAlgorithm},
+		{"Signature algorithm", s.SignatureAlgorithm},
+		{"Stated commitment", strings.Join(s.CommitmentTypes, "; ")},
+		{"Stated role", strings.Join(s.SignerRoles, "; ")},
+		{"Stated place", s.SignerLocation},
+	}
+	if !s.ClaimedSigningTime.IsZero() {
+		facts = append(facts, fact{"Stated time", when(s.ClaimedSigningTime)})
+	}
+	if p := s.SignaturePolicy; p != nil {
+		document := "its document was not confirmed"
+		if p.HashChecked {
+			document = "a document at hand has its signed hash"
+		}
+		facts = append(facts, fact{"Stated signature policy", fmt.Sprintf("%s (%s; its rules were not applied)", strings.TrimSpace(p.ID+" "+p.URL), document)})
+	}
+	return slices.DeleteFunc(facts, func(f fact) bool { return f.Value == "" })
+}
