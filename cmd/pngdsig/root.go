@@ -28,7 +28,7 @@ Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read;
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(newVerifyCommand(), newCertCommand(), newPolicyCommand())
+	root.AddCommand(newVerifyCommand(), newCertCommand(), newInspectCommand(), newPolicyCommand())
 	for _, command := range commands {
 		root.AddCommand(command())
 	}

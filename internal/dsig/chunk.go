@@ -51,6 +51,14 @@ func Sniff(head []byte) (Format, bool) {
 	return f.format, ok
 }
 
+// Magic returns the format's first eight bytes, or nothing for what is not a format.
+func (f Format) Magic() string {
+	if i := slices.IndexFunc(families, func(member family) bool { return member.format == f }); i >= 0 {
+		return families[i].magic
+	}
+	return ""
+}
+
 // Begins reports whether head starts with the undamaged magic of one of the formats.
 func Begins(head []byte) bool {
 	return slices.ContainsFunc(families, func(f family) bool { return bytes.HasPrefix(head, []byte(f.magic)) })

@@ -199,7 +199,7 @@ func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 	}
 	image.HasChunks = true
 	if image.inBody && image.open == 0 {
-		image.breakOrder("the dSIG chunk at offset %d belongs to no pair that begins right after the header", c.Offset)
+		image.breakOrder("the dSIG chunk at offset %d is out of place: it neither follows the header nor closes a pair that does", c.Offset)
 		return s.copyTo(c.size(), outer...)
 	}
 	raw, err := s.keep(c, s.room)
@@ -250,7 +250,7 @@ func (s *scanner) abandonEmbedded() {
 // noteOrdinary enforces dSIG, 7.2.2: only terminating chunks and the trailer follow a terminating chunk.
 func (image *Image) noteOrdinary(c Chunk) {
 	if image.closing {
-		image.breakOrder("the %q chunk at offset %d follows a dSIG chunk that does not stand right after the header", c.Type, c.Offset)
+		image.breakOrder("the %q chunk at offset %d stands after a terminating or stray dSIG chunk, where only the trailer or another dSIG chunk may", c.Type, c.Offset)
 	}
 	image.inBody = true
 }

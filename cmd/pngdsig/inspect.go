@@ -1,0 +1,43 @@
+package main
+
+import (
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/internal/container"
+	"github.com/pngdsig/pngdsig/internal/inspect"
+)
+
+func newInspectCommand() *cobra.Command {
+	var extract, content string
+	cmd := &cobra.Command{
+		Use:   "inspect FILE",
+		Short: "Show a file's chunks, layers, attributes and evidence, with no verdict",
+		Long: `Show what a signed file holds. Nothing is validated, so nothing shown can be relied on.
+
+--extract writes out the content, each CMS structure, the certificates, CRLs, OCSP responses
+and tokens, and the exact bytes that each layer digests, for checking with other tools.`,
+		Example: `  pngdsig inspect scan.png
+  pngdsig inspect scan.png --extract parts/`,
+		Args: needs("one file", 1, 1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			in, options := cmd.InOrStdin(), inspect.Options{Name: args[0], Extract: extract}
+			options.Content = container.Options{ContentPath: content, ContentNamed: content != ""}
+			if args[0] != "-" {
+				file, err := os.Open(args[0])
+				if err != nil {
+					return err
+				}
+				defer func() { _ = file.Close() }()
+				if in = file; content == "" {
+					options.Content.ContentPath = container.Beside(args[0])
+				}
+			}
+			return inspect.Run(cmd.Context(), in, cmd.OutOrStdout(), options)
+		},
+	}
+	cmd.Flags().StringVar(&extract, "extract", "", "write the parts to the new or empty folder `DIR`")
+	cmd.Flags().StringVar(&content, "content", "", "the `FILE` under a detached signature (default x.png for x.png.p7s)")
+	return cmd
+}
