@@ -102,25 +102,29 @@ func (r *run) judgeLinks(c *chain, count int, above caRevocation, t task) {
 	anchor := &c.links[len(c.links)-1]
 	anchor.Anchor, anchor.Revocation.Status = true, StatusNotNeeded
 	c.relied = append(c.relied, relied{cades.Certificate, &c.path.Anchor().Signed})
+	sheets := make([]sheet, count)
 	for i := count - 1; i >= 0; i-- {
-		cert := c.path[i]
+		cert, s := c.path[i], &sheets[i]
 		self := exhibit{object: &cert.Signed}
-		c.relied = append(c.relied, relied{cades.Certificate, &cert.Signed})
-		if lapse, ok := r.meets(self, above.deadline); ok {
-			c.lastsUntil(Require, lapse)
-		} else {
-			c.fail(checkStatus, above.finding(certificateOf{cert}))
-		}
-		status := r.judgeStatus(&c.sheet, c.path, i, above, t)
+		s.relied = append(s.relied, relied{cades.Certificate, &cert.Signed})
+		status := r.judgeStatus(s, c.path, i, above, t)
 		c.links[i].Revocation = status.report
-		r.judgeValidity(&c.sheet, cert, i == 0, status.clearedToEnd, t)
-		r.judgeAlgorithms(&c.sheet, self, certificateOf{cert}, c.path[i+1:].Key(), cert.Scheme.Digest)
+		r.judgeValidity(s, cert, i == 0, status.clearedToEnd, t)
+		r.judgeAlgorithms(s, self, certificateOf{cert}, c.path[i+1:].Key(), cert.Scheme.Digest)
+		if lapse, ok := r.meets(self, above.deadline); ok {
+			s.lastsUntil(Require, lapse)
+		} else if above.admits(r.bestTime(t.made)) { // Else the CA's own finding says it all.
+			s.fail(checkStatus, above.finding(certificateOf{cert}))
+		}
 		if status.revoked.before(above.deadline) {
 			above = caRevocation{status.revoked, cert, status.report.Status}
 		}
 		if cert.Key.Quirk != "" {
-			c.warn(checkEncoding, fmt.Sprintf("the certificate of %s is flawed: %s", cert, cert.Key.Quirk))
+			s.warn(checkEncoding, fmt.Sprintf("the certificate of %s is flawed: %s", cert, cert.Key.Quirk))
 		}
+	}
+	for i := range sheets { // Of equal findings, the one nearest the signer is told.
+		c.merge(&sheets[i])
 	}
 	if count > 0 && c.clean(checkValidity) {
 		c.pass(checkValidity, "each certificate below the anchor is valid, or was at a proven time")

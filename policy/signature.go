@@ -43,12 +43,15 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 		leafStatus: r.Policy.Revocation.Signer, caStatus: r.Policy.Revocation.Chain, afterSigning: r.Policy.Revocation.AfterSigning,
 		isSignature: true, notBefore: latestContentTime(own),
 	}, maySign)
+	var timing sheet
+	r.judgeTimestamps(&timing, self, own)
+	sh.count(timing.worst) // A missing timestamp explains more than what follows from its lack.
 	sh.merge(&by.sheet)
+	sh.merge(&timing)
 
 	report.Intact, report.Signer, report.Chain = by.intact, identityIfAny(by.certificate), by.links
 	report.Level, report.DigestAlgorithm, report.SignatureAlgorithm = s.Level(), string(s.Digest), s.Scheme.String()
 	report.BestSignatureTime, report.TimeProven = r.bestTime(self), len(r.proofsOf(self)) > 0
-	r.judgeTimestamps(sh, self, own)
 	r.judgeClaims(sh, s, by.certificate, &report)
 	for _, counter := range s.Countersigners {
 		judged := r.judgeSignature(counter, cades.ContentOf(s.Value), seal, stamps)
