@@ -1,0 +1,116 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/internal/archive"
+	"github.com/pngdsig/pngdsig/internal/limits"
+)
+
+// archiveFlags say which files to validate, and how to get through them.
+type archiveFlags struct {
+	include, exclude, lists []string
+	content                 string // only verify has this flag
+	shard                   string
+	jobs                    int
+	resume                  bool
+}
+
+func (f *archiveFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.include, "include", nil, "in folders, take only what matches `PATTERN`, such as '*.png' (repeatable)")
+	flags.StringArrayVar(&f.exclude, "exclude", nil, "in folders, leave out what matches `PATTERN` (repeatable)")
+	flags.StringArrayVar(&f.lists, "files-from", nil, "read paths from `FILE`, one a line or with NUL between them; - is standard input (repeatable)")
+	flags.IntVarP(&f.jobs, "jobs", "j", 0, "validate `N` files at once (default: one for each core)")
+	flags.StringVar(&f.shard, "shard", "", "validate only part `I/N` of the files, with I from 1 to N")
+	flags.BoolVar(&f.resume, "resume", false, "continue the report named by -o FILE.jsonl, if there is one")
+}
+
+// newRun checks the flags and reads the lists of files.
+func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*archive.Run, error) {
+	run := &archive.Run{Jobs: f.jobs, Content: f.content, Stdin: cmd.InOrStdin()}
+	if f.jobs < 0 {
+		return nil, fmt.Errorf("--jobs: %d is not a number of files", f.jobs)
+	} else if err := limits.Jobs.Check(f.jobs); err != nil {
+		return nil, fmt.Errorf("--jobs: %w", err)
+	} else if f.jobs == 0 {
+		run.Jobs = runtime.GOMAXPROCS(0)
+	}
+	var err error
+	if run.Filter, err = archive.NewFilter(f.include, f.exclude); err != nil {
+		return nil, err
+	}
+	if cmd.Flags().Changed("shard") {
+		if run.Shard, err = archive.ParseShard(f.shard); err != nil {
+			return nil, fmt.Errorf("--shard: %w", err)
+		}
+	}
+	if run.Paths, err = f.paths(args, run.Stdin); err != nil {
+		return nil, err
+	}
+	if f.content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, isFolder)) {
+		return nil, errors.New("--content goes with a single file; of several, each x.png.p7s is checked against x.png")
+	}
+	return run, nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != archive.Stdin
+}
+
+func (f *archiveFlags) paths(args []string, stdin io.Reader) ([]string, error) {
+	named := slices.Concat(args, f.lists)
+	if first := slices.Index(named, archive.Stdin); first >= 0 && slices.Contains(named[first+1:], archive.Stdin) {
+		return nil, errors.New("- is named twice, but standard input can be read only once")
+	}
+	paths := slices.Clone(args)
+	for _, list := range f.lists {
+		listed, err := readList(list, stdin)
+		if err != nil {
+			return nil, fmt.Errorf("--files-from %s: %w", list, err)
+		}
+		paths = append(paths, listed...)
+	}
+	return paths, nil
+}
+
+func readList(path string, stdin io.Reader) ([]string, error) {
+	if path == archive.Stdin {
+		return archive.ReadList(stdin)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err) // The caller names the file.
+	}
+	defer func() { _ = file.Close() }()
+	return archive.ReadList(file)
+}
+
+// choice returns the words of a command line that choose the same inputs.
+func (f *archiveFlags) choice(shard archive.Shard, args []string) (words []string) {
+	add := func(flag string, values ...string) {
+		for _, value := range values {
+			if value != "" {
+				words = append(words, flag, value)
+			}
+		}
+	}
+	add("--content", f.content)
+	add("--include", f.include...)
+	add("--exclude", f.exclude...)
+	add("--files-from", f.lists...)
+	add("--shard", shard.String())
+	if slices.ContainsFunc(args, func(arg string) bool { return arg != archive.Stdin && strings.HasPrefix(arg, "-") }) {
+		words = append(words, "--")
+	}
+	return append(words, args...)
+}

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/internal/archive"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+	"github.com/pngdsig/pngdsig/verify/render"
+)
+
+// results are the outputs of a validation. They begin with the first result, so that a run which
+// fails before it prints nothing and replaces nothing.
+type results struct {
+	head           verify.Head
+	stdout, stderr io.Writer
+	flags          outputFlags // without journalPath
+	journalPath    string      // the first JSON Lines file, which is written in place
+	published      bool        // that file holds this run's results
+
+	reports *reports
+	journal *archive.Journal
+	// count is a text report of which only the closing count is shown.
+	count     render.Writer
+	countText bytes.Buffer
+}
+
+func newResults(cmd *cobra.Command, flags outputFlags) *results {
+	r := &results{stdout: cmd.OutOrStdout(), stderr: cmd.ErrOrStderr(), flags: flags}
+	for i, path := range flags.paths {
+		if format, _ := formatOfPath(path); format == render.JSONL { // The flags are checked.
+			r.journalPath, r.flags.paths = path, slices.Concat(flags.paths[:i], flags.paths[i+1:])
+			break
+		}
+	}
+	return r
+}
+
+func (r *results) open() (err error) {
+	if r.reports != nil {
+		return nil
+	}
+	if r.journalPath != "" {
+		if r.journal, err = archive.NewJournal(r.journalPath, r.head); err != nil {
+			return err
+		}
+	}
+	if r.count, err = render.NewWriter(&r.countText, render.Text, r.head, render.Options{}); err != nil {
+		return err
+	}
+	r.reports, err = r.flags.open(r.stdout, r.head)
+	return err
+}
+
+func (r *results) write(file *verify.File) error {
+	if err := r.open(); err != nil {
+		return err
+	}
+	if r.journal != nil {
+		if err := r.journal.Write(file); err != nil {
+			return err
+		}
+	}
+	if err := r.count.Write(&verify.File{Result: policy.Result{Outcome: file.Outcome}}); err != nil {
+		return err
+	}
+	r.countText.Reset()
+	return r.reports.Write(file)
+}
+
+// publish lets the JSON Lines file replace what had its name.
+func (r *results) publish() error {
+	if r.journal == nil {
+		return nil
+	}
+	r.published = true
+	return r.journal.Publish()
+}
+
+// leaveJournal keeps the JSON Lines file as it was found.
+func (r *results) leaveJournal() {
+	if r.journal != nil {
+		r.journal.Release()
+	}
+	r.journal, r.journalPath = nil, ""
+}
+
+func (r *results) close(summary verify.Summary) error {
+	if err := r.open(); err != nil {
+		return err
+	}
+	if r.journal != nil {
+		if err := r.journal.Close(summary); err != nil {
+			return err
+		}
+	}
+	if err := r.reports.Close(summary); err != nil {
+		return err
+	}
+	if render.Format(r.flags.format) == render.Text || summary.Total() == 1 && summary.Skipped == 0 {
+		return nil
+	}
+	err := r.count.Close(summary)
+	_, _ = r.stderr.Write(bytes.TrimLeft(r.countText.Bytes(), "\n")) // The reports are whole without it.
+	return err
+}
+
+func (r *results) release() {
+	if r.leaveJournal(); r.reports != nil {
+		r.reports.discard()
+	}
+}

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/internal/archive"
+	"github.com/pngdsig/pngdsig/internal/plaintext"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// A validation is one call of verify or cert.
+type validation struct {
+	kind   archive.Kind
+	trust  trustFlags
+	files  archiveFlags
+	output outputFlags
+
+	run     *archive.Run
+	earlier *archive.Earlier // nil unless a report is resumed
+}
+
+// attach makes cmd a command that validates. What names the arguments that it needs.
+func (v *validation) attach(cmd *cobra.Command, what string) *cobra.Command {
+	v.trust.registerForVerdicts(cmd)
+	v.files.register(cmd)
+	v.output.register(cmd)
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		return needs(what, 1, 0)(cmd, slices.Concat(args, v.files.lists))
+	}
+	cmd.RunE = v.execute
+	return cmd
+}
+
+func (v *validation) execute(cmd *cobra.Command, args []string) (err error) {
+	if v.run, err = v.files.newRun(cmd, args); err != nil {
+		return err
+	}
+	if err := v.output.check(slices.Concat(v.trust.inputs(), v.files.lists, []string{v.files.content}, v.run.Paths)); err != nil {
+		return err
+	}
+	out := newResults(cmd, v.output)
+	defer out.release()
+	if v.files.resume {
+		if out.journalPath == "" {
+			return errors.New("--resume continues a JSON Lines report, and so needs -o FILE.jsonl")
+		}
+		if v.earlier, err = archive.OpenEarlier(out.journalPath); err != nil {
+			return err
+		} else if v.earlier != nil {
+			defer v.earlier.Close()
+		}
+	}
+	if out.head, err = v.prepare(cmd, args); err != nil {
+		return err
+	}
+	summary, err := v.validate(cmd, out)
+	if errors.Is(err, context.Canceled) && out.published {
+		return fmt.Errorf("interrupted; the same command with --resume continues %s", out.journalPath)
+	} else if err != nil {
+		return err
+	}
+	if err := out.close(summary); err != nil {
+		return err
+	}
+	if summary.Total() == 0 && out.head.Shard != "" {
+		return nil // The files are all in other shards.
+	}
+	return statusOf(summary)
+}
+
+// prepare loads what is trusted, and returns the head of the reports.
+func (v *validation) prepare(cmd *cobra.Command, args []string) (head verify.Head, err error) {
+	options, err := v.trust.verifyOptions()
+	if err != nil {
+		return head, err
+	}
+	if v.earlier != nil && options.Time.IsZero() {
+		options.Time, options.TimeFromClock = v.earlier.Head.ValidationTime, !v.earlier.Head.TimeAssumed
+	}
+	v.run.Kind = v.kind
+	if v.run.Verifier, err = verify.New(cmd.Context(), options); err != nil {
+		return head, err
+	}
+	evidence := append(slices.Clone(options.Evidence), v.trust.network.SaveEvidence)
+	if err := v.run.SetAside(cmd.Context(), v.output.paths, evidence); err != nil {
+		return head, err
+	}
+	head = v.trust.head(v.run.Verifier, cmd.Name(), v.files.choice(v.run.Shard, args))
+	head.Shard = v.run.Shard.String()
+	if v.earlier == nil {
+		return head, nil
+	}
+	if err := v.earlier.Admit(head); err != nil {
+		return head, err
+	}
+	if head.Replay != v.earlier.Head.Replay {
+		tell(cmd, "this call differs from the one that began the report, whose head keeps the earlier one")
+	}
+	return v.earlier.Head, nil
+}
+
+// validate writes the earlier results and then the new ones.
+func (v *validation) validate(cmd *cobra.Command, out *results) (verify.Summary, error) {
+	ctx := cmd.Context()
+	if v.earlier != nil {
+		finished, err := v.earlier.Results(func(file *verify.File) error {
+			v.run.Recall(file)
+			return errors.Join(ctx.Err(), out.write(file))
+		})
+		v.earlier.Close() // Windows does not replace a file that is open.
+		if err != nil {
+			return verify.Summary{}, err
+		} else if finished != nil {
+			tell(cmd, out.journalPath+" is finished, so nothing more was validated")
+			out.leaveJournal()
+			return *finished, nil
+		}
+	}
+	bar := startProgress(ctx, cmd.ErrOrStderr(), v.run.Pending())
+	defer bar.stop()
+	sharesScreen := isTerminal(cmd.OutOrStdout())
+	return v.run.Do(ctx, func(result *archive.Result) error {
+		listed := result.Fate == archive.Skipped && v.output.options.Verbose
+		defer bar.step(listed || sharesScreen && result.Fate == archive.Reported)()
+		if listed {
+			tell(cmd, "skipped "+result.Path+": "+result.Message)
+		}
+		if result.Fate != archive.Reported {
+			return nil
+		}
+		if err := out.write(&result.File); err != nil {
+			return err
+		}
+		return out.publish()
+	})
+}
+
+func tell(cmd *cobra.Command, note string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "pngdsig:", plaintext.Line(note))
+}
