@@ -13,15 +13,17 @@ import (
 	"golang.org/x/term"
 
 	"github.com/pngdsig/pngdsig/internal/atomicfile"
+	"github.com/pngdsig/pngdsig/internal/preview"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
 )
 
 // outputFlags say which reports to write.
 type outputFlags struct {
-	format  string
-	paths   []string
-	options render.Options
+	noPreview bool
+	format    string
+	paths     []string
+	options   render.Options
 }
 
 var formatNames = []string{"text", "json", "jsonl", "html", "csv"}
@@ -36,6 +38,7 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.format, "format", "text", "the `FORMAT` of standard output: "+strings.Join(formatNames, ", "))
 	flags.StringArrayVarP(&f.paths, "output", "o", nil, "also write a report to `FILE`: .html, .json, .jsonl, .csv or .txt (repeatable)")
 	flags.BoolVarP(&f.options.Verbose, "verbose", "v", false, "show every check in text")
+	flags.BoolVar(&f.noPreview, "no-preview", false, "leave pictures of the scans out of HTML")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formatNames, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 }
 
@@ -47,8 +50,11 @@ func formatOfPath(path string) (render.Format, error) {
 	return format, nil
 }
 
-// check refuses wrong flags before any work is done, and an output that is one of the inputs.
+// check completes the options. It refuses wrong flags before any work is done, and an output that is one of the inputs.
 func (f *outputFlags) check(inputs []string) error {
+	if !f.noPreview {
+		f.options.Preview = preview.Of
+	}
 	if f.format = strings.ToLower(f.format); !slices.Contains(formatNames, f.format) {
 		return fmt.Errorf("--format: %q is not one of %s", f.format, strings.Join(formatNames, ", "))
 	}

@@ -46,6 +46,10 @@ func NewWriter(out io.Writer, format Format, head verify.Head, options Options) 
 		return newJSON(out, head)
 	case JSONL:
 		return newJSONLines(out, head)
+	case HTML:
+		return newPage(out, head, options), nil
+	case CSV:
+		return newTable(out, head)
 	}
 	return nil, fmt.Errorf("unknown report format %q", format)
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/plaintext"
-	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -168,7 +167,7 @@ func (w *textReport) signer(depth int, s *policy.Signature) {
 }
 
 func (w *textReport) qualification(depth int, q policy.Qualification) {
-	if w.options.Verbose && len(w.head.TrustedLists) > 0 || q.Level != trustlist.NotDetermined && q.Level != "" {
+	if w.options.Verbose && len(w.head.TrustedLists) > 0 || isDetermined(q) {
 		w.say(depth, "qualification: %s", q.Message)
 	}
 }

@@ -94,7 +94,7 @@ func statusOf(link policy.Link) string {
 	var words string
 	switch {
 	case link.Anchor:
-		return "trust anchor"
+		return "a trust anchor, whose status is not checked"
 	case r.Status == policy.StatusNotNeeded:
 		return "no revocation status needed"
 	case r.Status == policy.StatusUnknown:
@@ -102,7 +102,7 @@ func statusOf(link policy.Link) string {
 	case r.Status == pkix.Good:
 		words = "not revoked"
 	default:
-		words = strings.ReplaceAll(string(r.Status), "-", " ")
+		words = stateOf(r.Status)
 	}
 	if !r.RevokedAt.IsZero() {
 		words += " since " + when(r.RevokedAt)
@@ -111,10 +111,12 @@ func statusOf(link policy.Link) string {
 		words += " (" + r.Reason + ")"
 	}
 	if r.Source != "" {
-		words += fmt.Sprintf(", by the %s of %s dated %s", kindOf(string(r.Source)), r.Issuer, when(r.ThisUpdate))
+		words += fmt.Sprintf(", by the %s of %s dated %s", kindOf(string(r.Source)), issuerOf(r.Issuer), when(r.ThisUpdate))
 	}
 	return words
 }
+
+func stateOf(state pkix.State) string { return strings.ReplaceAll(string(state), "-", " ") }
 
 func kindOf(item string) string {
 	return cmp.Or(map[string]string{"crl": "CRL", "ocsp": "OCSP response"}[item], item)
@@ -144,7 +146,7 @@ func warningsOf(file *verify.File) []string {
 
 // notesOf returns what a reader should know about the run as a whole.
 func notesOf(head *verify.Head) []string {
-	var notes []string
+	notes := slices.Clone(head.Notes)
 	if head.TimeAssumed {
 		notes = append(notes, "The validation time, "+when(head.ValidationTime)+", was assumed and not read from the clock.")
 	}
@@ -159,7 +161,7 @@ func notesOf(head *verify.Head) []string {
 			notes = append(notes, fmt.Sprintf("On the trusted list %s: %s", list.Source, list.Message))
 		}
 	}
-	return append(notes, head.Notes...)
+	return notes
 }
 
 // A fact is a labelled line.
@@ -185,5 +187,9 @@ func factsOf(s *policy.Signature) []fact {
 		}
 		facts = append(facts, fact{"Stated signature policy", fmt.Sprintf("%s (%s; its rules were not applied)", strings.TrimSpace(p.ID+" "+p.URL), document)})
 	}
+	return present(facts...)
+}
+
+func present(facts ...fact) []fact {
 	return slices.DeleteFunc(facts, func(f fact) bool { return f.Value == "" })
 }

@@ -1,0 +1,199 @@
+package render
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// A page is an HTML report. Counts and problems come first, so it is held until Close, within the
+// limits. Every text passes through visible, and then through html/template.
+type page struct {
+	out       io.Writer
+	head      verify.Head
+	preview   func(*verify.File) []byte
+	templates *template.Template
+	overview  overview
+	groups    []*group // in the order of verdicts
+
+	listBytes, previewBytes int
+}
+
+// A group is the files of one verdict.
+type group struct {
+	Verdict policy.Verdict
+	Files   int
+	Full    []fullEntry
+	Listed  []template.HTML
+
+	places, room int // left for files in full, the latter in bytes
+}
+
+// Omitted is the number of files that are only counted.
+func (g *group) Omitted() int { return g.Files - len(g.Full) - len(g.Listed) }
+
+// An entry is a file's line in the list.
+type entry struct {
+	Path, SHA256 string
+	policy.Outcome
+	ReasonNumber int
+}
+
+type fullEntry struct {
+	Entry                entry
+	Opening, Particulars template.HTML
+}
+
+func newPage(out io.Writer, head verify.Head, options Options) *page {
+	p := &page{out: out, head: withTexts(head, visible), preview: options.Preview, templates: templates()}
+	for _, verdict := range verdicts {
+		g := &group{Verdict: verdict, places: limits.PageOthers.Max, room: limits.PageOtherBytes.Max}
+		if verdict == policy.Failed || verdict == policy.Indeterminate {
+			g.places, g.room = limits.PageProblems.Max, limits.PageProblemBytes.Max
+		}
+		p.groups = append(p.groups, g)
+	}
+	return p
+}
+
+func (p *page) Write(file *verify.File) error {
+	rank := slices.Index(verdicts, known(file.Verdict))
+	g := p.groups[rank]
+	g.Files++
+	p.overview.add(file, p.head.ValidationTime)
+	line := withTexts(entry{file.Path, file.SHA256, file.Outcome, p.overview.Reasons.add(file.Outcome)}, visible)
+	if g.places > 0 {
+		g.places--
+		if err := p.showInFull(g, file, line); !errors.Is(err, errNoRoom) {
+			return err
+		}
+	}
+	return p.list(rank, line)
+}
+
+func (p *page) showInFull(g *group, file *verify.File, line entry) error {
+	view := fileView{File: withTexts(file, visible), Head: &p.head}
+	room := g.room
+	// The parts are tried for size before the scan is read for a preview.
+	var particulars template.HTML
+	for _, piece := range []struct {
+		name string
+		data any
+	}{{"line", line}, {"opening", view}, {"particulars", view}} {
+		var err error
+		if particulars, err = p.fragment(piece.name, piece.data, room); err != nil {
+			return err
+		}
+		room -= len(particulars)
+	}
+	view.Preview, view.NoPreview = p.previewOf(file)
+	opening, err := p.fragment("opening", view, unbounded)
+	g.room, g.Full = room, append(g.Full, fullEntry{line, opening, particulars})
+	return err
+}
+
+// previewOf returns a data URL, or why there is none.
+func (p *page) previewOf(file *verify.File) (url template.URL, whyNot string) {
+	const spent = "No preview: this report has no room for more."
+	if p.preview == nil {
+		return "", "This report was made without previews."
+	}
+	if p.previewBytes >= limits.PagePreviewBytes.Max {
+		return "", spent
+	}
+	picture, kind := p.preview(file), "png"
+	if bytes.HasPrefix(picture, []byte("\xff\xd8")) {
+		kind = "jpeg"
+	} else if !bytes.HasPrefix(picture, []byte("\x89PNG")) {
+		return "", "No preview: there is no picture that could be read again and decoded within the limits."
+	}
+	if p.previewBytes += len(picture); p.previewBytes > limits.PagePreviewBytes.Max {
+		return "", spent
+	}
+	return template.URL("data:image/" + kind + ";base64," + base64.StdEncoding.EncodeToString(picture)), ""
+}
+
+// list adds a line. Where the room is spent, it takes the place of lines on files that are less wrong.
+func (p *page) list(rank int, line entry) error {
+	g := p.groups[rank]
+	if g.Omitted() > 1 {
+		return nil // The list ended before this file.
+	}
+	listed, err := p.fragment("listed", line, unbounded)
+	if err != nil {
+		return err
+	}
+	full := func() bool { return p.listBytes+len(listed) > limits.PageListBytes.Max }
+	for _, lesser := range slices.Backward(p.groups[rank+1:]) {
+		for last := len(lesser.Listed) - 1; last >= 0 && full(); last-- {
+			p.listBytes -= len(lesser.Listed[last])
+			lesser.Listed = slices.Delete(lesser.Listed, last, last+1)
+		}
+	}
+	if !full() {
+		p.listBytes, g.Listed = p.listBytes+len(listed), append(g.Listed, listed)
+	}
+	return nil
+}
+
+const unbounded = 1<<31 - 1
+
+var errNoRoom = errors.New("no room in the page")
+
+type boundedBuffer struct {
+	text strings.Builder
+	room int
+}
+
+func (b *boundedBuffer) Write(data []byte) (int, error) {
+	if b.text.Len()+len(data) > b.room {
+		return 0, errNoRoom
+	}
+	return b.text.Write(data)
+}
+
+func (p *page) fragment(name string, data any, room int) (template.HTML, error) {
+	buffer := &boundedBuffer{room: room}
+	err := p.templates.ExecuteTemplate(buffer, name, data)
+	return template.HTML(buffer.text.String()), err
+}
+
+func (p *page) Close(summary verify.Summary) error {
+	view := pageView{Head: &p.head, Overview: p.overview.sorted(), Skipped: summary.Skipped, Notes: notesOf(&p.head)}
+	for _, g := range p.groups {
+		if view.Files += g.Files; g.Files > 0 {
+			view.Groups = append(view.Groups, g)
+		}
+	}
+	if view.Files == 1 && view.Skipped == 0 && len(view.Groups[0].Full) == 1 {
+		view.Only = &view.Groups[0].Full[0]
+	}
+	style := styleSheet() + filterRules(view)
+	hash := sha256.Sum256([]byte(style))
+	view.Style = template.CSS(style)
+	view.SecurityPolicy = "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; style-src 'sha256-" +
+		base64.StdEncoding.EncodeToString(hash[:]) + "'"
+	return p.templates.ExecuteTemplate(p.out, "page", view)
+}
+
+// filterRules make the radio buttons filter the list, with no script. They hold no text from a file.
+func filterRules(view pageView) string {
+	var rules strings.Builder
+	for _, g := range view.Groups {
+		fmt.Fprintf(&rules, "#files:has(#only-%s:checked) .group:not(.%[1]s){display:none}\n", g.Verdict)
+	}
+	for _, r := range view.Overview.Reasons {
+		fmt.Fprintf(&rules, "#files:has(#only-r%d:checked) :is(.group:not(.%s),.file:not(.r%[1]d)){display:none}\n", r.Number, r.Verdict)
+	}
+	return rules.String()
+}

@@ -1,0 +1,85 @@
+package render
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// soonest is the number of renewals that a page lists.
+const soonest = 10
+
+// An overview is what opens a report on many files.
+type overview struct {
+	Reasons      reasonCounts
+	Signers      []signerCount
+	OtherSigners int // signatures by certificates past the limit
+	Renewals     []renewal
+	Renewable    int // files with a date of renewal
+	DueInAYear   int
+}
+
+// A signerCount is the signatures that name one certificate.
+type signerCount struct {
+	Name, Issuer, SHA256 string
+	Passed, Claimed      int
+}
+
+type renewal struct {
+	Path, Cause string
+	Before      time.Time
+}
+
+func (o *overview) add(file *verify.File, now time.Time) {
+	for i := range file.Signatures {
+		if s := &file.Signatures[i]; s.Signer != nil {
+			o.addSigner(s)
+		}
+	}
+	if file.RenewBefore.IsZero() {
+		return
+	}
+	o.Renewable++
+	if file.RenewBefore.Before(now.AddDate(1, 0, 0)) {
+		o.DueInAYear++
+	}
+	at := len(o.Renewals)
+	for at > 0 && file.RenewBefore.Before(o.Renewals[at-1].Before) {
+		at--
+	}
+	if at < soonest {
+		o.Renewals = slices.Insert(o.Renewals, at, renewal{visible(file.Path), visible(file.RenewCause), file.RenewBefore})
+		o.Renewals = o.Renewals[:min(soonest, len(o.Renewals))]
+	}
+}
+
+func (o *overview) addSigner(s *policy.Signature) {
+	hash := visible(s.Signer.SHA256)
+	at := slices.IndexFunc(o.Signers, func(c signerCount) bool { return c.SHA256 == hash })
+	if at < 0 {
+		if at = len(o.Signers); at == limits.PageSigners.Max {
+			o.OtherSigners++
+			return
+		}
+		const short = 200 // characters, so that the table stays small
+		o.Signers = append(o.Signers, signerCount{Name: visibleUpTo(nameOf(s.Signer), short), Issuer: visibleUpTo(issuerOf(s.Signer.Issuer), short), SHA256: hash})
+	}
+	if s.Verdict == policy.Passed {
+		o.Signers[at].Passed++
+	} else {
+		o.Signers[at].Claimed++
+	}
+}
+
+// sorted puts the commonest first.
+func (o overview) sorted() overview {
+	o.Reasons = withTexts(o.Reasons.sorted(), visible)
+	o.Signers = slices.SortedStableFunc(slices.Values(o.Signers), func(a, b signerCount) int {
+		return cmp.Compare(b.Passed+b.Claimed, a.Passed+a.Claimed)
+	})
+	return o
+}

@@ -1,0 +1,106 @@
+package render
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/policy"
+)
+
+// A timeline is drawn one moment to a row, so that no two labels can collide. Places are percentages.
+type timeline struct {
+	Moments []moment
+	Years   []tick
+	Now     string // the place of the validation time
+	HasBars bool   // some timestamp shows how long its authority's certificate runs
+}
+
+type moment struct {
+	Kind, Label, Date string
+	X, Width          string // Width is empty where there is no bar
+	from, to          time.Time
+}
+
+type tick struct{ X, Label string }
+
+func percent(x float64) string { return strconv.FormatFloat(x, 'f', 1, 64) + "%" }
+
+func timelineOfSignature(s *policy.Signature, now time.Time) timeline {
+	moments := []moment{{Kind: "claim", Label: "Time stated by the signer (no proof)", from: s.ClaimedSigningTime}}
+	dated := false
+	for _, t := range s.Timestamps {
+		moments = append(moments, momentOf(&t))
+		dated = dated || t.Time.Equal(s.BestSignatureTime)
+	}
+	if s.TimeProven && !dated {
+		moments = append(moments, moment{Kind: "proof", Label: "Proven to exist by a timestamp that encloses it", from: s.BestSignatureTime})
+	}
+	return draw(s.Chain, moments, now, s.RenewBefore)
+}
+
+var timestampNames = map[cades.TimestampKind]string{
+	cades.ContentTimestamp:    "Timestamp on the content",
+	cades.SignatureTimestamp:  "Timestamp on the signature",
+	cades.ReferencesTimestamp: "Timestamp on the references",
+	cades.ArchiveTimestamp:    "Archive timestamp (renewal)",
+}
+
+func timestampName(kind cades.TimestampKind) string { return cmp.Or(timestampNames[kind], "Timestamp") }
+
+func momentOf(t *policy.Timestamp) moment {
+	m := moment{Kind: "proof", Label: timestampName(t.Type), from: t.Time}
+	if t.Verdict != policy.Passed {
+		m.Kind, m.Label = "claim", m.Label+", which proves nothing"
+	} else if len(t.Chain) > 0 {
+		m.to = t.Chain[0].NotAfter
+	}
+	return m
+}
+
+// draw adds what the chain and the run say to the moments, and places them all.
+func draw(chain []policy.Link, moments []moment, now, renewBefore time.Time) timeline {
+	for _, link := range chain {
+		label := fmt.Sprintf("Certificate of %s %s", nameOf(&link.Identity), stateOf(link.Revocation.Status))
+		moments = append(moments, moment{Kind: "revoked", Label: label, from: link.Revocation.RevokedAt})
+	}
+	moments = append(moments, moment{Kind: "now", Label: "This validation", from: now}, moment{Kind: "renew", Label: "Renew before", from: renewBefore})
+	moments = slices.DeleteFunc(moments, func(m moment) bool { return m.from.IsZero() })
+	slices.SortStableFunc(moments, func(a, b moment) int { return a.from.Compare(b.from) })
+	first, last := now, now
+	for i, m := range moments {
+		moments[i].Date, first, last = when(m.from), earliest(first, m.from), latest(last, m.from)
+	}
+	if len(chain) > 0 {
+		c := chain[0]
+		first, last = earliest(first, c.NotBefore), latest(last, earliest(c.NotAfter, last.AddDate(15, 0, 0)))
+		moments = slices.Insert(moments, 0, moment{
+			Kind: "period", Label: "Certificate's period of validity", Date: when(c.NotBefore) + " to " + when(c.NotAfter), from: c.NotBefore, to: c.NotAfter,
+		})
+	}
+	// In seconds, since a Duration holds under 300 years.
+	place := func(t time.Time) float64 {
+		return min(100, max(0, 3+94*float64(t.Unix()-first.Unix())/float64(max(1, last.Unix()-first.Unix()))))
+	}
+	line := timeline{Moments: moments, Now: percent(place(now))}
+	for i, m := range moments {
+		moments[i].X = percent(place(m.from))
+		if m.to.After(m.from) {
+			moments[i].Width = percent(max(0.5, place(m.to)-place(m.from)))
+			line.HasBars = line.HasBars || m.Kind == "proof"
+		}
+	}
+	step := (last.Year()-first.Year())/6 + 1
+	for year := first.Year(); year <= last.Year(); year++ {
+		if start := time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC); year%step == 0 && !start.Before(first) {
+			line.Years = append(line.Years, tick{percent(place(start)), strconv.Itoa(year)})
+		}
+	}
+	return line
+}
+
+func earliest(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
+func latest(times ...time.Time) time.Time   { return slices.MaxFunc(times, time.Time.Compare) }
