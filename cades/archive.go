@@ -148,8 +148,11 @@ func (s *Signer) indexable(digest pkix.Digest, byValue bool) map[string]Holdings
 		all.add(holdings)
 		present[sum] = all
 	}
-	// Some writers index validation data that lies in attributes or tokens.
-	for _, item := range s.data.Holdings().Items {
+	// Some writers also index what lies in the older validation data attributes.
+	values := slices.DeleteFunc(slices.Clone(s.Unsigned), func(a Attribute) bool {
+		return a.OID != oid.CertificateValues && a.OID != oid.RevocationValues
+	})
+	for _, item := range slices.Concat(s.data.Items, holdingsOf(values).Items) {
 		note(Holdings{Items: []Item{item}}, item.stored)
 	}
 	for _, a := range s.Unsigned {

@@ -100,33 +100,47 @@ func (s *Signer) CheckDigest(content *Content) error {
 
 // CheckValue verifies the signature value. It needs the content only where there are no signed attributes.
 func (s *Signer) CheckValue(key *pkix.Key, content *Content) error {
-	if !s.HasSignedAttributes() {
-		return s.checkValueOverContent(key, content)
-	}
-	// RFC 5652, 5.4: the attributes are hashed under a SET tag, not the [0] that they travel with.
-	err := s.Scheme.Verify(key, ber.Encode(ber.Set, s.rawSigned.Body), s.Value)
-	if err != nil && !s.AttributesSorted() && s.Scheme.Verify(key, s.sortedAttributes(), s.Value) == nil {
+	err := s.checkValue(s.Scheme, key, content)
+	// Where the signature algorithm names another hash than digestAlgorithm, signers have used either.
+	other := s.Scheme
+	other.Digest = s.Digest
+	if err != nil && other != s.Scheme && s.Scheme.Digest != "" && other.Method != algo.RSAPSS && s.checkValue(other, key, content) == nil {
 		return nil
 	}
 	return err
 }
 
-func (s *Signer) checkValueOverContent(key *pkix.Key, content *Content) error {
-	if s.Scheme.Pure() { // RFC 8419, 3.2
+func (s *Signer) checkValue(scheme pkix.Scheme, key *pkix.Key, content *Content) error {
+	if !s.HasSignedAttributes() {
+		return s.checkValueOverContent(scheme, key, content)
+	}
+	// RFC 5652, 5.4: the attributes are hashed under a SET tag, not the [0] that they travel with.
+	err := scheme.Verify(key, ber.Encode(ber.Set, s.rawSigned.Body), s.Value)
+	if err != nil && !s.AttributesSorted() && scheme.Verify(key, s.sortedAttributes(), s.Value) == nil {
+		return nil
+	}
+	return err
+}
+
+func (s *Signer) checkValueOverContent(scheme pkix.Scheme, key *pkix.Key, content *Content) error {
+	if content == nil {
+		return ErrNoContent
+	}
+	if scheme.Pure() { // RFC 8419, 3.2
 		whole, err := content.bytes()
 		if err != nil {
 			return err
 		}
-		return s.Scheme.Verify(key, whole, s.Value)
+		return scheme.Verify(key, whole, s.Value)
 	}
-	if err := s.Scheme.Unsupported(); err != nil {
+	if err := scheme.Unsupported(); err != nil {
 		return err
 	}
-	digest, err := content.Sum(s.Scheme.Digest)
+	digest, err := content.Sum(scheme.Digest)
 	if err != nil {
 		return err
 	}
-	return s.Scheme.VerifyDigest(key, digest, s.Value)
+	return scheme.VerifyDigest(key, digest, s.Value)
 }
 
 // AttributesSorted reports whether the signed attributes are stored in DER order. Where they are

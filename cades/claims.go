@@ -126,7 +126,8 @@ func (s *Signer) Policy() (*SignaturePolicy, error) {
 	}
 	fields := r.Enter(ber.Sequence, "the signature policy attribute")
 	policy.ID, policy.Hash = fields.OID("sigPolicyId"), readOtherHash(fields)
-	for list := fields.EnterOptional(ber.Sequence, "qualifiers"); list.More(); {
+	// Qualifiers are only hints, and real ones are sometimes malformed.
+	for list := open(fields.Rest()).EnterOptional(ber.Sequence, "qualifiers"); list.More(); {
 		if qualifier := list.Enter(ber.Sequence, "qualifier"); qualifier.OID("qualifier") == "1.2.840.113549.1.9.16.5.1" {
 			policy.URL, _ = qualifier.Any("SPuri").Text()
 		}

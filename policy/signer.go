@@ -114,12 +114,10 @@ func (r *run) judgeWith(s *cades.Signer, c *pkix.Certificate, content *cades.Con
 
 // judgeValue is the second half of 5.2.7.
 func judgeValue(sh *sheet, s *cades.Signer, key *pkix.Key, content *cades.Content) bool {
-	if content == nil && !s.HasSignedAttributes() {
-		sh.skip(checkValue, "without the content, the signature value cannot be checked")
-		return false
-	}
 	err := s.CheckValue(key, content)
 	switch {
+	case errors.Is(err, cades.ErrNoContent):
+		sh.skip(checkValue, "without the content, the signature value cannot be checked")
 	case err == nil:
 		sh.pass(checkValue, "the signature value verifies with the certificate's "+key.String()+" key")
 	case algo.IsUnsupported(err) || limits.Exceeded(err) || key.Inherits():

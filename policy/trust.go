@@ -3,6 +3,7 @@ package policy
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
@@ -54,33 +55,45 @@ func (t Trust) anchorsFor(named []*pkix.Certificate, serves func(trustlist.Entry
 
 // judgeAnchor asks whether the path's anchor counts at the time that matters.
 func (r *run) judgeAnchor(s *sheet, path pkix.Path, t task) {
-	anchor := path.Anchor()
-	if t.anchors.named.Contains(anchor) {
-		s.pass(checkPath, "a valid path leads to the trust anchor "+anchor.String())
+	if t.anchors.named.Contains(path.Anchor()) {
+		s.pass(checkPath, "a valid path leads to the trust anchor "+path.Anchor().String())
 		return
 	}
 	at := t.stated
 	if at.IsZero() {
 		at = r.bestTime(t.made)
 	}
+	// A root that is still listed does not undo a withdrawal below it.
+	for _, c := range path {
+		wasListed := slices.ContainsFunc(t.anchors.services[holderOf(c)], func(service *trustlist.Service) bool {
+			_, known := service.At(at)
+			return known
+		})
+		if s.worst == nil && (wasListed || c == path.Anchor()) {
+			r.judgeListing(s, c, at, t)
+		}
+	}
+}
+
+func (r *run) judgeListing(s *sheet, listed *pkix.Certificate, at time.Time, t task) {
 	var refusals []error
-	for _, service := range t.anchors.services[holderOf(anchor)] {
-		entry, listed := service.At(at)
+	for _, service := range t.anchors.services[holderOf(listed)] {
+		entry, known := service.At(at)
 		switch {
-		case !listed:
+		case !known:
 			refusals = append(refusals, fmt.Errorf("the list %s had no entry for it yet", service.List))
 		case !entry.Positive() || !t.anchors.serves(entry):
 			refusals = append(refusals, fmt.Errorf("the list %s gives it as %q, %q since %s", service.List, entry.Type, entry.Status, when(entry.Since)))
 		default:
 			if t.stated.IsZero() {
-				lapse, _ := r.meets(t.made, deadline{service.PositiveUntil(at), false, "the trusted list ceases to vouch for %s", anchor})
+				lapse, _ := r.meets(t.made, deadline{service.PositiveUntil(at), false, "the trusted list ceases to vouch for %s", listed})
 				s.lastsUntil(Require, lapse)
 			}
-			s.pass(checkPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", anchor, service.List, entry.Status, when(at)))
+			s.pass(checkPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", listed, service.List, entry.Status, when(at)))
 			return
 		}
 	}
 	s.fail(checkPath, doubt(NoCertificateChainFound,
-		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", anchor, when(at), aside("set aside", refusals)),
+		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", listed, when(at), aside("set aside", refusals)),
 		"a trusted timestamp from when one did, or naming it as a trust anchor, would settle it"))
 }

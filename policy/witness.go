@@ -101,8 +101,10 @@ func (r *run) judgeSource(w *witness, source pkix.Source, path pkix.Path, above 
 	}
 	if lapse, ok := r.meets(self, above.deadline); ok {
 		w.lastsUntil(Require, lapse)
+	} else if f := above.finding(source); above.admits(r.bestTime(t.made)) {
+		w.count(f)
 	} else {
-		w.count(above.finding(source))
+		w.count(doubt(TryLater, f.what, f.remedy)) // The CA's own finding gives the reason.
 	}
 	if lapse, ok := r.meets(self, endOf(signer[0])); ok {
 		w.lastsUntil(Require, lapse)
