@@ -1,0 +1,246 @@
+package sign
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// The checks of a report that signing has to tell apart.
+const (
+	checkDigest      policy.CheckID = "signature.digest"
+	checkLevel       policy.CheckID = "signature.level"
+	checkPath        policy.CheckID = "chain.path"
+	checkStatus      policy.CheckID = "revocation.status"
+	checkImprint     policy.CheckID = "timestamp.imprint"
+	checkTrusted     policy.CheckID = "timestamp.trusted"
+	checkSigningTime policy.CheckID = "signing-time.plausible"
+)
+
+// A role says which of a file's signatures are being worked on. The zero role is new signers.
+type role struct {
+	existing       bool // the outermost signers, which were there before
+	countersigners int  // the last so many of each outermost signer
+}
+
+// outermost returns the signatures of the draft's structure, which a result lists first.
+func (d *draft) outermost(found *policy.Result) []policy.Signature {
+	return found.Signatures[:min(len(d.cms.signers), len(found.Signatures))]
+}
+
+func (d *draft) own(found *policy.Result) (own []policy.Signature) {
+	if d.countersigners == 0 {
+		return d.outermost(found)
+	}
+	for _, parent := range d.outermost(found) {
+		own = append(own, parent.CounterSignatures[max(0, len(parent.CounterSignatures)-d.countersigners):]...)
+	}
+	return own
+}
+
+func (d *draft) others(found *policy.Result) []policy.Signature {
+	if d.countersigners > 0 {
+		return found.Signatures
+	}
+	return found.Signatures[len(d.outermost(found)):]
+}
+
+func (d *draft) added(stamp policy.Timestamp) bool {
+	return slices.ContainsFunc(d.stamped, stamp.Time.Equal)
+}
+
+// validationTime is now, or the time of a new token whose authority's clock is ahead.
+func (s *Sealer) validationTime(d *draft) time.Time {
+	return slices.MaxFunc(append([]time.Time{s.options.Now()}, d.stamped...), time.Time.Compare)
+}
+
+// examine validates with all the evidence that can be had.
+func (s *Sealer) examine(ctx context.Context, d *draft, in io.Reader, content string) (*policy.Result, error) {
+	v, err := s.open(ctx, s.validationTime(d))
+	if err != nil {
+		return nil, err
+	}
+	return validate(ctx, v, in, content)
+}
+
+func validate(ctx context.Context, v *verify.Verifier, in io.Reader, content string) (*policy.Result, error) {
+	found := v.Verify(ctx, verify.Input{Reader: in, Content: content}).Result
+	if found.Verdict == policy.Error {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("it could not be validated: %s", found.Message))
+	}
+	return &found, nil
+}
+
+// check validates the finished file. From B-LT on, the file has to bring its own evidence.
+func (s *Sealer) check(ctx context.Context, d *draft, staged io.Reader) (*policy.Result, error) {
+	if !s.reaches(cades.LevelBLT) {
+		found, err := s.examine(ctx, d, staged, d.outside)
+		if err != nil {
+			return nil, err
+		}
+		return found, s.judge(d, found)
+	}
+	v, err := s.closed(ctx, s.validationTime(d), d.anchors)
+	if err != nil {
+		return nil, err
+	}
+	found, err := validate(ctx, v, staged, d.outside)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.judge(d, found); err != nil {
+		return nil, fmt.Errorf("with the anchors alone, %w", err)
+	}
+	return found, nil
+}
+
+// judge says why the draft must not be delivered, if it must not.
+//
+// Nothing in it may be broken. Signatures that are not being worked on may lack trust, since an
+// archive seals what it was given.
+func (s *Sealer) judge(d *draft, found *policy.Result, excused ...policy.CheckID) error {
+	if err := d.findBreak(found); err != nil {
+		return err
+	}
+	own := d.own(found)
+	if len(own) != len(d.cms.signers)*max(1, d.countersigners) {
+		return fmt.Errorf("the result lacks a signature: %s", found.Message)
+	}
+	forgiven := d.existing && found.Verdict == policy.Passed // The policy may ask for only one to pass.
+	for _, signature := range own {
+		for _, stamp := range signature.Timestamps {
+			if err := s.judgeStamp(d, stamp); err != nil {
+				return err
+			}
+		}
+		if err := s.judgeOwn(d, signature, excused); err != nil && !forgiven {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *draft) findBreak(found *policy.Result) error {
+	if check := firstFailure(found.Checks); check != nil {
+		return fmt.Errorf("%w: %s", ErrBroken, check.Message)
+	}
+	old := d.others(found)
+	if d.existing {
+		old = found.Signatures
+	}
+	for i, signature := range old {
+		// Only what is known to be intact is extended or countersigned.
+		mustBeIntact := d.role != (role{}) && i < len(d.cms.signers)
+		if signature.Verdict == policy.Failed || mustBeIntact && !signature.Intact {
+			return fmt.Errorf("%w: %s: %s", ErrBroken, nameOf(signature), signature.Message)
+		}
+		for _, stamp := range signature.Timestamps {
+			if stamp.Verdict == policy.Failed {
+				return fmt.Errorf("%w: the %s timestamp on %s: %s", ErrBroken, stamp.Type, nameOf(signature), stamp.Message)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Sealer) judgeStamp(d *draft, stamp policy.Timestamp) error {
+	if !d.added(stamp) || stamp.Verdict == policy.Passed {
+		return nil
+	}
+	trustless := !s.anchored() && len(s.trust.TSATrust) == 0
+	if trustless && stamp.ImprintOK && stamp.SignatureOK && lacksOnlyTrust(stamp.Outcome, stamp.Checks) {
+		return nil
+	}
+	return fmt.Errorf("the new %s timestamp would prove nothing: %s", stamp.Type, stamp.Message)
+}
+
+func (s *Sealer) judgeOwn(d *draft, signature policy.Signature, excused []policy.CheckID) error {
+	if !s.anchored() {
+		// With no anchors the timestamps of an old signature prove nothing, so its algorithms cannot be judged.
+		if d.existing || signature.Intact && lacksOnlyTrust(signature.Outcome, signature.Checks) {
+			return nil
+		}
+		if signature.Reason == policy.NoCertificateChainFound {
+			excused = []policy.CheckID{checkPath, checkTrusted}
+		}
+	} else if signature.Verdict == policy.Passed {
+		return nil
+	}
+	check := firstFailure(signature.Checks, excused...)
+	switch {
+	case check == nil && s.anchored() && firstFailure(signature.Checks) != nil:
+		return nil // All that stands in its way is excused.
+	case check == nil:
+		return fmt.Errorf("%s would not pass: %s", nameOf(signature), signature.Message)
+	case check.ID == checkStatus:
+		if err := missingStatus(signature.Chain, []policy.Check{*check}); err != nil {
+			return err
+		}
+	}
+	return fmt.Errorf("%s would not pass: %s", nameOf(signature), check.Message)
+}
+
+func lacksOnlyTrust(outcome policy.Outcome, checks []policy.Check) bool {
+	return outcome.Reason == policy.NoCertificateChainFound && firstFailure(checks, checkPath, checkTrusted) == nil
+}
+
+func firstFailure(checks []policy.Check, excused ...policy.CheckID) *policy.Check {
+	for _, check := range checks {
+		if check.Status == policy.CheckFailed && !slices.Contains(excused, check.ID) {
+			return &check
+		}
+	}
+	return nil
+}
+
+// missingStatus returns ErrNoStatus, in the words of the check that missed it, if a certificate on the chain has none.
+func missingStatus(chain []policy.Link, checks []policy.Check) error {
+	if !slices.ContainsFunc(chain, func(link policy.Link) bool { return link.Revocation.Status == policy.StatusUnknown }) {
+		return nil
+	}
+	for _, check := range checks {
+		if check.ID == checkStatus && (check.Status == policy.CheckFailed || check.Status == policy.CheckWarning) {
+			return fmt.Errorf("%w: %s", ErrNoStatus, check.Message)
+		}
+	}
+	return nil
+}
+
+func nameOf(signature policy.Signature) string {
+	name := "a signature"
+	if signature.Signer != nil {
+		name = fmt.Sprintf("the signature of %q", signature.Signer.Name)
+	}
+	if signature.Scope == policy.ScopeEmbedded {
+		return fmt.Sprintf("%s on embedded image %d", name, signature.Image)
+	} else if signature.Form == policy.FormDSIG {
+		return fmt.Sprintf("%s in layer %d", name, signature.Layer)
+	}
+	return name
+}
+
+func (s *Sealer) notes(d *draft, found *policy.Result) (notes []string) {
+	if d.existing && d.changed && len(d.others(found)) > 0 {
+		notes = append(notes, "Only the outermost signature was extended. It seals every byte of those inside it, so they cannot change; its timestamps protect them too.")
+	}
+	for _, signature := range d.own(found) {
+		for _, check := range signature.Checks {
+			if !d.existing && check.ID == checkSigningTime && check.Status == policy.CheckWarning {
+				notes = append(notes, check.Message)
+			}
+		}
+	}
+	for _, signature := range d.others(found) {
+		if s.anchored() && signature.Verdict != policy.Passed {
+			notes = append(notes, fmt.Sprintf("In the result, %s does not pass: %s", nameOf(signature), signature.Message))
+		}
+	}
+	return notes
+}

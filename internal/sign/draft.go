@@ -1,0 +1,186 @@
+package sign
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/container"
+	"github.com/pngdsig/pngdsig/internal/dsig"
+	"github.com/pngdsig/pngdsig/internal/tstinfo"
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/tsa"
+)
+
+// A draft is a file whose outermost SignedData is being made or added to.
+type draft struct {
+	in  *source
+	cms *structure
+	// announcer lists the digests: the introductory chunk, or outside dSIG the structure itself.
+	announcer *structure
+	// assemble returns the file as it now stands.
+	assemble func() splice
+	// covered writes what the signers sign. It is nil where content has them already.
+	covered func(context.Context, io.Writer) error
+	content cades.Content
+	outside string // the file under a detached signature
+	layer   int
+	// alone is true where the structure is new, and there is no other signature in the file.
+	alone bool
+
+	role
+	stamped  []time.Time         // of the tokens that were added
+	gathered *policy.Result      // with all the evidence, since the last token was added
+	anchors  []*pkix.Certificate // that the embedded evidence leads to
+	changed  bool
+	notDue   bool
+}
+
+// hash reads what the signers sign, once for all the digests.
+func (d *draft) hash(ctx context.Context, digests ...pkix.Digest) error {
+	if d.covered == nil {
+		return nil
+	}
+	covered := d.covered
+	d.covered = nil
+	d.content.Want(digests...)
+	return covered(ctx, &d.content)
+}
+
+// newPair starts a pair around an image.
+func newPair(ctx context.Context, in *source, treatment dsig.Treatment) (*draft, error) {
+	stream := in.buffered(ctx)
+	if head, _ := stream.Peek(dsig.HeadBytes); !isImage(head) { // A failure comes back at the next read.
+		return nil, ErrNotImage
+	}
+	frame, err := dsig.ReadFrame(stream, treatment)
+	if err != nil {
+		return nil, err
+	}
+	d := framed(in, frame, newStructure(), newStructure())
+	d.alone = !frame.Nested
+	return d, nil
+}
+
+func framed(in *source, frame *dsig.Frame, intro, terminator *structure) *draft {
+	header, body, trailer := in.spans(frame.Header), in.spans(frame.Body...), in.spans(frame.Trailer)
+	chunk := func(s *structure) splice { return spliceOf(dsig.Encode(s.encode().bytes())) }
+	return &draft{
+		in: in, cms: terminator, announcer: intro, layer: frame.Layer,
+		covered: slices.Concat(header, body, trailer).writeTo,
+		assemble: func() splice {
+			return slices.Concat(in.spans(frame.Magic), header, chunk(intro), body, chunk(terminator), trailer)
+		},
+	}
+}
+
+// newDetached starts a signature over all the bytes of a file.
+func newDetached(in *source) (*draft, error) {
+	if in.info.Size() == 0 {
+		return nil, errors.New("it is empty")
+	}
+	cms := newStructure()
+	return &draft{
+		in: in, cms: cms, announcer: cms, layer: 1, alone: true,
+		covered: in.from(0).writeTo, outside: in.file.Name(), assemble: cms.encode,
+	}, nil
+}
+
+// reopen takes up the outermost signature of an image or a CMS file. Content inside a CMS file is
+// hashed on the way, with the digest that archiveDigest picks from those announced, if it is not nil.
+func reopen(ctx context.Context, in *source, job Job, archiveDigest func([]pkix.Digest) pkix.Digest) (d *draft, err error) {
+	switch head, _ := in.buffered(ctx).Peek(dsig.HeadBytes); { // A failure comes back at the next read.
+	case cades.Begins(head):
+		d, err = reopenCMS(ctx, in, job, archiveDigest)
+	case isImage(head):
+		d, err = reopenPair(ctx, in)
+	case tsa.BeginsResponse(head):
+		err = errLoneToken
+	default:
+		err = fmt.Errorf("it is %w", container.ErrUnknownFormat)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case job.Content != "" && d.outside == "":
+		return nil, errors.New("it is not a detached signature, so it has no use for other content")
+	case job.Layer > d.layer:
+		return nil, fmt.Errorf("it has no layer %d: its outermost is layer %d", job.Layer, d.layer)
+	case job.Layer != 0 && job.Layer < d.layer:
+		return nil, fmt.Errorf("layer %d cannot change, because layer %d seals every byte of it; only the outermost pair can, and its timestamps protect the pairs inside", job.Layer, d.layer)
+	}
+	return d, nil
+}
+
+var errLoneToken = fmt.Errorf("%w: it is a timestamp that stands alone", ErrUnsigned)
+
+func reopenPair(ctx context.Context, in *source) (*draft, error) {
+	frame, err := dsig.ReadFrame(in.buffered(ctx), dsig.Reopen)
+	if errors.Is(err, dsig.ErrNoPair) {
+		return nil, fmt.Errorf("%w: %w", ErrUnsigned, err)
+	} else if err != nil {
+		return nil, err
+	}
+	intro, err := parseStructure(frame.Pair.IntroData)
+	if err != nil {
+		return nil, fmt.Errorf("its outermost introductory dSIG chunk cannot be read: %w", err)
+	}
+	terminator, err := parseStructure(frame.Pair.TerminatorData)
+	if err != nil {
+		return nil, fmt.Errorf("its outermost terminating dSIG chunk cannot be read: %w", err)
+	}
+	if len(terminator.signers) == 0 {
+		return nil, errors.New("its outermost dSIG pair has no signer")
+	}
+	return framed(in, frame, intro, terminator), nil
+}
+
+func reopenCMS(ctx context.Context, in *source, job Job, archiveDigest func([]pkix.Digest) pkix.Digest) (*draft, error) {
+	d := &draft{in: in, layer: 1}
+	cms, end, err := readStructure(in.buffered(ctx), in.file, func(announced []pkix.Digest) io.Writer {
+		if archiveDigest != nil {
+			d.content.Want(archiveDigest(announced))
+		}
+		return &d.content
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case ber.NewReader(cms.contentType).OID("eContentType") == tstinfo.ContentType:
+		return nil, errLoneToken
+	case len(cms.signers) == 0:
+		return nil, fmt.Errorf("%w: it has no signer", ErrUnsigned)
+	}
+	d.cms, d.announcer = cms, cms
+	d.assemble = func() splice { return append(cms.encode(), in.from(end)...) } // What follows it stays.
+	if cms.attached {
+		return d, nil
+	}
+	if d.outside = job.Content; d.outside == "" && job.Reader == nil {
+		d.outside = container.Beside(job.In)
+	}
+	switch info, err := os.Stat(d.outside); {
+	case d.outside == "" || err != nil && job.Content == "":
+		return nil, ErrNoContent
+	case err != nil:
+		return nil, fmt.Errorf("its content: %w", err)
+	case !info.Mode().IsRegular():
+		return nil, fmt.Errorf("its content %s is not a regular file", d.outside)
+	}
+	d.covered = func(ctx context.Context, w io.Writer) error {
+		content, err := openRaw(ctx, Job{In: d.outside}, false)
+		if err != nil {
+			return fmt.Errorf("its content %s: %w", d.outside, err)
+		}
+		defer content.close()
+		return content.from(0).writeTo(ctx, w)
+	}
+	return d, nil
+}

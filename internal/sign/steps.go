@@ -1,0 +1,183 @@
+package sign
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/tsa"
+)
+
+// clockSkew is how far an authority's clock may be ahead of ours.
+const clockSkew = 5 * time.Minute
+
+func (s *Sealer) addSigners(ctx context.Context, d *draft) error {
+	for _, by := range s.signers {
+		d.announcer.announce(by.digest)
+	}
+	if err := d.hash(ctx, d.announcer.announced()...); err != nil {
+		return err
+	}
+	for _, by := range s.signers {
+		info, err := s.makeSigner(ctx, d, by, d.cms.contentType, &d.content)
+		if err != nil {
+			return err
+		}
+		d.cms.signers = append(d.cms.signers, info)
+	}
+	// X.690, 11.6
+	slices.SortFunc(d.cms.signers, func(a, b *signerInfo) int { return bytes.Compare(a.encode(), b.encode()) })
+	return d.embed(s.chains())
+}
+
+func (s *Sealer) addCountersigners(ctx context.Context, d *draft) error {
+	view, err := d.cms.view()
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(view.Signers, hasOldArchive) {
+		return errors.New("it has an archive timestamp older than version 3, which a countersignature would break; a new signature around it would not")
+	}
+	d.role = role{countersigners: len(s.signers)}
+	for i, parent := range view.Signers {
+		for _, by := range s.signers {
+			info, err := s.makeSigner(ctx, d, by, nil, cades.ContentOf(parent.Value)) // RFC 5652, 11.4
+			if err != nil {
+				return err
+			}
+			d.cms.signers[i].add(oid.Countersignature, info.encode())
+		}
+	}
+	return d.embed(s.chains())
+}
+
+// makeSigner returns a new SignerInfo, with its timestamp from B-T on.
+func (s *Sealer) makeSigner(ctx context.Context, d *draft, by signer, contentType []byte, content *cades.Content) (*signerInfo, error) {
+	now := s.options.Now()
+	if err := by.checkValidity(now); err != nil { // A long run may outlast it.
+		return nil, err
+	}
+	info, err := by.sign(contentType, content, s.options.Claims, now)
+	if err == nil && s.reaches(cades.LevelBT) {
+		err = s.addTimestamp(ctx, d, info, by.digest)
+	}
+	d.changed = true
+	return info, err
+}
+
+func (s *Sealer) chains() (items []cades.Item) {
+	for _, by := range s.signers {
+		for _, c := range append([]*pkix.Certificate{by.Certificate}, by.Others...) {
+			items = append(items, cades.Item{Kind: cades.Certificate, DER: c.Raw})
+		}
+	}
+	return items
+}
+
+// addMissingTimestamps passes over a signer that has any timestamp over its signature: a further
+// one could break a references timestamp, or an archive timestamp with no hash index.
+func (s *Sealer) addMissingTimestamps(ctx context.Context, d *draft) error {
+	view, err := d.cms.view()
+	if err != nil {
+		return err
+	}
+	for i, existing := range view.Signers {
+		if slices.ContainsFunc(existing.Timestamps, func(t *cades.Timestamp) bool { return t.Kind != cades.ContentTimestamp }) {
+			continue
+		}
+		if err := s.addTimestamp(ctx, d, d.cms.signers[i], s.stampDigest(d.announcer.announced())); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addTimestamp follows ETSI EN 319 122-1, 5.3.
+func (s *Sealer) addTimestamp(ctx context.Context, d *draft, info *signerInfo, digest pkix.Digest) error {
+	token, err := s.stamp(ctx, d, digest, digest.Sum(info.value()))
+	if err == nil {
+		info.add(oid.SignatureTimestamp, token.Data.Raw)
+	}
+	return err
+}
+
+func (s *Sealer) stamp(ctx context.Context, d *draft, digest pkix.Digest, imprint []byte) (*tsa.Token, error) {
+	if s.options.Authority == nil {
+		return nil, fmt.Errorf("level %s: %w", s.options.Level, ErrNoAuthority)
+	}
+	token, err := s.options.Authority.Stamp(ctx, digest, imprint)
+	if err != nil {
+		return nil, err
+	}
+	if ahead := token.Time.Sub(s.options.Now()); ahead > clockSkew {
+		return nil, fmt.Errorf("the timestamp is dated %s, which is %s ahead of this machine's clock", token.Time.Format(time.RFC3339), ahead.Round(time.Second))
+	}
+	d.stamped, d.changed, d.gathered = append(d.stamped, token.Time), true, nil
+	return token, nil
+}
+
+// stampDigest is the digest that was asked for, else the strongest that the signature already uses.
+func (s *Sealer) stampDigest(announced []pkix.Digest) pkix.Digest {
+	if s.options.Digest != "" {
+		return s.options.Digest
+	}
+	for _, digest := range slices.Backward(digests) {
+		if slices.Contains(announced, digest) {
+			return digest
+		}
+	}
+	return algo.SHA256
+}
+
+// addLongTermData embeds what validates the file now, the last archive timestamp included, and
+// only then seals it with the next (ETSI EN 319 122-1, 5.5.3).
+func (s *Sealer) addLongTermData(ctx context.Context, d *draft) error {
+	if err := s.gather(ctx, d); err != nil || !s.reaches(cades.LevelBLTA) {
+		return err
+	}
+	return s.addArchiveTimestamps(ctx, d)
+}
+
+func (s *Sealer) addArchiveTimestamps(ctx context.Context, d *draft) error {
+	digest := s.stampDigest(d.announcer.announced())
+	if err := d.hash(ctx, digest); err != nil {
+		return err
+	}
+	d.announcer.announce(digest)
+	view, err := d.cms.view()
+	if err != nil {
+		return err
+	}
+	var tokens []*tsa.Token
+	for i, existing := range view.Signers {
+		imprint, index, err := existing.NewArchiveRequest(digest, &d.content)
+		if err != nil {
+			return err
+		}
+		token, err := s.stamp(ctx, d, digest, imprint)
+		if err != nil {
+			return err
+		}
+		indexed, err := parseStructure(token.Data.Raw)
+		if err != nil {
+			return err
+		}
+		indexed.signers[0].add(oid.HashIndexV3, index)
+		d.cms.signers[i].add(oid.ArchiveTimestampV3, indexed.encode().bytes())
+		tokens = append(tokens, token)
+	}
+	// A token need not carry its authority's CAs, and the result must validate as it stands.
+	for _, token := range tokens {
+		if err := s.gatherForToken(ctx, d, token); err != nil {
+			return err
+		}
+	}
+	return nil
+}
