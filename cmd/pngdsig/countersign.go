@@ -1,0 +1,27 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/sign"
+)
+
+func init() { commands = append(commands, newCountersignCommand) }
+
+func newCountersignCommand() *cobra.Command {
+	s := &sealing{
+		levels: []cades.Level{cades.LevelBB, cades.LevelBT, cades.LevelBLT},
+		keys:   &keyFlags{}, do: (*sign.Sealer).Countersign, done: "countersigned",
+	}
+	cmd := s.attach(&cobra.Command{
+		Use:   "countersign IN -o OUT",
+		Short: "Sign the signature on a scan",
+		Long: `Add a countersignature to each signer of the outermost signature of an image, a .p7s or a .p7m.
+That signature has to be intact. The level is the countersignature's own; a later extend seals it
+under an archive timestamp. IN may be a folder, and - is standard input or output.`,
+		Example: `  pngdsig countersign scan.png -o approved.png --key desk.p12 --commitment approval`,
+	}, "B-B, or B-T with --tsa")
+	s.registerExisting(cmd)
+	return cmd
+}

@@ -1,0 +1,258 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/archive"
+	"github.com/pngdsig/pngdsig/internal/keys"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/plaintext"
+	"github.com/pngdsig/pngdsig/internal/sign"
+)
+
+// A sealing is what sign, extend and countersign have in common.
+type sealing struct {
+	levels []cades.Level
+	keys   *keyFlags // nil for extend
+	do     func(*sign.Sealer, context.Context, sign.Job) (sign.Outcome, error)
+	done   string // what a result is called
+
+	trust            trustFlags
+	authority        authorityFlags
+	level, digest    string
+	job              sign.Job // all but its input and output
+	output           string
+	inPlace          bool
+	include, exclude []string
+	jobs             int
+}
+
+func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
+	cmd.Args, cmd.RunE = needs("a file or a folder", 1, 0), s.execute
+	flags := cmd.Flags()
+	flags.StringVarP(&s.output, "output", "o", "", "write the result to `PATH`: a file, a folder, or - for standard output")
+	flags.BoolVar(&s.inPlace, "in-place", false, "replace the input, once the result is checked")
+	flags.BoolVar(&s.job.Force, "force", false, "replace an output that exists")
+	flags.StringVar(&s.level, "level", "", fmt.Sprintf("the CAdES `LEVEL`: %s (default %s)", strings.Join(s.levelNames(), ", "), usualLevel))
+	flags.StringVar(&s.digest, "digest", "", "sha256, sha384 or sha512: the `NAME` of the hash (default: what suits the key or the signature)")
+	flags.StringArrayVar(&s.include, "include", nil, "in folders, take only what matches `PATTERN` (repeatable)")
+	flags.StringArrayVar(&s.exclude, "exclude", nil, "in folders, leave out what matches `PATTERN` (repeatable)")
+	flags.IntVarP(&s.jobs, "jobs", "j", 1, "work on `N` files at once")
+	_ = cmd.RegisterFlagCompletionFunc("level", cobra.FixedCompletions(s.levelNames(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+	if s.keys != nil {
+		s.keys.register(cmd)
+	}
+	s.authority.register(cmd)
+	s.trust.register(cmd)
+	return cmd
+}
+
+// registerExisting adds the flags for adding to a signature that is there.
+func (s *sealing) registerExisting(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&s.job.Content, "content", "", "the `FILE` under a detached signature (default x.png for x.png.p7s)")
+	cmd.Flags().IntVar(&s.job.Layer, "layer", 0, "refuse unless layer `N` is the outermost, the only one that can change")
+}
+
+func (s *sealing) levelNames() (names []string) {
+	for _, level := range s.levels {
+		names = append(names, string(level))
+	}
+	return names
+}
+
+func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
+	many := len(paths) > 1 || isFolder(paths[0])
+	if err := s.checkPlaces(cmd, paths, many); err != nil {
+		return err
+	}
+	options, err := s.options(cmd)
+	defer func() {
+		for _, id := range options.Keys {
+			id.Close()
+		}
+	}()
+	var sealer *sign.Sealer
+	if err == nil {
+		sealer, err = sign.New(cmd.Context(), options)
+	}
+	switch {
+	case err != nil:
+		return advise(err)
+	case many:
+		return s.executeMany(cmd, sealer, paths)
+	}
+	job, err := s.jobFor(cmd, paths[0], filepath.Base(paths[0]), isFolder(s.output))
+	var outcome sign.Outcome
+	if err == nil {
+		outcome, err = s.do(sealer, cmd.Context(), job)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", job.In, advise(err))
+	}
+	if job.Writer == nil {
+		s.printLine(cmd.OutOrStdout(), job, outcome)
+	}
+	for _, note := range outcome.Notes {
+		tell(cmd, note)
+	}
+	return nil
+}
+
+// checkPlaces refuses a call that does not say where results go, before a password is asked for.
+func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) error {
+	piped := slices.Contains(paths, archive.Stdin)
+	if piped && s.output == "" && !s.inPlace {
+		s.output = archive.Stdin
+	}
+	switch {
+	case s.jobs < 1 || limits.Jobs.Check(s.jobs) != nil:
+		return fmt.Errorf("--jobs: %d is not from 1 to %d", s.jobs, limits.Jobs.Max)
+	case s.inPlace && s.output != "":
+		return errors.New("-o and --in-place do not go together")
+	case piped && (many || s.inPlace || isFolder(s.output)):
+		return errors.New("standard input goes alone, and to a file or standard output")
+	case s.output == "" && !s.inPlace && !s.job.Detached:
+		return fmt.Errorf("%s needs -o or --in-place (see %s --help)", cmd.Name(), cmd.CommandPath())
+	case s.output != "" && len(paths) > 1, s.output == archive.Stdin && many:
+		return errors.New("-o takes the result of one file, or is a folder for the results of one folder")
+	case many && s.job.Content != "":
+		return errors.New("--content goes with a single file; of several, each x.png.p7s is over x.png")
+	case many && s.output != "" && sameFile(s.output, paths[0]):
+		return fmt.Errorf("-o %s: that is the input folder; --in-place replaces its files", s.output)
+	case s.output == archive.Stdin && isTerminal(cmd.OutOrStdout()):
+		return errors.New("the result is binary, and standard output is a terminal; -o names a file")
+	}
+	return nil
+}
+
+func (s *sealing) options(cmd *cobra.Command) (options sign.Options, err error) {
+	if options.Level, err = s.chosenLevel(); err != nil {
+		return options, err
+	}
+	if s.digest != "" {
+		if options.Digest, err = sign.ParseDigest(s.digest); err != nil {
+			return options, fmt.Errorf("--digest: %w", err)
+		}
+	}
+	if options.Trust, err = s.trust.verifyOptions(); err != nil {
+		return options, err
+	}
+	if s.keys != nil {
+		options.PSS, options.Claims = s.keys.pss, s.keys.claims
+	}
+	if err := options.Claims.Check(); err != nil {
+		return options, err
+	}
+	if options.Authority, err = s.authority.client(cmd); err == nil && s.keys != nil {
+		err = s.keys.load(cmd, &options)
+	}
+	return options, err
+}
+
+func (s *sealing) chosenLevel() (cades.Level, error) {
+	level, stamps := cades.Level(strings.ToUpper(s.level)), s.authority.config.URL != ""
+	switch {
+	case level == "" && s.keys == nil:
+		return cades.LevelBLTA, nil
+	case level == "" && stamps:
+		return cades.LevelBT, nil
+	case level == "":
+		return cades.LevelBB, nil
+	case !slices.Contains(s.levels, level):
+		return "", fmt.Errorf("--level: %q is not one of %s", s.level, strings.Join(s.levelNames(), ", "))
+	case level == cades.LevelBB && stamps:
+		return "", errors.New("level B-B has no timestamp, so it has no use for --tsa")
+	}
+	return level, nil
+}
+
+// jobFor says where the result of one input goes. Relative is its name below -o, where that is a folder.
+func (s *sealing) jobFor(cmd *cobra.Command, path, relative string, intoFolder bool) (sign.Job, error) {
+	job, suffix := s.job, ""
+	if job.In = path; path == archive.Stdin {
+		job.In, job.Reader = "standard input", cmd.InOrStdin()
+	}
+	if job.Detached {
+		suffix = detachedSuffix
+	}
+	switch {
+	case s.inPlace:
+		job.Out, job.OnlyIfChanged = path, true
+		return job, nil
+	case s.output == archive.Stdin:
+		job.Writer = cmd.OutOrStdout()
+		return job, nil
+	case s.output == "":
+		job.Out = path + suffix
+	case intoFolder:
+		job.Out, job.MakeFolders = filepath.Join(s.output, filepath.FromSlash(relative))+suffix, true
+	default:
+		job.Out = s.output
+	}
+	if sameFile(job.Out, path) {
+		return job, fmt.Errorf("%s is the same file; only --in-place replaces the input", job.Out)
+	}
+	for _, input := range s.inputs() {
+		if input != "" && sameFile(job.Out, input) {
+			return job, fmt.Errorf("%s is the same file as %s", job.Out, input)
+		}
+	}
+	return job, nil
+}
+
+const detachedSuffix = ".p7s"
+
+func (s *sealing) printLine(out io.Writer, job sign.Job, outcome sign.Outcome) {
+	var signatures []string
+	for _, signature := range outcome.Signatures {
+		if signature.Signer != nil {
+			signatures = append(signatures, fmt.Sprintf("%s by %q", signature.Level, signature.Signer.Name))
+		}
+	}
+	what := s.done
+	if outcome.NotDue {
+		what = "not due"
+	} else if !outcome.Changed {
+		what = "nothing to add"
+	}
+	line := fmt.Sprintf("%s: %s: %s", job.In, what, strings.Join(slices.Compact(signatures), ", "))
+	if !outcome.RenewBefore.IsZero() {
+		line += "; renew before " + outcome.RenewBefore.Format(time.DateOnly)
+	}
+	if job.Out != job.In && (outcome.Changed || !job.OnlyIfChanged) {
+		line += "; written to " + job.Out
+	}
+	fmt.Fprintln(out, plaintext.Line(line))
+}
+
+// advise adds the flag that would settle a refusal.
+func advise(err error) error {
+	for _, known := range []struct {
+		refusal error
+		advice  string
+	}{
+		{sign.ErrNoAuthority, "--tsa names one"},
+		{sign.ErrNoAnchors, "--trust names them, and --level B-T needs none"},
+		{sign.ErrNoStatus, "--evidence supplies a CRL or OCSP response, and --online fetches one"},
+		{sign.ErrNoContent, "--content names it"},
+		{sign.ErrExists, "--force replaces it"},
+		{sign.ErrNeighbour, "--force changes it all the same"},
+		{sign.ErrNotImage, "--detached signs any file"},
+		{keys.ErrNoCertificate, "--cert names it"},
+	} {
+		if errors.Is(err, known.refusal) {
+			return fmt.Errorf("%w (%s)", err, known.advice)
+		}
+	}
+	return err
+}

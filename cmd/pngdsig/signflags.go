@@ -1,0 +1,196 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/pngdsig/pngdsig/internal/armor"
+	"github.com/pngdsig/pngdsig/internal/keys"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/plaintext"
+	"github.com/pngdsig/pngdsig/internal/sign"
+	"github.com/pngdsig/pngdsig/tsa"
+)
+
+// keyFlags say who signs, and what they claim.
+type keyFlags struct {
+	sources, certificates []string
+	passwords             secretFlags
+	pss                   bool
+	claims                sign.Claims
+}
+
+func (f *keyFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.sources, "key", nil, "the private key: PEM, DER or PKCS#12 in a `FILE`, or a pkcs11: URI (repeatable: all sign side by side)")
+	flags.StringArrayVar(&f.certificates, "cert", nil, "the signer's certificate and its chain in a `FILE`, unless they are with the key (repeatable)")
+	f.passwords.register(cmd, "password", "the key's password or PIN")
+	flags.BoolVar(&f.pss, "pss", false, "sign with RSASSA-PSS where the key is RSA")
+	flags.StringVar(&f.claims.Comment, "comment", "", "`TEXT` that is signed with the file")
+	flags.StringVar(&f.claims.UnsignedComment, "unsigned-comment", "", "`TEXT` that is not signed, so that anyone can change it")
+	flags.StringVar(&f.claims.Commitment, "commitment", "", "what the signature stands for: a `TYPE` such as proof-of-origin or proof-of-approval")
+	_ = cmd.RegisterFlagCompletionFunc("commitment", cobra.FixedCompletions(sign.Commitments(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
+}
+
+// load adds the keys to the options, even those from before a failure. The caller closes them.
+func (f *keyFlags) load(cmd *cobra.Command, options *sign.Options) error {
+	if len(f.sources) == 0 {
+		return fmt.Errorf("%s needs a --key (see %s --help)", cmd.Name(), cmd.CommandPath())
+	}
+	if err := f.passwords.check(len(f.sources)); err != nil {
+		return err
+	}
+	for i, source := range f.sources {
+		certificates := f.certificates
+		if len(certificates) == len(f.sources) {
+			certificates = certificates[i : i+1]
+		}
+		id, err := keys.Load(source, certificates, func() (string, error) { return f.passwords.read(cmd, i, keys.Name(source)) })
+		if err != nil {
+			return err
+		}
+		options.Keys = append(options.Keys, id)
+	}
+	return nil
+}
+
+// authorityFlags say where timestamps come from.
+type authorityFlags struct {
+	config   tsa.Config
+	password secretFlags
+}
+
+func (f *authorityFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.config.URL, "tsa", "", "the `URL` of an RFC 3161 timestamp authority")
+	flags.StringVar(&f.config.Policy, "tsa-policy", "", "ask the authority for the policy with this `OID`")
+	flags.DurationVar(&f.config.Timeout, "tsa-timeout", 0, "wait this `DURATION` for the authority, such as 30s (default 10s)")
+	flags.StringVar(&f.config.User, "tsa-user", "", "log in to the authority with this `NAME`")
+	f.password.register(cmd, "tsa-password", "the password of --tsa-user")
+}
+
+// client returns nil where no authority is named.
+func (f *authorityFlags) client(cmd *cobra.Command) (*tsa.Client, error) {
+	config := f.config
+	switch {
+	case config == tsa.Config{} && !cmd.Flags().Changed("tsa") && f.password.given() == 0:
+		return nil, nil
+	case config.URL == "":
+		return nil, errors.New("--tsa must name the timestamp authority")
+	case config.Timeout < 0:
+		return nil, errors.New("--tsa-timeout cannot be negative")
+	case strings.Contains(config.User, ":"): // RFC 7617, 2
+		return nil, errors.New("--tsa-user takes a name alone; the password comes from --tsa-password-file, --tsa-password-env or a prompt")
+	case config.User == "" && f.password.given() > 0:
+		return nil, errors.New("a password for the timestamp authority needs --tsa-user")
+	}
+	client, err := tsa.NewClient(config)
+	if err != nil || config.User == "" {
+		return client, err
+	}
+	if err = f.password.check(1); err == nil {
+		config.Password, err = f.password.read(cmd, 0, "the timestamp authority")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--tsa-user: %w", err)
+	}
+	return tsa.NewClient(config)
+}
+
+// secretFlags say where passwords are. None is ever an argument, which other users of a machine can see.
+type secretFlags struct {
+	name             string
+	files, variables []string
+}
+
+func (f *secretFlags) register(cmd *cobra.Command, name, what string) {
+	f.name = name
+	cmd.Flags().StringArrayVar(&f.files, name+"-file", nil, "read "+what+" from the first line of `FILE`, not from a prompt")
+	cmd.Flags().StringArrayVar(&f.variables, name+"-env", nil, "read "+what+" from the environment variable `NAME`")
+}
+
+func (f *secretFlags) given() int { return len(f.files) + len(f.variables) }
+
+// check allows one password for all, or one for each.
+func (f *secretFlags) check(users int) error {
+	switch {
+	case len(f.files) > 0 && len(f.variables) > 0:
+		return fmt.Errorf("--%[1]s-file and --%[1]s-env do not go together", f.name)
+	case f.given() > 1 && f.given() != users:
+		return fmt.Errorf("there are %d passwords for %d that could use one; give one for all, or one for each", f.given(), users)
+	}
+	return nil
+}
+
+// read returns the password with the given number. Its errors do not repeat a flag's value, which
+// may be the password itself by mistake.
+func (f *secretFlags) read(cmd *cobra.Command, i int, owner string) (string, error) {
+	switch i = min(i, f.given()-1); {
+	case len(f.files) > 0:
+		data, err := limits.PasswordBytes.ReadFile(f.files[i])
+		if err != nil {
+			return "", fmt.Errorf("the file named by --%s-file cannot be read: %w", f.name, errors.Unwrap(err))
+		}
+		line, _, _ := strings.Cut(string(armor.Text(data)), "\n")
+		return strings.TrimSuffix(line, "\r"), nil
+	case len(f.variables) > 0:
+		if secret := os.Getenv(f.variables[i]); secret != "" {
+			return secret, nil
+		}
+		return "", fmt.Errorf("the variable named by --%s-env is empty or not set", f.name)
+	case !isTerminal(cmd.ErrOrStderr()):
+		return "", fmt.Errorf("it needs a password, and there is no terminal to ask on; --%[1]s-file or --%[1]s-env gives one", f.name)
+	}
+	return prompt(cmd.Context(), cmd.ErrOrStderr(), "Password or PIN for "+plaintext.Line(owner)+": ")
+}
+
+// prompt reads from the terminal itself, since standard input may be the image.
+func prompt(ctx context.Context, stderr io.Writer, question string) (string, error) {
+	device := "/dev/tty"
+	if runtime.GOOS == "windows" {
+		device = "CONIN$"
+	}
+	terminal, err := os.OpenFile(device, os.O_RDWR, 0)
+	if err != nil {
+		return "", fmt.Errorf("cannot ask for a password: %w", err)
+	}
+	defer func() { _ = terminal.Close() }()
+	descriptor := int(terminal.Fd())
+	before, err := term.GetState(descriptor)
+	if err != nil {
+		return "", fmt.Errorf("cannot ask for a password: %w", err)
+	}
+	fmt.Fprint(stderr, question)
+	defer fmt.Fprintln(stderr)
+	var secret []byte
+	typed := make(chan error, 1)
+	go func() {
+		var err error
+		secret, err = term.ReadPassword(descriptor)
+		typed <- err
+	}()
+	select {
+	case err := <-typed:
+		return string(secret), err
+	case <-ctx.Done():
+		return "", errors.Join(ctx.Err(), term.Restore(descriptor, before)) // Else the echo stays off.
+	}
+}
+
+// inputs returns the files that the flags name, which no output may replace.
+func (s *sealing) inputs() []string {
+	paths := slices.Concat(s.trust.inputs(), s.authority.password.files, []string{s.job.Content})
+	if s.keys != nil {
+		paths = slices.Concat(paths, s.keys.sources, s.keys.certificates, s.keys.passwords.files)
+	}
+	return paths
+}
