@@ -4,7 +4,8 @@ package limits
 var (
 	ReportEntryBytes = define("bytes of a saved report's head, or of one result in it", 64*mebibyte)
 	ReportEntryItems = define("JSON values in a saved report's head, or in one result in it", 250_000)
-	ReportShards     = define("shards of one run", 1_000_000)
+	ReportSignatures = define("signatures in one result of a saved report", 4_096)
+	ReportEntryDepth = define("levels of JSON nesting in a saved report's head, or in one result in it", 160)
 )
 
 // The limits on what a report shows. Past one, the report says what it left to the JSON.

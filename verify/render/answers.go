@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -101,7 +103,7 @@ func unchanged(file *verify.File) answer {
 	case file.Reason == policy.FormatFailure && file.Verdict == policy.Failed:
 		return answer{"Not shown.", "The file is damaged, added to or wrongly built, so no " + seal + " in it vouches for it."}
 	case intact:
-		return answer{"It matches its " + seal + ",", "but it did not pass, so that alone does not show that it is genuine."}
+		return answer{"Not confirmed.", what + " matches its " + seal + ", but without a pass that does not show that it is genuine."}
 	}
 	return answer{"Not known.", "The content could not be fully checked against the " + seal + "."}
 }
@@ -154,15 +156,17 @@ func whoAnswer(id *policy.Identity, verdict policy.Verdict, seal string) answer 
 // issuerOf shortens a distinguished name.
 func issuerOf(name string) string { return cmp.Or(attributeOf(name, "CN"), name) }
 
-// attributeOf returns the first value of a kind in a distinguished name, where a backslash escapes a comma.
+var unescaper = strings.NewReplacer(`\\`, `\`, `\,`, `,`, `\+`, `+`, `\"`, `"`)
+
+// attributeOf returns the first value of a kind in a distinguished name, where a backslash escapes a separator.
 func attributeOf(name, kind string) string {
 	start := 0
 	for at := 0; at <= len(name); at++ {
 		if at < len(name)-1 && name[at] == '\\' {
 			at++
-		} else if at == len(name) || name[at] == ',' {
+		} else if at == len(name) || name[at] == ',' || name[at] == '+' {
 			if value, found := strings.CutPrefix(strings.TrimSpace(name[start:at]), kind+"="); found {
-				return strings.ReplaceAll(value, `\,`, ",")
+				return unescaper.Replace(value)
 			}
 			start = at + 1
 		}
@@ -171,6 +175,20 @@ func attributeOf(name, kind string) string {
 }
 
 func timeAnswer(s *policy.Signature) answer {
+	a := latestTime(s)
+	var after time.Time
+	for _, t := range s.Timestamps {
+		if t.Type == cades.ContentTimestamp && t.Verdict == policy.Passed && s.Intact {
+			after = latest(after, t.Time)
+		}
+	}
+	if !after.IsZero() {
+		a.Detail += " A timestamp on the content shows that it was not signed before " + when(after) + "."
+	}
+	return a
+}
+
+func latestTime(s *policy.Signature) answer {
 	switch {
 	case s.TimeProven && s.Verdict == policy.Passed:
 		return answer{"No later than " + when(s.BestSignatureTime) + ",", "as a trusted timestamp proves."}
@@ -217,7 +235,7 @@ func reliance(file *verify.File, found string) answer {
 	case policy.Unsigned:
 		return answer{"Not as a signed file.", found}
 	}
-	a := answer{"Yes,", "if you accept the trust and the policy stated under Method."}
+	a := answer{"Yes,", "if you accept the authorities and the rules that are named under Method, below."}
 	if n := len(warningsOf(file)); n > 0 {
 		a.Lead = "Yes, with " + plural(n, "warning") + " below,"
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -43,10 +44,8 @@ func byteMapOf(file *verify.File) byteMap {
 	// To scale, all but the image would be too thin to see.
 	weight := func(r verify.Region) float64 { return math.Pow(float64(max(r.Length, 0))+64, 0.25) }
 	var total, at float64
-	var layers []int
 	for _, region := range file.Regions {
 		total += weight(region)
-		layers = append(layers, region.SealedBy...)
 	}
 	var m byteMap
 	for i, region := range file.Regions {
@@ -60,9 +59,11 @@ func byteMapOf(file *verify.File) byteMap {
 	where := func(in func(part) bool) []part {
 		return slices.DeleteFunc(slices.Clone(m.Parts), func(p part) bool { return !in(p) })
 	}
-	slices.Sort(layers)
-	for _, layer := range slices.Compact(layers) {
+	for layer := 1; layer <= limits.Pairs.Max; layer++ {
 		b := band{"Covered by layer " + figure(layer), "its signature did not pass", "unproven", where(func(p part) bool { return slices.Contains(p.SealedBy, layer) })}
+		if len(b.Parts) == 0 {
+			break
+		}
 		if slices.ContainsFunc(file.Signatures, func(s policy.Signature) bool {
 			return s.Scope == policy.ScopeFile && s.Layer == layer && s.Verdict == policy.Passed
 		}) {

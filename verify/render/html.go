@@ -46,7 +46,7 @@ func (g *group) Omitted() int { return g.Files - len(g.Full) - len(g.Listed) }
 type entry struct {
 	Path, SHA256 string
 	policy.Outcome
-	ReasonNumber int
+	ReasonNumber, Warnings int
 }
 
 type fullEntry struct {
@@ -71,7 +71,7 @@ func (p *page) Write(file *verify.File) error {
 	g := p.groups[rank]
 	g.Files++
 	p.overview.add(file, p.head.ValidationTime)
-	line := withTexts(entry{file.Path, file.SHA256, file.Outcome, p.overview.Reasons.add(file.Outcome)}, visible)
+	line := withTexts(entry{file.Path, file.SHA256, file.Outcome, p.overview.Reasons.add(file.Outcome), len(warningsOf(file))}, visible)
 	if g.places > 0 {
 		g.places--
 		if err := p.showInFull(g, file, line); !errors.Is(err, errNoRoom) {
@@ -115,7 +115,7 @@ func (p *page) previewOf(file *verify.File) (url template.URL, whyNot string) {
 	if bytes.HasPrefix(picture, []byte("\xff\xd8")) {
 		kind = "jpeg"
 	} else if !bytes.HasPrefix(picture, []byte("\x89PNG")) {
-		return "", "No preview: there is no picture that could be read again and decoded within the limits."
+		return "", "No preview: this is no picture that can be shown, or it is damaged, too large or no longer at hand."
 	}
 	if p.previewBytes += len(picture); p.previewBytes > limits.PagePreviewBytes.Max {
 		return "", spent

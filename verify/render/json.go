@@ -5,24 +5,35 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
+	"unicode/utf16"
+	"unicode/utf8"
 
+	"github.com/pngdsig/pngdsig/internal/plaintext"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
 // jsonLines writes the head, each file and the summary as one line each, with one write a line.
-type jsonLines struct{ encoder *json.Encoder }
+type jsonLines struct{ out io.Writer }
 
 func newJSONLines(out io.Writer, head verify.Head) (Writer, error) {
-	w := jsonLines{json.NewEncoder(out)}
-	return w, w.encoder.Encode(head)
+	return jsonLines{out}, writeLine(out, head)
 }
 
-func (w jsonLines) Write(file *verify.File) error { return w.encoder.Encode(file) }
+func (w jsonLines) Write(file *verify.File) error { return writeLine(w.out, file) }
 
 func (w jsonLines) Close(summary verify.Summary) error {
-	return w.encoder.Encode(struct {
+	return writeLine(w.out, struct {
 		Summary verify.Summary `json:"summary"`
 	}{summary})
+}
+
+func writeLine[T any](out io.Writer, value T) error {
+	encoded, err := marshal(value)
+	if err == nil {
+		_, err = out.Write(append(encoded, '\n'))
+	}
+	return err
 }
 
 // jsonDocument writes one indented document without holding it.
@@ -32,7 +43,7 @@ type jsonDocument struct {
 }
 
 func newJSON(out io.Writer, head verify.Head) (Writer, error) {
-	encoded, err := json.MarshalIndent(head, "", "  ")
+	encoded, err := marshalIndented(head, "")
 	if err == nil {
 		_, err = fmt.Fprintf(out, "%s,\n  \"files\": [", bytes.TrimSuffix(encoded, []byte("\n}")))
 	}
@@ -40,7 +51,7 @@ func newJSON(out io.Writer, head verify.Head) (Writer, error) {
 }
 
 func (w *jsonDocument) Write(file *verify.File) error {
-	encoded, err := json.MarshalIndent(file, "    ", "  ")
+	encoded, err := marshalIndented(file, "    ")
 	if err == nil {
 		_, err = fmt.Fprintf(w.out, "%s\n    %s", w.separator, encoded)
 	}
@@ -49,9 +60,46 @@ func (w *jsonDocument) Write(file *verify.File) error {
 }
 
 func (w *jsonDocument) Close(summary verify.Summary) error {
-	encoded, err := json.MarshalIndent(summary, "  ", "  ")
+	encoded, err := marshalIndented(summary, "  ")
 	if err == nil {
 		_, err = fmt.Fprintf(w.out, "\n  ],\n  \"summary\": %s\n}\n", encoded)
 	}
 	return err
+}
+
+func marshalIndented[T any](value T, margin string) ([]byte, error) {
+	encoded, err := marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	var indented bytes.Buffer
+	err = json.Indent(&indented, encoded, margin, "  ")
+	return indented.Bytes(), err
+}
+
+// marshal is json.Marshal, but loses no byte that is not UTF-8, and leaves nothing hidden unescaped.
+func marshal[T any](value T) ([]byte, error) {
+	encoded, err := json.Marshal(value)
+	if bytes.Contains(encoded, []byte(`\ufffd`)) { // This is what json.Marshal makes of such a byte.
+		encoded, err = json.Marshal(withTexts(value, func(text string) string {
+			if utf8.ValidString(text) {
+				return text
+			}
+			return plaintext.Line(text)
+		}))
+	}
+	if !slices.ContainsFunc(encoded, func(b byte) bool { return b > '~' }) {
+		return encoded, err
+	}
+	escaped := make([]byte, 0, len(encoded))
+	for _, c := range string(encoded) {
+		if c <= '~' || plaintext.Line(string(c)) == string(c) {
+			escaped = utf8.AppendRune(escaped, c)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, c) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, unit)
+		}
+	}
+	return escaped, err
 }

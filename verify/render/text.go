@@ -162,7 +162,7 @@ func (w *textReport) signer(depth int, s *policy.Signature) {
 		}
 	}
 	for i := range s.CounterSignatures {
-		w.signature(depth, "countersignature", &s.CounterSignatures[i])
+		w.signature(depth, "countersignature (over that signature, not the file)", &s.CounterSignatures[i])
 	}
 }
 

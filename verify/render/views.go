@@ -101,7 +101,7 @@ func (v fileView) Headline() string {
 	case v.Format == verify.Timestamp:
 		return "The timestamp is valid"
 	}
-	return "Validly signed, and unchanged since"
+	return "Signed, and unchanged since"
 }
 
 func (v fileView) FormatName() string {

@@ -111,7 +111,7 @@ func statusOf(link policy.Link) string {
 		words += " (" + r.Reason + ")"
 	}
 	if r.Source != "" {
-		words += fmt.Sprintf(", by the %s of %s dated %s", kindOf(string(r.Source)), issuerOf(r.Issuer), when(r.ThisUpdate))
+		words += fmt.Sprintf(", according to the %s of %s dated %s", kindOf(string(r.Source)), issuerOf(r.Issuer), when(r.ThisUpdate))
 	}
 	return words
 }
@@ -122,26 +122,29 @@ func kindOf(item string) string {
 	return cmp.Or(map[string]string{"crl": "CRL", "ocsp": "OCSP response"}[item], item)
 }
 
-// warningsIn adds the warnings among checks to a list, each once.
-func warningsIn(list []string, checks []policy.Check) []string {
-	for _, check := range checks {
-		if check.Status == policy.CheckWarning && !slices.Contains(list, check.Message) {
-			list = append(list, check.Message)
+// warningsIn returns the warnings among checks, each once.
+func warningsIn(lists ...[]policy.Check) (warnings []string) {
+	seen := map[string]bool{}
+	for _, checks := range lists {
+		for _, check := range checks {
+			if check.Status == policy.CheckWarning && !seen[check.Message] {
+				seen[check.Message], warnings = true, append(warnings, check.Message)
+			}
 		}
 	}
-	return list
+	return warnings
 }
 
 // warningsOf returns the warnings on a file and on what its verdict rests on.
 func warningsOf(file *verify.File) []string {
-	list := warningsIn(nil, file.Checks)
+	lists := [][]policy.Check{file.Checks}
 	for i := range file.Signatures {
-		list = warningsIn(list, file.Signatures[i].Checks)
+		lists = append(lists, file.Signatures[i].Checks)
 	}
 	for i := range file.Timestamps {
-		list = warningsIn(list, file.Timestamps[i].Checks)
+		lists = append(lists, file.Timestamps[i].Checks)
 	}
-	return list
+	return warningsIn(lists...)
 }
 
 // notesOf returns what a reader should know about the run as a whole.
@@ -177,7 +180,7 @@ func factsOf(s *policy.Signature) []fact {
 		{"Stated role", strings.Join(s.SignerRoles, "; ")},
 		{"Stated place", s.SignerLocation},
 	}
-	if !s.ClaimedSigningTime.IsZero() {
+	if s.TimeProven && !s.ClaimedSigningTime.IsZero() { // Else timeOf gives it.
 		facts = append(facts, fact{"Stated time", when(s.ClaimedSigningTime)})
 	}
 	if p := s.SignaturePolicy; p != nil {

@@ -1,0 +1,76 @@
+package preview
+
+import (
+	"bytes"
+	"image"
+	"image/color"
+	"image/jpeg"
+	"image/png"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/pngdsig/pngdsig/internal/container"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/testpki"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+func stored(t *testing.T, data []byte) *verify.File {
+	path, sum := filepath.Join(t.TempDir(), "scan"), container.SumOf(data)
+	if err := os.WriteFile(path, data, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return &verify.File{Document: verify.Document{Path: path, Size: sum.Size, SHA256: sum.SHA256}}
+}
+
+func pngOf(t *testing.T, picture image.Image) []byte {
+	var out bytes.Buffer
+	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, picture); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
+func TestReducesAndKeepsOnlyPixels(t *testing.T) {
+	magic, chunks := testpki.Split(pngOf(t, image.NewNRGBA(image.Rect(0, 0, 2000, 500))))
+	out := Of(stored(t, testpki.Join(magic, slices.Insert(chunks, 1, testpki.Chunk("tEXt", []byte("Note\x00confidential")))...)))
+	picture, _, err := image.Decode(bytes.NewReader(out))
+	if err != nil || bytes.Contains(out, []byte("confidential")) {
+		t.Fatalf("%v: %q", err, out)
+	}
+	if size := picture.Bounds().Size(); size != image.Pt(side, side/4) || color.GrayModel.Convert(picture.At(9, 9)) != (color.Gray{255}) {
+		t.Errorf("size %v, and transparency became %v", size, picture.At(9, 9))
+	}
+}
+
+func TestOnlyOfTheFileThatWasValidated(t *testing.T) {
+	file, other := stored(t, testpki.SizedPNG(8, 16, 1<<10)), stored(t, testpki.SizedPNG(16, 8, 1<<10))
+	detached := &verify.File{Document: file.Document, Content: &other.Document}
+	if Of(file) == nil || !bytes.Equal(Of(detached), Of(other)) {
+		t.Fatal("no preview, or not that of the content")
+	}
+	if file.SHA256 = other.SHA256; Of(file) != nil {
+		t.Error("a file with another hash got a preview")
+	}
+}
+
+func TestLimits(t *testing.T) {
+	var photo bytes.Buffer
+	if err := jpeg.Encode(&photo, image.NewGray(image.Rect(0, 0, 8, 8)), nil); err != nil || Of(stored(t, photo.Bytes())) == nil {
+		t.Fatalf("no preview of a JPEG: %v", err)
+	}
+	for name, data := range map[string][]byte{
+		"too many pixels": pngOf(t, image.NewGray(image.Rect(0, 0, 8000, limits.PreviewPixels.Max/8000+1))),
+		"too many passes": append(photo.Bytes(), bytes.Repeat([]byte("\xff\xda"), limits.PreviewPasses.Max)...),
+		"cut-off PNG":     testpki.PNG()[:60],
+		"cut-off JNG":     testpki.JNG()[:60],
+		"markup":          []byte("<svg onload=alert(1)>"),
+		"empty":           nil,
+	} {
+		if Of(stored(t, data)) != nil {
+			t.Errorf("%s: there is a preview", name)
+		}
+	}
+}
