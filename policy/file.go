@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -36,8 +37,18 @@ func Load(nameOrPath string) (*Policy, error) {
 	return p, nil
 }
 
+// plainText undoes what editors do to a file. Every key and value is ASCII, so a legacy code page
+// can only matter in comments, and need not be guessed.
+func plainText(data []byte) []byte {
+	text := armor.Text(data)
+	if !utf8.Valid(text) {
+		text = bytes.Map(func(c rune) rune { return min(c, '~') }, text)
+	}
+	return []byte(strings.NewReplacer("\t", "    ", "\u00a0", " ").Replace(string(text)))
+}
+
 func parse(data []byte) (*Policy, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(armor.Text(data)))
+	decoder := yaml.NewDecoder(bytes.NewReader(plainText(data)))
 	var document, further yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return nil, errors.New("the file is empty")
