@@ -41,15 +41,13 @@ type Limit struct {
 	Max  int
 }
 
+// all is for the test that keeps the docs in step.
 var all []Limit
 
 func define(what string, maximum int) Limit {
 	all = append(all, Limit{what, maximum})
 	return all[len(all)-1]
 }
-
-// All returns every limit.
-func All() []Limit { return all }
 
 // Check returns the limit as an error if n is past it.
 func (l Limit) Check(n int) error {
