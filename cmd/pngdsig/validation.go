@@ -98,7 +98,7 @@ func (v *validation) prepare(cmd *cobra.Command, args []string) (head verify.Hea
 	if err := v.earlier.Admit(head); err != nil {
 		return head, err
 	}
-	if head.Replay != v.earlier.Head.Replay {
+	if plaintext.Line(head.Replay) != plaintext.Line(v.earlier.Head.Replay) {
 		tell(cmd, "this call differs from the one that began the report, whose head keeps the earlier one")
 	}
 	return v.earlier.Head, nil

@@ -12,8 +12,7 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// spell returns a path as reports give it. JSON would turn each byte that is not UTF-8 into the
-// same mark, so that two files could get one name.
+// spell returns a path as it is read back from a report, which spells out bytes that are not UTF-8.
 func spell(path string) string {
 	if utf8.ValidString(path) {
 		return path
@@ -45,7 +44,8 @@ func (l *ledger) open() {
 }
 
 // pathKey is the same for scans/a.png, ./scans/a.png and its absolute path.
-func (l *ledger) pathKey(spelled string) key {
+func (l *ledger) pathKey(path string) key {
+	spelled := spell(path)
 	if filepath.IsAbs(spelled) {
 		return keyOf(filepath.Clean(spelled))
 	}
@@ -68,7 +68,7 @@ func (l *ledger) checklist() func(path string) bool {
 		if len(left) == 0 {
 			return false
 		}
-		k := l.pathKey(spell(path))
+		k := l.pathKey(path)
 		n := left[k]
 		if left[k] = n - 1; n <= 1 {
 			delete(left, k)

@@ -42,7 +42,7 @@ func OpenEarlier(path string) (*Earlier, error) {
 	in := bufio.NewReader(file)
 	start, _ := in.Peek(4) // A failure comes back at the next read.
 	e := &Earlier{file: file, lines: bufio.NewScanner(armor.TextReader(in, start))}
-	e.lines.Buffer(nil, limits.ResumedLineBytes.Max)
+	e.lines.Buffer(nil, limits.ReportEntryBytes.Max)
 	e.lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
 		e.torn = atEOF && !bytes.Contains(data, []byte("\n"))
 		return bufio.ScanLines(data, atEOF)
@@ -59,7 +59,7 @@ func (e *Earlier) Close() { _ = e.file.Close() }
 
 func (e *Earlier) refuse(err error) error {
 	if errors.Is(err, bufio.ErrTooLong) {
-		err = limits.ResumedLineBytes
+		err = limits.ReportEntryBytes
 	}
 	if err != nil {
 		err = fmt.Errorf("cannot resume %s: %w", e.file.Name(), err)

@@ -163,11 +163,8 @@ func (r *Run) validate(ctx context.Context, e Entry) (file verify.File) {
 func (r *Run) settle(t *task) *Result {
 	result := &Result{File: t.file}
 	file := &result.File
-	if file.Path = spell(file.Path); file.Content != nil {
-		file.Content.Path = spell(file.Content.Path)
-		if t.paired {
-			r.ledger.noteUse(file.Content)
-		}
+	if t.paired && file.Content != nil {
+		r.ledger.noteUse(file.Content)
 	}
 	foreign := t.Err == nil && r.Kind.foreign(file)
 	passedOver := errors.Is(t.Err, ErrNotRegular) || errors.Is(t.Err, ErrWalked)

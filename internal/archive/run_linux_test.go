@@ -39,7 +39,7 @@ func TestOddNamesSurviveResuming(t *testing.T) {
 	}
 	put(t, "z\xff.png.p7s", signature(testpki.PNG()).Encode())
 	all := reported(t, newRun("."))
-	same(t, verdicts(all), "a\nb.png unsigned", `m\xf6ller.png unsigned`, `m\xfcller.png unsigned`, `z\xff.png.p7s passed`)
+	same(t, verdicts(all), "a\nb.png unsigned", "m\xf6ller.png unsigned", "m\xfcller.png unsigned", "z\xff.png.p7s passed")
 	put(t, "m\xe4ller.png", testpki.PNG())
-	same(t, resumed(t, all, "."), `m\xe4ller.png unsigned`)
+	same(t, resumed(t, all, "."), "m\xe4ller.png unsigned")
 }

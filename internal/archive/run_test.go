@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -20,6 +21,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/testpki"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/verify"
+	"github.com/pngdsig/pngdsig/verify/render"
 )
 
 var (
@@ -126,14 +128,16 @@ func TestContentIsFoldedOnlyIntoAResultThatUsedIt(t *testing.T) {
 	}
 }
 
-// resumed returns the results that a run adds to earlier ones, which reach it by way of JSON.
+// resumed returns the results that a run adds to earlier ones, which reach it by way of a report.
 func resumed(t *testing.T, earlier []verify.File, paths ...string) []string {
 	r := newRun(paths...)
-	for _, file := range earlier {
-		var decoded verify.File
-		must(0, json.Unmarshal(must(json.Marshal(file)), &decoded))
-		r.Recall(&decoded)
-	}
+	var report bytes.Buffer
+	must(0, render.Write(&report, render.JSONL, verifier().Report(earlier...), render.Options{}))
+	path := filepath.Join(t.TempDir(), "earlier.jsonl")
+	put(t, path, report.Bytes())
+	opened := must(OpenEarlier(path))
+	defer opened.Close()
+	must(opened.Results(func(file *verify.File) error { r.Recall(file); return nil }))
 	return verdicts(reported(t, r))
 }
 

@@ -12,7 +12,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/atomicfile"
 )
@@ -124,9 +123,11 @@ func realPath(name string) (string, error) {
 // folder walks e, which lies at relative below the named folder and at resolved in the file system.
 func (w *walker) folder(e Entry, relative, resolved string) bool {
 	// Not filepath.Join, which would change the meaning of link/../name.
-	prefix := strings.TrimRight(e.Path, "/"+string(filepath.Separator)) + string(filepath.Separator)
-	if e.Path == "." {
+	prefix := e.Path
+	if prefix == "." {
 		prefix = ""
+	} else if !os.IsPathSeparator(prefix[len(prefix)-1]) {
+		prefix += string(filepath.Separator)
 	}
 	names, kinds, err := w.list(e.Path, prefix, relative)
 	if err != nil && !w.unreadableFolder(e, err) {
