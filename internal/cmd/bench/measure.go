@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+// A trial is a command to measure.
+type trial struct {
+	label string
+	args  []string
+	stdin string
+	// output is a file that the command makes. It is removed before each round.
+	output string
+	// check judges the exit status, standard output and standard error. If it is nil the status must be 0.
+	check func(status int, stdout, stderr []byte) error
+	// other is true of a program whose memory is not of interest, or is below the launcher's own.
+	other bool
+	best  measurement
+}
+
+// validation returns a trial of pngdsig verify that must end with the given counts.
+func (b *bench) validation(label string, want verify.Summary, args ...string) *trial {
+	return &trial{
+		label: label, args: slices.Concat([]string{b.path("pngdsig"), "verify", "--format", "jsonl"}, args),
+		check: func(_ int, stdout, _ []byte) error {
+			lines := bytes.Split(bytes.TrimSpace(stdout), []byte("\n"))
+			var last struct{ Summary verify.Summary }
+			if err := json.Unmarshal(lines[len(lines)-1], &last); err != nil {
+				return err
+			}
+			if last.Summary != want || len(lines) != want.Total()+2 {
+				return fmt.Errorf("%d lines end with %+v, not %+v", len(lines), last.Summary, want)
+			}
+			return nil
+		},
+	}
+}
+
+// inParallel returns a trial that runs a command on the lines, in one process for each core.
+func (b *bench) inParallel(label string, lines []string, command ...string) *trial {
+	return &trial{
+		label: fmt.Sprintf("%s, %d processes", label, b.cores), stdin: strings.Join(lines, "\n") + "\n", other: true,
+		args: slices.Concat([]string{"xargs", "-P", strconv.Itoa(b.cores)}, command),
+	}
+}
+
+// measure runs the trials in turn, round after round, so that a busy moment does not hit one alone.
+func (b *bench) measure(trials ...*trial) error {
+	for round := range b.rounds {
+		for _, t := range trials {
+			m, err := b.once(t)
+			if err != nil {
+				return fmt.Errorf("%s: %w", t.label, err)
+			}
+			if round == 0 || m.Wall < t.best.Wall {
+				t.best.Wall = m.Wall
+			}
+			t.best.Peak = max(t.best.Peak, m.Peak)
+		}
+	}
+	return nil
+}
+
+func (b *bench) once(t *trial) (m measurement, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return m, err
+	}
+	if t.output != "" {
+		if err := os.RemoveAll(b.path(t.output)); err != nil {
+			return m, err
+		}
+	}
+	// A file, since reading a pipe would take a core from the command.
+	stdout, err := os.Create(b.path("stdout"))
+	if err != nil {
+		return m, err
+	}
+	defer func() { _ = stdout.Close() }()
+	var stderr bytes.Buffer
+	cmd := exec.Command(self, t.args...)
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = b.folder, strings.NewReader(t.stdin), stdout, &stderr
+	cmd.Env = append(os.Environ(), launchVariable+"="+b.path("measurement"), "GOMAXPROCS="+strconv.Itoa(b.cores))
+	if err = cmd.Run(); err == nil {
+		m, err = b.judge(t, stderr.Bytes())
+	}
+	if err != nil {
+		err = fmt.Errorf("%w\n%.2000s", err, stderr.Bytes())
+	}
+	return m, err
+}
+
+func (b *bench) judge(t *trial, stderr []byte) (m measurement, err error) {
+	encoded, err := os.ReadFile(b.path("measurement"))
+	if err == nil {
+		err = json.Unmarshal(encoded, &m)
+	}
+	switch {
+	case err != nil:
+		return m, err
+	case t.check == nil && m.Status != 0:
+		return m, fmt.Errorf("exit status %d", m.Status)
+	case t.check == nil:
+		return m, nil
+	}
+	stdout, err := os.ReadFile(b.path("stdout"))
+	if err != nil {
+		return m, err
+	}
+	return m, t.check(m.Status, stdout, stderr)
+}
+
+// compare measures and prints trials, with each time as a multiple of the first.
+func (b *bench) compare(title string, trials ...*trial) error {
+	if err := b.measure(trials...); err != nil {
+		return err
+	}
+	fmt.Fprintf(b.out, "\n%s\n", title)
+	for _, t := range trials {
+		ratio := fmt.Sprintf("%.2f x", t.best.Wall.Seconds()/trials[0].best.Wall.Seconds())
+		memory := ""
+		if !t.other && t.best.Peak > 0 {
+			memory = mebibytes(t.best.Peak)
+		}
+		row := fmt.Sprintf("  %-72s %8.3f s %9s %11s", t.label, t.best.Wall.Seconds(), ratio, memory)
+		fmt.Fprintln(b.out, strings.TrimRight(row, " "))
+	}
+	return nil
+}
+
+func mebibytes(n int64) string { return fmt.Sprintf("%.1f MiB", float64(n)/(1<<20)) }
