@@ -24,6 +24,10 @@ func (r Reference) Names(der []byte) bool {
 	return r.Digest.Available() && bytes.Equal(r.Digest.Sum(der), r.Sum)
 }
 
+func (r Reference) equal(other Reference) bool {
+	return r.Digest == other.Digest && bytes.Equal(r.Sum, other.Sum)
+}
+
 // readOtherHash reads an OtherHash (RFC 5126, 5.7.3.3).
 func readOtherHash(r *ber.Reader) Reference {
 	if !r.Has(ber.Sequence) {
@@ -58,7 +62,12 @@ func (s *Signer) CertificateReferences() ([]Reference, error) {
 			if err := reference.Digest.Unsupported(); err != nil {
 				return nil, fmt.Errorf("the signing-certificate attribute cannot be checked: %w", err)
 			}
-			references = append(references, reference)
+			if !slices.ContainsFunc(references, reference.equal) {
+				references = append(references, reference)
+			}
+			if len(references) > limits.Digests.Max { // Then two differ under one digest.
+				return nil, errors.New("the signing-certificate attributes name different certificates")
+			}
 		}
 	}
 	return references, nil
@@ -74,15 +83,16 @@ func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) 
 	var fitting []*pkix.Certificate
 	refusal := errors.New("the signer's certificate is neither in the file nor among the evidence")
 	for _, pool := range pools {
-		for _, c := range s.identified(pool) {
+		identified := s.identified(pool)
+		if err := limits.SignerCandidates.Check(len(identified)); err != nil {
+			return nil, fmt.Errorf("the signer's certificate was not sought, being %w", err)
+		}
+		for _, c := range identified {
 			switch {
 			case slices.ContainsFunc(references, func(r Reference) bool { return !r.Names(c.Raw) }):
 				refusal = fmt.Errorf("the certificate of %s fits the signer's identifier, but is not the one that the signing-certificate attribute names", c)
 			case !slices.ContainsFunc(fitting, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 }):
 				fitting = append(fitting, c)
-			}
-			if err := limits.SignerCandidates.Check(len(fitting)); err != nil {
-				return nil, err
 			}
 		}
 	}

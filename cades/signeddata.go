@@ -10,6 +10,7 @@ package cades
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/ber"
@@ -106,6 +107,9 @@ func (p *parser) signedData(der []byte) (*SignedData, error) {
 		}
 	}
 	r.End("SignedData")
+	if r.Err() == nil && !p.inToken {
+		r.Fail("SignedData", limits.StampedBytes.Check(int(min(sd.stampedBytes(), math.MaxInt32))))
+	}
 	if err := r.Err(); err != nil {
 		return nil, malformed(err)
 	}
@@ -113,6 +117,19 @@ func (p *parser) signedData(der []byte) (*SignedData, error) {
 		return sd, ErrTrailingData
 	}
 	return sd, nil
+}
+
+// stampedBytes bounds the hashing that checking will take, which could otherwise grow with the square of the size.
+func (sd *SignedData) stampedBytes() (total int64) {
+	for _, s := range sd.Holdings().Signers {
+		total += int64(len(s.Countersigners)) * int64(len(s.Value))
+		for _, t := range s.Timestamps {
+			if total += int64(len(s.Value)); t.Kind == ArchiveTimestamp || t.Kind == ReferencesTimestamp {
+				total += int64(len(sd.Raw) - len(sd.Content))
+			}
+		}
+	}
+	return total
 }
 
 func malformed(err error) error {

@@ -62,7 +62,7 @@ func (s *search) extend(chain Path) bool {
 			continue
 		}
 		// A signature that cannot be checked yet is left to validate.
-		if err := s.checkSignature(&last.Signed, issuer.Key); err != nil && !algo.IsUnsupported(err) && !issuer.Key.Inherits() {
+		if err := s.checkSignature(&last.Signed, issuer.Key); err != nil && !algo.IsUnsupported(err) && !algo.Inherits(issuer.Key) {
 			refused = append(refused, refusal{issuer, err})
 			continue
 		}

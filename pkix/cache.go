@@ -66,11 +66,12 @@ type memo[K comparable, V any] struct {
 }
 
 func (m *memo[K, V]) get(key K, size int, compute func() V) V {
-	const maxValues, maxBytes = 2048, 64 << 20
+	const maxBytes, overhead = 64 << 20, 4 << 10
+	size += overhead
 	m.mu.Lock()
 	value := m.values[key]
 	if value == nil {
-		if m.values == nil || len(m.values) == maxValues || m.bytes+size > maxBytes {
+		if m.values == nil || m.bytes+size > maxBytes {
 			m.values, m.bytes = map[K]func() V{}, 0
 		}
 		value = sync.OnceValue(compute)

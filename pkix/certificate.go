@@ -10,6 +10,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
 // A Certificate is an X.509 certificate (RFC 5280, 4.1).
@@ -68,6 +69,9 @@ const (
 // strings and unknown keys. A fault in an extension does not fail here; it fails any path that
 // holds the certificate.
 func ParseCertificate(der []byte) (*Certificate, error) {
+	if err := limits.CertificateBytes.Check(len(der)); err != nil {
+		return nil, fmt.Errorf("the certificate is %w", err)
+	}
 	r := newReader(der)
 	c := &Certificate{version: 1, KeyUsage: ^KeyUsage(0)}
 	c.constraints = constraints{pathLength: -1, requireExplicit: -1, inhibitMapping: -1, inhibitAnyPolicy: -1}

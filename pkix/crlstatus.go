@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/algo"
 )
 
 // An authenticCRL is a CRL that covers the certificate, with one path for its signer.
@@ -78,7 +80,8 @@ var errNoCRLSign = errors.New("was signed by a key that may not sign CRLs")
 func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 	const enoughPaths = 4
 	signed := func(signer Path) error {
-		if err := q.checkSignature(&crl.Signed, signer.Key()); err != nil {
+		// A user may supply years of CRLs, and checking those with a vouched-for key is no file's doing.
+		if err := q.checkSignatureFor(&crl.Signed, signer.Key(), q.pools[0].held[crl.SHA256]); err != nil {
 			return fmt.Errorf("is not shown to come from its issuer: %w", err)
 		}
 		if signer[0].KeyUsage&crlSign == 0 {
@@ -97,7 +100,7 @@ func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 	var signers []Path
 	anchor := NewPool(Evidence{Certificates: []*Certificate{q.path.Anchor()}})
 	for _, candidate := range q.named(crl.Issuer.key, anchor) {
-		if !q.step(1) || !candidate.Key.Inherits() && q.checkSignature(&crl.Signed, candidate.Key) != nil {
+		if !q.step(1) || !algo.Inherits(candidate.Key) && q.checkSignature(&crl.Signed, candidate.Key) != nil {
 			continue
 		}
 		for path, err := range q.Paths(candidate, anchor, PolicyInputs{}) {

@@ -100,7 +100,7 @@ func (q *inquiry) responseSigners(response *OCSPResponse, responders *Pool) ([]S
 	}
 	candidates := slices.Clone(response.Certificates)
 	for _, pool := range q.pools {
-		candidates = append(candidates, keep(pool.byIssuer[issuer[0].Subject.key], (*Certificate).isResponder)...)
+		candidates = append(candidates, pool.responders[issuer[0].Subject.key]...)
 	}
 	var sources []Source
 	tried := map[Hash]bool{}

@@ -15,10 +15,10 @@ func (p Path) Anchor() *Certificate { return p[len(p)-1] }
 
 // Key returns the first certificate's working key, with any parameters that it inherits.
 func (p Path) Key() *Key {
-	if !p[0].Key.Inherits() || len(p) == 1 {
+	if !algo.Inherits(p[0].Key) || len(p) == 1 {
 		return p[0].Key
 	}
-	return p[0].Key.Under(p[1:].Key())
+	return algo.Under(p[0].Key, p[1:].Key())
 }
 
 // A PathFault is a kind of dead end. A greater one tells more.

@@ -40,6 +40,7 @@ type Pool struct {
 	held         map[Hash]bool
 	bySubject    map[string][]*Certificate
 	byIssuer     map[string][]*Certificate
+	responders   map[string][]*Certificate  // by issuer
 	crls         map[string][]*CRL          // by issuer
 	responses    map[string][]*OCSPResponse // by each serial number answered for
 }
@@ -48,7 +49,7 @@ type Pool struct {
 func NewPool(evidence Evidence) *Pool {
 	p := &Pool{
 		held: map[Hash]bool{}, bySubject: map[string][]*Certificate{}, byIssuer: map[string][]*Certificate{},
-		crls: map[string][]*CRL{}, responses: map[string][]*OCSPResponse{},
+		responders: map[string][]*Certificate{}, crls: map[string][]*CRL{}, responses: map[string][]*OCSPResponse{},
 	}
 	p.addCertificates(evidence.Certificates)
 	for _, crl := range evidence.CRLs {
@@ -79,6 +80,9 @@ func (p *Pool) addCertificates(certificates []*Certificate) {
 			p.certificates = append(p.certificates, c)
 			p.bySubject[c.Subject.key] = append(p.bySubject[c.Subject.key], c)
 			p.byIssuer[c.Issuer.key] = append(p.byIssuer[c.Issuer.key], c)
+			if c.isResponder() {
+				p.responders[c.Issuer.key] = append(p.responders[c.Issuer.key], c)
+			}
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
@@ -20,7 +21,7 @@ type Validator struct {
 }
 
 // NewValidator returns a Validator that draws on the pools, none of which it trusts.
-// The cache may be nil.
+// The first is taken for the file's own, and the most is charged for it. The cache may be nil.
 func NewValidator(cache *Cache, pools ...*Pool) *Validator {
 	return &Validator{pools: pools, cache: cache, checked: map[signatureKey]error{}}
 }
@@ -47,12 +48,16 @@ type signatureKey struct{ object, key Hash }
 // checkSignature spends the same whether or not the shared cache knows the answer, so that a
 // file's result does not depend on the files before it.
 func (v *Validator) checkSignature(s *Signed, key *Key) error {
+	return v.checkSignatureFor(s, key, true)
+}
+
+func (v *Validator) checkSignatureFor(s *Signed, key *Key, charged bool) error {
 	id := signatureKey{s.SHA256, key.ID}
 	err, done := v.checked[id]
 	if done {
 		return err
 	}
-	if !v.spend(&v.signatures, key.Cost()+len(s.rawTBS)>>20, limits.PathSignatures) {
+	if charged && !v.spend(&v.signatures, algo.Cost(key)+len(s.rawTBS)>>20, limits.PathSignatures) {
 		return v.exhausted
 	}
 	err = v.cache.checkSignature(id, func() error { return s.Scheme.Verify(key, s.rawTBS, s.signature) })

@@ -121,7 +121,7 @@ func (r *run) gatherEvidence() error {
 	own.Append(r.facts.Companions)
 	for _, item := range items {
 		evidence, err := item.Evidence(&r.engine.cache)
-		if limits.Exceeded(err) {
+		if limits.Exceeded(err) && item.Kind != cades.Certificate {
 			return err // It might have been a revocation.
 		} else if err != nil {
 			continue // One odd item does not sink a file.

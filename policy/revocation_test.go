@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/limits"
 	tp "github.com/pngdsig/pngdsig/internal/testpki"
 	. "github.com/pngdsig/pngdsig/policy"
 )
@@ -290,7 +291,7 @@ func TestSpentBudgetPassesNothing(t *testing.T) {
 	play(t, []scenario{{"a revocation behind many answers", doubted(CertificateChainGeneralFailure, "was stopped"), func(w *world) {
 		w.rules.Revocation.Signer = Ignore
 		w.revoke(w.Signer, 2020, tp.KeyCompromise)
-		// Each check under this key costs a fifth of the budget, or nearly.
+		// Each check under this key costs a sixteenth of the budget.
 		modulus := new(big.Int).Lsh(big.NewInt(1), 16383)
 		costly := tp.Seq(tp.Seq(tp.OID(tp.OIDRSA), tp.Null()), tp.Bits(tp.Seq(tp.BigInt(modulus.SetBit(modulus, 0, 1)),
 			tp.BigInt(new(big.Int).SetBit(big.NewInt(1), 255, 1)))))
@@ -299,6 +300,15 @@ func TestSpentBudgetPassesNothing(t *testing.T) {
 			w.give(tp.OCSP(tp.Response{Responder: responder}, tp.Answer{Cert: w.Signer, ThisUpdate: year(2001 + i)}))
 		}
 	}}})
+}
+
+func TestYearsOfSuppliedCRLs(t *testing.T) {
+	w := newWorld(t)
+	for day := range limits.PathSignatures.Max + 1 {
+		w.give(w.CA.CRL(tp.CRL{ThisUpdate: year(2015).AddDate(0, 0, day)}))
+	}
+	result, _ := w.judge(year(2026))
+	passes.check(t, result)
 }
 
 func TestWants(t *testing.T) {

@@ -120,7 +120,7 @@ func judgeValue(sh *sheet, s *cades.Signer, key *pkix.Key, content *cades.Conten
 		sh.skip(checkValue, "without the content, the signature value cannot be checked")
 	case err == nil:
 		sh.pass(checkValue, "the signature value verifies with the certificate's "+key.String()+" key")
-	case algo.IsUnsupported(err) || limits.Exceeded(err) || key.Inherits():
+	case algo.IsUnsupported(err) || limits.Exceeded(err) || algo.Inherits(key):
 		sh.fail(checkValue, unsupported(fmt.Errorf("the signature value cannot be checked: %w", err)))
 	case s.HasSignedAttributes():
 		sh.fail(checkValue, failure(SigCryptoFailure, fmt.Sprintf("the signature or its signed attributes were altered or forged (%v)", err), intactCopy))

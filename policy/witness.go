@@ -59,13 +59,14 @@ func (r *run) hearWitnesses(path pkix.Path, above caRevocation, t task) (witness
 		}
 		witnesses = append(witnesses, w)
 	}
+	var liftedUntil deadline // A hold stays lifted only as long as the lifter can be believed.
 	for _, w := range witnesses {
 		if w.State == pkix.OnHold && lifter != nil && lifter.supersedes(w) {
-			w.lifted, w.unusable = true, fmt.Errorf("%s tells of a hold that was lifted", w.Sources[0])
-			for _, other := range witnesses { // The hold stays lifted only as long as that can be believed.
-				other.lapse = earlier(other.lapse, lifter.lapse)
-			}
+			w.lifted, w.unusable, liftedUntil = true, fmt.Errorf("%s tells of a hold that was lifted", w.Sources[0]), lifter.lapse
 		}
+	}
+	for _, w := range witnesses {
+		w.lastsUntil(Require, liftedUntil)
 	}
 	return witnesses, setAside
 }

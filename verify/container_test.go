@@ -166,7 +166,14 @@ func TestLimitsAreNamed(t *testing.T) {
 		limits.Signers:        crowded(2, func(sd *tp.SignedData) { sd.Signers = slices.Repeat(sd.Signers, limits.Signers.Max) }),
 		limits.Certificates:   crowded(2, func(sd *tp.SignedData) { sd.Certificates = slices.Repeat([][]byte{tp.Seq()}, limits.Certificates.Max) }),
 		limits.StatusObjects:  crowded(2, func(sd *tp.SignedData) { sd.CRLs = slices.Repeat([][]byte{tp.Seq()}, limits.StatusObjects.Max) }),
-		limits.Depth:          bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat([]byte("\x30\x80"), 1000)...)),
+		limits.StampedBytes: crowded(1, func(sd *tp.SignedData) {
+			sd.CRLs = [][]byte{tp.Seq(make([]byte, 4<<20))}
+			sd.Signers[0].Unsigned = slices.Repeat([][]byte{tp.Attr(tp.OIDArchiveTimestampV2, pki.TSA.At(today).Token(nil))}, 300)
+		}),
+		limits.UnhashedSigners: crowded(limits.UnhashedSigners.Max+1, func(sd *tp.SignedData) {
+			sd.AddSigner(pki.CA.Signer(tp.Cert{Key: tp.Ed25519Key()}), tp.Signer{NoAttributes: true})
+		}),
+		limits.Depth: bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat([]byte("\x30\x80"), 1000)...)),
 		limits.ResponseElements: crowded(1, func(sd *tp.SignedData) {
 			sd.Add(tp.Evidence{OCSP: [][]byte{tp.OCSP(tp.Response{Certificates: slices.Repeat([][]byte{tp.Null()}, limits.ResponseElements.Max)}, tp.Answer{Cert: pki.Signer})}})
 		}),

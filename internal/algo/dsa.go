@@ -48,11 +48,11 @@ func (k *Key) setDSAParameters(parameters dsa.Parameters) error {
 }
 
 // Inherits reports whether the key takes its parameters from its issuer's.
-func (k *Key) Inherits() bool { return errors.Is(k.unusable, errNoParameters) }
+func Inherits(k *Key) bool { return errors.Is(k.unusable, errNoParameters) }
 
 // Under returns the key as it works below the issuer's key (RFC 5280, 6.1.4 e).
-func (k *Key) Under(issuer *Key) *Key {
-	if !k.Inherits() || issuer.Family != DSA || issuer.unusable != nil {
+func Under(k, issuer *Key) *Key {
+	if !Inherits(k) || issuer.Family != DSA || issuer.unusable != nil {
 		return k
 	}
 	whole := *k

@@ -90,7 +90,7 @@ func (k *Key) fits(s Scheme) error {
 }
 
 // Cost is the work of one check with the key, in units of about one RSA-4096 check.
-func (k *Key) Cost() int {
+func Cost(k *Key) int {
 	switch {
 	case k.unusable != nil:
 		return 1

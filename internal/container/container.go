@@ -15,6 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/dsig"
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/tsa"
 )
@@ -79,6 +80,9 @@ func Read(ctx context.Context, in io.Reader, options Options) (*File, error) {
 		return first.file, err
 	}
 	first.closeChecks()
+	if err := limits.UnhashedSigners.Check(unhashedSigners(first.file.Facts.Seals)); err != nil {
+		return first.file, err
+	}
 
 	second := &walk{ctx: ctx, file: &File{}, again: make([]*cades.Content, len(first.met))}
 	for i, seal := range first.met {
@@ -97,6 +101,18 @@ func Read(ctx context.Context, in io.Reader, options Options) (*File, error) {
 		return first.file, err
 	}
 	return first.file, nil
+}
+
+// unhashedSigners counts those for whom the whole content must be held in memory.
+func unhashedSigners(seals []*policy.Seal) (n int) {
+	for _, seal := range seals {
+		for i := 0; seal.Data != nil && i < len(seal.Data.Signers); i++ {
+			if s := seal.Data.Signers[i]; s.Scheme.Pure() && !s.HasSignedAttributes() {
+				n++
+			}
+		}
+	}
+	return n
 }
 
 // A walk is one pass over a file and what is nested in it.
