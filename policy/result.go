@@ -67,7 +67,7 @@ type Scope string
 // The scopes.
 const (
 	ScopeFile     Scope = "file"
-	ScopeEmbedded Scope = "embedded" // one image inside an MNG
+	ScopeEmbedded Scope = "embedded" // only a part: an image inside an MNG, or enveloped content that has more after it
 )
 
 // A Form says where a signature lies.

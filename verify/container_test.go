@@ -30,16 +30,20 @@ func TestNesting(t *testing.T) {
 		outcome    string
 		signatures int
 	}{
-		"a signed image in two envelopes":       {wrap(tp.PEM("PKCS7", wrap(signed))), "passed", 3},
-		"a retouched image in an envelope":      {wrap(retouched), "failed HASH_FAILURE", 2},
-		"a cut-off unsigned image in one":       {wrap(tp.PNG()[:40]), "passed", 1},
-		"a detached signature in one":           {wrap(tp.Sign(nil, pki.Signer, tp.Signer{}).Encode()), "passed", 1},
-		"a signed image with no signer outside": {empty(signed), "unsigned", 1},
-		"the same, retouched":                   {empty(retouched), "failed HASH_FAILURE", 1},
-		"a stranger's image in an unsigned MNG": {tp.MNG(stranger), "unsigned", 1},
-		"the same in a signed one":              {tp.SignImage(tp.MNG(stranger), pki.Signer, tp.Signer{}), "indeterminate NO_CERTIFICATE_CHAIN_FOUND", 2},
-		"bytes after an envelope":               {append(wrap(signed), 0), "passed", 2},
-		"half a pair in an unknown format":      {tp.WrapRaw(signed, []byte("mac"), tp.Sign(nil, pki.Signer, tp.Signer{}).Terminating()), "failed FORMAT_FAILURE", 1},
+		"a signed image in two envelopes":        {wrap(tp.PEM("PKCS7", wrap(signed))), "passed", 3},
+		"a retouched image in an envelope":       {wrap(retouched), "failed HASH_FAILURE", 2},
+		"a cut-off unsigned image in one":        {wrap(tp.PNG()[:40]), "passed", 1},
+		"a detached signature in one":            {wrap(tp.Sign(nil, pki.Signer, tp.Signer{}).Encode()), "passed", 1},
+		"a signed image with no signer outside":  {empty(signed), "unsigned", 1},
+		"the same, retouched":                    {empty(retouched), "failed HASH_FAILURE", 1},
+		"a stranger's image in an unsigned MNG":  {tp.MNG(stranger), "unsigned", 1},
+		"the same in a signed one":               {tp.SignImage(tp.MNG(stranger), pki.Signer, tp.Signer{}), "indeterminate NO_CERTIFICATE_CHAIN_FOUND", 2},
+		"bytes after an envelope":                {append(wrap(signed), 0), "passed", 2},
+		"a picture, then a signed image as PEM":  {append([]byte("GIF89a\x01\x00"), tp.PEM("PNG", signed)...), "error", 0},
+		"text, then a signed image as PEM":       {append([]byte("<svg/>\n"), tp.PEM("PNG", signed)...), "error", 0},
+		"a picture, then an envelope as PEM":     {append([]byte("\xff\xd8\xff\xe0\x00\x10JFIF"), tp.PEM("PKCS7", wrap(nil))...), "error", 0},
+		"content that begins as SignedData does": {wrap(tp.Seq(tp.Int(1), tp.Set())), "passed", 1},
+		"half a pair in an unknown format":       {tp.WrapRaw(signed, []byte("mac"), tp.Sign(nil, pki.Signer, tp.Signer{}).Terminating()), "failed FORMAT_FAILURE", 1},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := check(t, v, c.file)
@@ -58,13 +62,17 @@ func TestBrokenContainerFailsItsSignatures(t *testing.T) {
 	}
 }
 
-func TestEmbeddedImageIsNotTheExpectedSigners(t *testing.T) {
+func TestSignerOfAPartIsNotTheExpectedSigner(t *testing.T) {
 	pki := tp.New()
 	options := usual(t, pki)
 	options.Signers = []string{write(t, t.TempDir(), "signer.pem", pki.Signer.ChainPEM())}
 	v, signed := newVerifier(t, options), tp.SignImage(tp.PNG(), pki.Signer, tp.Signer{})
 	expect(t, check(t, v, signed), "passed")
 	expect(t, check(t, v, tp.SignImage(tp.MNG(signed), pki.CA.Signer(tp.Cert{}), tp.Signer{})), "indeterminate CHAIN_CONSTRAINTS_FAILURE")
+	inner, other := tp.PEM("PKCS7", envelop(nil, pki.Signer).Encode()), pki.CA.Signer(tp.Cert{})
+	expect(t, check(t, v, envelop(inner, other).Encode()), "passed")
+	expect(t, check(t, v, envelop(append(inner, "and I owe a million"...), other).Encode()), "indeterminate CHAIN_CONSTRAINTS_FAILURE")
+	expect(t, check(t, v, append([]byte("I owe a million.\n"), inner...)), "passed", "Text stands before")
 }
 
 func TestRegionsTileTheFile(t *testing.T) {
@@ -172,6 +180,12 @@ func TestLimitsAreNamed(t *testing.T) {
 		}),
 		limits.UnhashedSigners: crowded(limits.UnhashedSigners.Max+1, func(sd *tp.SignedData) {
 			sd.AddSigner(pki.CA.Signer(tp.Cert{Key: tp.Ed25519Key()}), tp.Signer{NoAttributes: true})
+		}),
+		limits.SignerCandidates: crowded(1, func(sd *tp.SignedData) {
+			sd.AddSigner(pki.Signer, tp.Signer{ESS: tp.NoESS})
+			for range limits.SignerCandidates.Max {
+				sd.Certificates = append(sd.Certificates, pki.CA.Signer(tp.Cert{Serial: pki.Signer.Serial}).DER)
+			}
 		}),
 		limits.Depth: bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat([]byte("\x30\x80"), 1000)...)),
 		limits.ResponseElements: crowded(1, func(sd *tp.SignedData) {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
@@ -16,7 +17,7 @@ var beginLine = regexp.MustCompile(`(?i)-{4,} ?BEGIN ([A-Z0-9 #.]+?) ?-{4,}`)
 type Peeler struct {
 	// Wanted reports whether head is the beginning of an object worth decoding.
 	Wanted func(head []byte) bool
-	// Preamble allows text before a PEM block.
+	// Preamble allows plain text before a PEM block.
 	Preamble bool
 }
 
@@ -41,10 +42,15 @@ func (p Peeler) Peel(in *bufio.Reader) *bufio.Reader {
 func (p Peeler) decode(in io.Reader, head []byte, keepTail bool) io.Reader {
 	text := bufio.NewReader(TextReader(in, head))
 	head = Text(head)
-	if at := beginLine.FindIndex(head); at != nil && (p.Preamble || len(bytes.TrimSpace(head[:at[0]])) == 0) {
+	if at := beginLine.FindIndex(head); at != nil && p.allows(head[:at[0]]) {
 		_, _ = text.Discard(at[1]) // A failure comes back at the next read.
 	}
 	return &decoder{in: text, keepTail: keepTail}
+}
+
+func (p Peeler) allows(preamble []byte) bool {
+	isBinary := func(c rune) bool { return c < ' ' && !unicode.IsSpace(c) }
+	return len(bytes.TrimSpace(preamble)) == 0 || p.Preamble && !bytes.ContainsFunc(preamble, isBinary)
 }
 
 // A decoder reads base64 with white space anywhere and with or without padding, which

@@ -128,13 +128,29 @@ type walk struct {
 	size             int // of the signatures so far
 }
 
+func isSignature(head []byte) bool { return cades.Begins(head) || tsa.BeginsResponse(head) }
+
 func isKnown(head []byte) bool {
 	_, isImage := dsig.Sniff(head)
-	return isImage || cades.Begins(head) || tsa.BeginsResponse(head)
+	return isImage || isSignature(head)
+}
+
+// Decode takes off any PEM or base64, and reports whether text stood before it. It never does so
+// for an image, since nothing may stand before the magic (dSIG, 7.1.3).
+func Decode(raw *bufio.Reader) (in *bufio.Reader, preamble bool) {
+	in = armor.Peeler{Wanted: isKnown}.Peel(raw)
+	if head, _ := in.Peek(dsig.HeadBytes); isKnown(head) { // A failure comes back at the next read.
+		return in, false
+	}
+	in = armor.Peeler{Wanted: isSignature, Preamble: true}.Peel(raw)
+	return in, in != raw
 }
 
 func (w *walk) root(raw *bufio.Reader) error {
-	in := armor.Peeler{Wanted: isKnown, Preamble: true}.Peel(raw)
+	in, preamble := Decode(raw)
+	if preamble {
+		w.note(policy.CheckTrailingData, policy.CheckWarning, "text stands before the PEM block, and no signature in it seals that")
+	}
 	head, _ := in.Peek(dsig.HeadBytes) // A failure is kept by the source.
 	format, isImage := dsig.Sniff(head)
 	switch {

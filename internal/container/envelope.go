@@ -15,6 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/dsig"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/oid"
 	"github.com/pngdsig/pngdsig/internal/tstinfo"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/tsa"
@@ -50,7 +51,7 @@ func (w *walk) envelope(in *bufio.Reader, outer *policy.Seal, depth int) error {
 		seal.Form = policy.FormDetached
 	}
 	content := &strictWriter{Writer: tap}
-	innerErr := w.nested(bufio.NewReaderSize(io.TeeReader(stream, content), in.Size()), seal, depth+1)
+	innerErr := w.nested(bufio.NewReaderSize(io.TeeReader(stream, content), in.Size()), seal, stream.ContentType, depth+1)
 	if content.err != nil {
 		return content.err
 	} else if limits.Exceeded(innerErr) {
@@ -63,7 +64,11 @@ func (w *walk) envelope(in *bufio.Reader, outer *policy.Seal, depth int) error {
 	} else if innerErr != nil {
 		return innerErr
 	}
-	w.noteEnd(in)
+	if !w.noteEnd(in) && depth > 0 {
+		for _, partial := range facts.Seals[before:] {
+			partial.Scope = policy.ScopeEmbedded // It does not speak for all that the outer signer signed.
+		}
+	}
 	return w.grow(len(seal.Data.Raw))
 }
 
@@ -79,10 +84,14 @@ func (s *strictWriter) Write(p []byte) (n int, err error) {
 }
 
 // nested reads an envelope's content to its end.
-func (w *walk) nested(raw *bufio.Reader, outer *policy.Seal, depth int) (err error) {
-	in := armor.Peeler{Wanted: func(head []byte) bool { return cades.Begins(head) || dsig.Begins(head) }}.Peel(raw)
+func (w *walk) nested(raw *bufio.Reader, outer *policy.Seal, contentType string, depth int) (err error) {
+	// Other DER may begin as a bare SignedData does, so that needs a content type to say what it is.
+	isCMS := func(head []byte) bool {
+		return cades.Begins(head) && (contentType == oid.SignedData || bytes.Contains(head[:min(len(head), 32)], ber.EncodeOID(oid.SignedData)))
+	}
+	in := armor.Peeler{Wanted: func(head []byte) bool { return isCMS(head) || dsig.Begins(head) }}.Peel(raw)
 	switch head, _ := in.Peek(dsig.HeadBytes); { // A failure comes back at the next read.
-	case cades.Begins(head):
+	case isCMS(head):
 		err = w.envelope(in, outer, depth)
 	case dsig.Begins(head):
 		_, err = w.image(in, outer, depth)
@@ -101,11 +110,14 @@ func (w *walk) malformed(err error) error {
 	return nil
 }
 
-func (w *walk) noteEnd(in *bufio.Reader) {
+// noteEnd reports whether the CMS structure just read was the end of what held it.
+func (w *walk) noteEnd(in *bufio.Reader) bool {
 	w.sawCMS = true
-	if _, err := in.Peek(1); err == nil {
+	_, err := in.Peek(1)
+	if err == nil {
 		w.note(policy.CheckTrailingData, policy.CheckWarning, "bytes follow the CMS structure, and no signature in it seals them")
 	}
+	return err != nil
 }
 
 func (w *walk) token(in *bufio.Reader, stream *cades.Stream) error {

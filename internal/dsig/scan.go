@@ -3,6 +3,7 @@ package dsig
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -143,8 +144,8 @@ func (s *scanner) next() error {
 	case file.Header.Type == "":
 		if c.Type != s.header {
 			file.fault(RuleMagic, "the magic is not followed by an %s chunk", s.header)
+			return s.searchForChunk()
 		}
-		file.HasChunks = file.HasChunks || c.Type == chunkType
 		return s.readHeader(file, c, nil)
 	case c.Type == s.trailer:
 		s.abandonEmbedded()
@@ -162,6 +163,17 @@ func (s *scanner) next() error {
 		return s.readHeader(s.embedded, c, file.writers())
 	}
 	return s.readMember(file, c, nil)
+}
+
+// searchForChunk tells whether a stream that cannot be followed was ever signed.
+func (s *scanner) searchForChunk() error {
+	for {
+		block, err := s.in.Peek(s.in.Size())
+		if s.layout.File.HasChunks = bytes.Contains(block, []byte(chunkType)); s.layout.File.HasChunks || err != nil {
+			return cutOff(cmp.Or(err, io.EOF))
+		}
+		_, _ = s.in.Discard(len(block) - len(chunkType)) // These bytes are buffered.
+	}
 }
 
 // readHeader keeps the header for the pairs, which are not known until after it.

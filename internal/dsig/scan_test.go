@@ -77,6 +77,7 @@ func TestFaults(t *testing.T) {
 		"does not begin with":        append([]byte("\xef\xbb\xbf"), good...),
 		"12 bytes stand between":     spell(tp.MagicPNG, "sIxsE"),
 		"not followed by an IHDR":    spell(tp.MagicPNG, "xsxsE"),
+		"the magic is not followed":  slices.Concat(good[:8], make([]byte, 3*HeadBytes), good[8:]),
 		"no signature seals them":    append(bytes.Clone(good), 0),
 		"it is cut off or damaged":   good[:len(good)-1],
 		"the file ends before":       longHeader,
