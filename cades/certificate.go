@@ -83,13 +83,17 @@ func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) 
 	var fitting []*pkix.Certificate
 	refusal := errors.New("the signer's certificate is neither in the file nor among the evidence")
 	for _, pool := range pools {
-		identified := s.identified(pool)
-		if err := limits.SignerCandidates.Check(len(identified)); err != nil {
-			return nil, fmt.Errorf("the signer's certificate was not sought, being %w", err)
-		}
-		for _, c := range identified {
+		tried := 0
+		for _, c := range s.identified(pool) {
+			// A certificate's SHA-256 is known already, so ruling one out by that costs nothing.
+			other := slices.ContainsFunc(references, func(r Reference) bool { return r.Digest == algo.SHA256 && !bytes.Equal(r.Sum, c.SHA256[:]) })
+			if !other {
+				tried++
+			}
 			switch {
-			case slices.ContainsFunc(references, func(r Reference) bool { return !r.Names(c.Raw) }):
+			case tried > limits.SignerCandidates.Max:
+				return nil, limits.SignerCandidates
+			case other || slices.ContainsFunc(references, func(r Reference) bool { return r.Digest != algo.SHA256 && !r.Names(c.Raw) }):
 				refusal = fmt.Errorf("the certificate of %s fits the signer's identifier, but is not the one that the signing-certificate attribute names", c)
 			case !slices.ContainsFunc(fitting, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 }):
 				fitting = append(fitting, c)

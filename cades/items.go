@@ -75,6 +75,9 @@ func (p *parser) certificateSet(r *ber.Reader) []Item {
 	for r.More() {
 		count(r, &p.certificates, limits.Certificates)
 		element := r.Any("certificate")
+		if r.Err() != nil {
+			break
+		}
 		item := Item{Other, element.Raw, element.Raw}
 		if element.Tag == ber.Sequence {
 			item.Kind = Certificate
@@ -90,6 +93,9 @@ func (p *parser) revocationSet(r *ber.Reader) []Item {
 	for r.More() {
 		count(r, &p.statuses, limits.StatusObjects)
 		element := r.Any("crl")
+		if r.Err() != nil {
+			break
+		}
 		item := Item{CRL, element.Raw, element.Raw}
 		if element.Tag != ber.Sequence {
 			item = otherRevocation(element)
@@ -117,7 +123,9 @@ func (p *parser) revocationValues(r *ber.Reader) []Item {
 		items = append(items, Item{OCSP, item.DER, item.stored})
 	}
 	if other := fields.EnterOptional(ber.Context(2), "otherRevVals"); other.More() {
-		items = append(items, otherRevocation(other.Any("otherRevVals")))
+		if element := other.Any("otherRevVals"); r.Err() == nil {
+			items = append(items, otherRevocation(element))
+		}
 	}
 	return items
 }

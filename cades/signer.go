@@ -95,6 +95,10 @@ func (p *parser) attributeSet(r *ber.Reader, s *Signer, signed bool) []Attribute
 		values := fields.Enter(ber.Set, "attrValues")
 		if !values.More() {
 			count(r, &p.attributes, limits.Attributes)
+			if _, isTimestamp := timestampKinds[a.OID]; isTimestamp { // Else it would raise the level for nothing.
+				_, err := p.attributeValue(s, a.OID, nil, signed)
+				r.Fail("attribute", err)
+			}
 		}
 		for values.More() {
 			count(r, &p.attributes, limits.Attributes)

@@ -84,7 +84,8 @@ func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 		if err := q.checkSignatureFor(&crl.Signed, signer.Key(), q.pools[0].held[crl.SHA256]); err != nil {
 			return fmt.Errorf("is not shown to come from its issuer: %w", err)
 		}
-		if signer[0].KeyUsage&crlSign == 0 {
+		// Only a CA may leave its key usage unsaid: else anyone certified under its name could sign its CRLs.
+		if c := signer[0]; c.KeyUsage&crlSign == 0 || !c.HasKeyUsage && !c.constraints.isCA && len(signer) > 1 {
 			return errNoCRLSign
 		}
 		return nil
@@ -140,8 +141,9 @@ func (q *inquiry) applyDelta(delta authenticCRL, crls []authenticCRL) {
 	if applied {
 		return
 	}
-	// Alone, a delta can tell of a revocation, but absence from it proves nothing.
+	// Alone, a delta can tell of a revocation, but it clears nothing, not even the time before.
 	if slices.ContainsFunc(delta.entries, func(entry revocation) bool { return entry.reason != reasonRemove }) {
+		delta.reasons = 0
 		q.addCRLStatus(delta, delta.entries, delta.Source)
 	} else {
 		q.refuse(delta.CRL, errors.New("has no base CRL at hand"))

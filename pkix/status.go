@@ -86,7 +86,7 @@ var reasonNames = [...]string{
 }
 
 func (s Status) revokedBy(rev revocation) Status {
-	s.State, s.Since, s.Reason, s.Covers = Revoked, rev.date, reasonNames[0], AllReasons
+	s.State, s.Since, s.Reason = Revoked, rev.date, reasonNames[0]
 	if rev.reason < len(reasonNames) {
 		s.Reason = reasonNames[rev.reason]
 	}

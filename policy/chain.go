@@ -40,6 +40,15 @@ type chain struct {
 	links []Link
 }
 
+// beats reports whether this is the better of two ways to validate the same thing. Anyone can add
+// a chain that leads nowhere, so such a one never hides what is proven on a valid path.
+func (c *chain) beats(other *chain) bool {
+	if c.valid != other.valid {
+		return c.valid
+	}
+	return other.worst.outranks(c.worst)
+}
+
 // judgeChain is the X.509 certificate validation of ETSI EN 319 102-1, 5.2.6, with the past
 // validation of 5.6.2.1. It tries each path until one passes.
 func (r *run) judgeChain(leaf *pkix.Certificate, t task) *chain {
@@ -55,8 +64,7 @@ func (r *run) judgeChain(leaf *pkix.Certificate, t task) *chain {
 		} else {
 			c.valid, c.links = false, linksOf(path)
 		}
-		// A path to an anchor that does not count must not hide a failure proven on one that does.
-		if best == nil || c.valid && !best.valid || c.valid == best.valid && c.beats(&best.sheet) {
+		if best == nil || c.beats(best) {
 			best = c
 		}
 		if best.worst == nil {

@@ -95,6 +95,7 @@ type run struct {
 	asking    []pkix.Hash // the certificates whose status is being judged
 	wants     []Want
 	relied    []relied
+	refused   error // a limit that was passed on the way
 }
 
 // Judge applies the policy to the facts. It also returns what more evidence could change.
@@ -105,6 +106,9 @@ func (e *Engine) Judge(facts *Case) (Result, []Want) {
 		return Refusal("the file is " + err.Error()), nil
 	}
 	result := r.judgeFile()
+	if r.refused != nil {
+		return Refusal("the file is " + r.refused.Error()), nil
+	}
 	for _, c := range r.validator.LooseEnds() {
 		r.wants = append(r.wants, Want{Certificate: c})
 	}
@@ -191,9 +195,6 @@ func (r *run) record(holdings cades.Holdings, p proof) {
 		r.signers[s] = withProof(r.signers[s], p)
 	}
 	for _, item := range holdings.Items {
-		if len(item.DER) == 0 {
-			continue
-		}
 		for _, object := range r.parsed[&item.DER[0]] {
 			r.objects[object.SHA256] = withProof(r.objects[object.SHA256], p)
 		}

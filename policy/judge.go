@@ -33,6 +33,7 @@ func (r *run) judgeFile() Result {
 
 // judgeSeals returns the words for a pass, or nothing if no signature over the whole file passed.
 func (r *run) judgeSeals(sh *sheet, result *Result) (passed string) {
+	r.hearInnerStamps()
 	var all []judged
 	given := map[*Seal][]proof{} // by each seal to what lies inside it
 	for _, seal := range r.facts.Seals {
@@ -49,7 +50,8 @@ func (r *run) judgeSeals(sh *sheet, result *Result) (passed string) {
 		return seal.Scope == ScopeFile && seal.Outer == nil && (seal.Data == nil || len(seal.Data.Signers) > 0)
 	})
 	own := slices.DeleteFunc(slices.Clone(all), func(s judged) bool { return !signed || s.Scope != ScopeFile || s.Verdict != Passed })
-	forgiving := r.Policy.Signatures.MustPass == Any && len(own) > 0
+	// A doubt that comes from a spent budget may hide a failure.
+	forgiving := r.Policy.Signatures.MustPass == Any && len(own) > 0 && r.validator.Exhausted() == nil
 	for _, s := range all {
 		switch {
 		case s.Verdict == Failed, signed && !forgiving:
@@ -72,6 +74,17 @@ func (r *run) judgeSeals(sh *sheet, result *Result) (passed string) {
 	first := slices.MinFunc(own, func(a, b judged) int { return a.BestSignatureTime.Compare(b.BestSignatureTime) })
 	count := len(slices.DeleteFunc(all, func(s judged) bool { return s.Verdict != Passed }))
 	return fmt.Sprintf("%s (%d of %d signatures pass)", passedWords(first.certificate, first.Signature), count, len(result.Signatures))
+}
+
+// hearInnerStamps records what the inner seals' timestamps prove by themselves, since the evidence
+// that they date also serves the outer signatures. They are judged again, for the report, in their turn.
+func (r *run) hearInnerStamps() {
+	for _, seal := range r.facts.Seals {
+		if seal.Outer != nil && seal.Data != nil {
+			r.judgeStamps(seal.Data, seal.Content)
+		}
+	}
+	r.relied, r.wants = nil, nil
 }
 
 // judgeSeal first gives the seal's contents the proofs of the passed signatures around it.
@@ -108,7 +121,7 @@ func (f *finding) among(s judged, total int) *finding {
 	if s.certificate != nil {
 		which = "the signature of " + s.certificate.String()
 	}
-	if s.Scope == ScopeEmbedded {
+	if s.Image > 0 {
 		which += fmt.Sprintf(" on embedded image %d", s.Image)
 	} else if s.Form == FormDSIG {
 		which += fmt.Sprintf(" in layer %d", s.Layer)

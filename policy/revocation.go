@@ -55,9 +55,10 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 		return w.sound() && w.Covers == pkix.AllReasons && r.origins[w.Sources[0].SHA256] == FromNetwork && w.freshUntil().admits(r.Time)
 	})
 
+	r.noteLiftedHolds(s, c, witnesses, t)
 	// Any authentic revocation outweighs every good status, under every policy.
 	if w := firstRevocation(witnesses); w != nil {
-		result.report, result.revoked = w.report(), deadline{w.Since, false, "the certificate of %s is revoked or suspended", c}
+		result.report, result.revoked = w.report(), revokedFrom(w, c)
 		s.relied = append(s.relied, w.relied...)
 		if w.State == pkix.OnHold && !upToDate {
 			r.want(path[i:], level)
@@ -101,6 +102,27 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 		r.judgeAfterSigning(s, c, later, lapse, t)
 	}
 	return result
+}
+
+// noteLiftedHolds records that a hold stays lifted only while the lifter can be believed, unless
+// the signature is older than the hold.
+func (r *run) noteLiftedHolds(s *sheet, c *pkix.Certificate, witnesses []*witness, t task) {
+	for _, w := range witnesses {
+		if w.liftedBy == nil {
+			continue
+		}
+		var lifted lasting
+		lifted.consider(w.liftedBy.lapse)
+		if lapse, ok := r.meets(t.made, revokedFrom(w, c)); ok {
+			lifted.consider(lapse)
+		}
+		s.lastsUntil(Require, lifted.lapse)
+		s.relied = append(s.relied, w.liftedBy.relied...)
+	}
+}
+
+func revokedFrom(w *witness, c *pkix.Certificate) deadline {
+	return deadline{w.Since, false, "the certificate of %s is revoked or suspended", c}
 }
 
 // judgeRevocation reports whether what the key made is proven older than the revocation (ETSI EN 319 102-1, 5.5.4).
@@ -174,7 +196,7 @@ func (r *run) noStatus(c *pkix.Certificate, witnesses []*witness, setAside []err
 func firstRevocation(witnesses []*witness) *witness {
 	var first *witness
 	for _, w := range witnesses {
-		if w.State == pkix.Good || w.lifted || w.discredited {
+		if w.State == pkix.Good || w.liftedBy != nil || w.discredited {
 			continue
 		}
 		if first == nil || w.Since.Before(first.Since) || w.Since.Equal(first.Since) && w.State == pkix.Revoked && first.State == pkix.OnHold {

@@ -130,6 +130,21 @@ func TestRevocation(t *testing.T) {
 			w.caCRL = nil
 			w.give(held(w, 2026), w.CA.CRL(tp.CRL{ThisUpdate: year(2026), Number: 6, DeltaOf: 5, Entries: []tp.Entry{w.Signer.Revoked(year(2026), tp.RemoveFromCRL)}}))
 		}},
+		{"a later hold clears no other reason", noStatus("only some reasons"), func(w *world) {
+			w.caCRL.Scope = &tp.Scope{OnlyReasons: []tp.Reason{tp.CertificateHold}}
+			w.revoke(w.Signer, 2022, tp.CertificateHold)
+			w.stamped(2020)
+		}},
+		{"nor does a delta with no base", noStatus("only some reasons"), func(w *world) {
+			w.caCRL.DeltaOf = 1
+			w.revoke(w.Signer, 2022, tp.Superseded)
+			w.stamped(2020)
+		}},
+		{"a hold that is lifted while its lifter lasts", provenIn(0, 2027), func(w *world) {
+			w.rules.Revocation.Signer = Warn
+			w.onlyOCSP(tp.Response{Responder: w.CA.Responder(tp.Cert{NoCheck: true, NotAfter: year(2027)})}, tp.Answer{ThisUpdate: year(2026)})
+			w.give(held(w, 2021))
+		}},
 		{"a hold that became a revocation", doubted(RevokedNoPOE, "2022-06-01"), func(w *world) {
 			w.give(held(w, 2021))
 			w.revoke(w.Signer, 2022, tp.KeyCompromise)
@@ -251,7 +266,28 @@ func TestStatusSigners(t *testing.T) {
 		{"a revoked responder revokes nobody", passes, func(w *world) {
 			thief := w.CA.Responder(tp.Cert{})
 			w.revoke(thief, 2020, tp.KeyCompromise)
-			w.give(tp.OCSP(tp.Response{Responder: thief}, tp.Answer{Cert: w.Signer, RevokedAt: year(2021)}))
+			w.give(tp.OCSP(tp.Response{Responder: thief}, tp.Answer{Cert: w.Signer, RevokedAt: year(2021), ThisUpdate: year(2021)}))
+		}},
+		{"but what it said before stands", doubted(RevokedNoPOE, ""), func(w *world) {
+			retired := w.CA.Responder(tp.Cert{})
+			w.revoke(retired, 2025, tp.Superseded)
+			w.give(tp.OCSP(tp.Response{Responder: retired}, tp.Answer{Cert: w.Signer, RevokedAt: year(2021), ThisUpdate: year(2022)}))
+		}},
+		{"a responder of a CA that has expired", doubted(RevocationOutOfBoundsNoPOE, "rests on"), func(w *world) {
+			w.useCA(tp.Cert{NotAfter: year(2020)})
+			by(w, tp.Cert{NoCheck: true})
+			w.stamped(2019)
+		}},
+		{"the same, proven appointed in time", passes, func(w *world) {
+			w.useCA(tp.Cert{NotAfter: year(2020)})
+			s := w.stamped(2019)
+			w.sd.Add(tp.Evidence{Certificates: [][]byte{by(w, tp.Cert{NoCheck: true}).DER}})
+			s.Archive(w.TSA.At(year(2019)), tp.IndexV3)
+		}},
+		{"a responder of a CA that will expire", provenIn(2019, 2030), func(w *world) {
+			w.useCA(tp.Cert{NotAfter: year(2030)})
+			by(w, tp.Cert{NoCheck: true})
+			w.stamped(2019)
 		}},
 		{"a responder that has expired since", doubted(RevocationOutOfBoundsNoPOE, "expired on 2020-06-01"), func(w *world) {
 			by(w, tp.Cert{NoCheck: true, NotAfter: year(2020)})
@@ -276,6 +312,7 @@ func TestStatusSigners(t *testing.T) {
 			w.stamped(2019)
 		}},
 		{"a separate CRL key", passes, func(w *world) { crlSigner(w, w.Root, tp.Cert{}) }},
+		{"a namesake with no key usage", noStatus("may not sign CRLs"), func(w *world) { crlSigner(w, w.Root, tp.Cert{Omit: []string{tp.OIDKeyUsage}}) }},
 		{"a revoked CRL key", noStatus("was revoked"), func(w *world) { w.revoke(crlSigner(w, w.Root, tp.Cert{}), 2020, tp.KeyCompromise) }},
 		{"a CRL key that only it clears", noStatus("cannot vouch for itself"), func(w *world) { crlSigner(w, w.CA, tp.Cert{}) }},
 		{"a CRL key under another anchor", noStatus("same anchor"), func(w *world) {
@@ -287,19 +324,37 @@ func TestStatusSigners(t *testing.T) {
 	})
 }
 
+// drainBudget gives the signer answers whose checks each cost a sixteenth of the budget.
+func drainBudget(w *world) {
+	modulus := new(big.Int).Lsh(big.NewInt(1), 16383)
+	costly := tp.Seq(tp.Seq(tp.OID(tp.OIDRSA), tp.Null()), tp.Bits(tp.Seq(tp.BigInt(modulus.SetBit(modulus, 0, 1)),
+		tp.BigInt(new(big.Int).SetBit(big.NewInt(1), 255, 1)))))
+	responder := w.CA.Responder(tp.Cert{SPKI: costly})
+	for i := range 20 {
+		w.give(tp.OCSP(tp.Response{Responder: responder}, tp.Answer{Cert: w.Signer, ThisUpdate: year(2001 + i)}))
+	}
+	w.rules.Revocation.Signer = Ignore
+	w.revoke(w.Signer, 2020, tp.KeyCompromise)
+}
+
 func TestSpentBudgetPassesNothing(t *testing.T) {
-	play(t, []scenario{{"a revocation behind many answers", doubted(CertificateChainGeneralFailure, "was stopped"), func(w *world) {
-		w.rules.Revocation.Signer = Ignore
-		w.revoke(w.Signer, 2020, tp.KeyCompromise)
-		// Each check under this key costs a sixteenth of the budget.
-		modulus := new(big.Int).Lsh(big.NewInt(1), 16383)
-		costly := tp.Seq(tp.Seq(tp.OID(tp.OIDRSA), tp.Null()), tp.Bits(tp.Seq(tp.BigInt(modulus.SetBit(modulus, 0, 1)),
-			tp.BigInt(new(big.Int).SetBit(big.NewInt(1), 255, 1)))))
-		responder := w.CA.Responder(tp.Cert{SPKI: costly})
-		for i := range 20 {
-			w.give(tp.OCSP(tp.Response{Responder: responder}, tp.Answer{Cert: w.Signer, ThisUpdate: year(2001 + i)}))
-		}
-	}}})
+	stopped := doubted(CertificateChainGeneralFailure, "was stopped")
+	play(t, []scenario{
+		{"a signer", stopped, drainBudget},
+		{"a certificate", stopped, func(w *world) {
+			drainBudget(w)
+			w.certificate = w.Signer
+		}},
+		{"an authority", stopped, func(w *world) {
+			w.Signer = w.CA.TSA(tp.Cert{})
+			drainBudget(w)
+			w.token = w.Signer.At(year(2021)).Token(document)
+		}},
+		{"one of several", stopped, func(w *world) {
+			drainBudget(w)
+			w.outer, w.rules.Signatures.MustPass = tp.Sign(document, w.CA.Signer(tp.Cert{}), tp.Signer{}), Any
+		}},
+	})
 }
 
 func TestYearsOfSuppliedCRLs(t *testing.T) {

@@ -73,10 +73,6 @@ func (s *sheet) clean(id CheckID) bool {
 	return true
 }
 
-// beats reports whether this is the better of two ways to validate the same thing.
-// A doubt beats a failure, since then the failure is not proven.
-func (s *sheet) beats(other *sheet) bool { return other.worst.outranks(s.worst) }
-
 func (s *sheet) renewal() Renewal {
 	if s.worst != nil {
 		return Renewal{}

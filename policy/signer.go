@@ -38,13 +38,16 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, t task, entit
 	case algo.IsUnsupported(err):
 		best.fail(checkCertificate, unsupported(err))
 	case err != nil:
+		if limits.Exceeded(err) {
+			r.refused = err
+		}
 		best.fail(checkCertificate, doubt(NoSigningCertificateFound, err.Error(), "supplying that certificate as evidence would settle it"))
 	}
 	for i, c := range candidates {
 		attempt := r.judgeWith(s, c, content, t)
 		entitled(&attempt.sheet, c)
 		// A key that verifies says more than one that merely shares an identifier.
-		if i == 0 || attempt.intact && !best.intact || attempt.intact == best.intact && attempt.beats(&best.sheet) {
+		if i == 0 || attempt.intact && !best.intact || attempt.intact == best.intact && attempt.beats(&best.chain) {
 			best = attempt
 		}
 		if best.worst == nil {

@@ -71,6 +71,23 @@ func TestBasicSignature(t *testing.T) {
 			w.sign(tp.Signer{ESS: tp.NoESS})
 			w.sd.Certificates = append([][]byte{w.CA.Signer(tp.Cert{Serial: w.Signer.Serial}).DER}, w.sd.Certificates...)
 		}},
+		{"a lookalike hides no failure", fails(Expired, ""), func(w *world) {
+			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
+			w.sign(tp.Signer{ESS: tp.NoESS, ByKeyID: true}).ContentTimestamp(w.TSA.At(year(2021)))
+			w.give(tp.Root(tp.Cert{}).Reissue(w.Signer, tp.Cert{}).DER)
+		}},
+		{"nor do many", fails(SigCryptoFailure, ""), func(w *world) {
+			w.sign(tp.Signer{}).Break()
+			for range 40 {
+				w.give(w.CA.Signer(tp.Cert{Serial: w.Signer.Serial}).DER)
+			}
+		}},
+		{"cut-off validation data", warned("signature.format", "cannot be read"), func(w *world) {
+			cut := []byte{0x30, 5}
+			w.sign(tp.Signer{Unsigned: [][]byte{
+				tp.Attr(tp.OIDCertificateValues, tp.Seq(cut)), tp.Attr(tp.OIDRevocationValues, tp.Seq(tp.Tag(0, tp.Seq(cut))), tp.Seq(tp.Tag(2, cut))),
+			}}).Archive(w.TSA.At(year(2020)), tp.IndexV3)
+		}},
 		{"encipherment only", doubted(ChainConstraintsFailure, "neither digitalSignature"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{KeyUsage: x509.KeyUsageKeyEncipherment})
 		}},

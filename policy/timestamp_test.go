@@ -37,6 +37,7 @@ func TestTimestamps(t *testing.T) {
 		{"unreadable", broken("cannot be read"), func(w *world) {
 			w.sign(tp.Signer{Unsigned: [][]byte{tp.Attr(tp.OIDSignatureTimestamp, tp.Null())}})
 		}},
+		{"an attribute with no token", broken("cannot be read"), func(w *world) { w.stamped(2020).AddUnsigned(tp.Attr(tp.OIDArchiveTimestampV3)) }},
 		{"an archive timestamp of version 1", worthless("version 1 is not implemented"), func(w *world) {
 			w.sign(tp.Signer{Unsigned: [][]byte{tp.Attr("1.2.840.113549.1.9.16.2.27", w.TSA.At(year(2020)).Token(nil))}})
 		}},
@@ -186,6 +187,12 @@ func TestProofOfStatus(t *testing.T) {
 		{"in the crls field", passes, old(func(w *world, s *tp.SignerInfo, e tp.Evidence) {
 			w.sd.Add(e)
 			s.Archive(w.TSA.At(year(2019)), tp.IndexV3)
+		})},
+		{"in an inner seal, for an outer signer", passes, old(func(w *world, s *tp.SignerInfo, e tp.Evidence) {
+			w.sd.Add(e)
+			s.Archive(w.TSA.At(year(2018)), tp.IndexV3)
+			w.outer = tp.Sign(document, w.Signer, tp.Signer{})
+			w.outer.Signers[0].Timestamp(w.TSA.At(year(2019)))
 		})},
 		{"added after the renewal", unproven, old(func(w *world, s *tp.SignerInfo, e tp.Evidence) {
 			s.Archive(w.TSA.At(year(2019)), tp.IndexV3)

@@ -21,9 +21,9 @@ const (
 type witness struct {
 	pkix.Status
 	sheet
-	unusable    error // why it cannot clear the certificate, whoever signed it
-	lifted      bool  // a hold that a later status has lifted
-	discredited bool  // its delegated signer was revoked
+	unusable    error    // why it cannot clear the certificate, whoever signed it
+	liftedBy    *witness // for a hold, the later status that has lifted it
+	discredited bool     // it is dated after its own signer was revoked
 }
 
 func (w *witness) sound() bool { return w.worst == nil && w.unusable == nil }
@@ -59,14 +59,10 @@ func (r *run) hearWitnesses(path pkix.Path, above caRevocation, t task) (witness
 		}
 		witnesses = append(witnesses, w)
 	}
-	var liftedUntil deadline // A hold stays lifted only as long as the lifter can be believed.
 	for _, w := range witnesses {
 		if w.State == pkix.OnHold && lifter != nil && lifter.supersedes(w) {
-			w.lifted, w.unusable, liftedUntil = true, fmt.Errorf("%s tells of a hold that was lifted", w.Sources[0]), lifter.lapse
+			w.liftedBy, w.unusable = lifter, fmt.Errorf("%s tells of a hold that was lifted", w.Sources[0])
 		}
-	}
-	for _, w := range witnesses {
-		w.lastsUntil(Require, liftedUntil)
 	}
 	return witnesses, setAside
 }
@@ -132,6 +128,16 @@ func (r *run) judgeDelegate(w *witness, source pkix.Source, path pkix.Path, abov
 		w.count(doubt(TryLater, fmt.Sprintf("%s is signed by %s, which cannot vouch for itself", source, signer[0]), ""))
 		return
 	}
+	// An expired CA's key could appoint a new signer, so the appointment or the answer must be older.
+	if ca := signer[joins]; joins < len(signer)-1 {
+		proofs := slices.Concat(r.proofsOf(exhibit{object: source.Signed}), r.proofsOf(exhibit{object: &signer[joins-1].Signed}))
+		if lapse, ok := r.longest(proofs, endOf(ca)); ok {
+			w.lastsUntil(Require, lapse)
+		} else {
+			w.count(doubt(RevocationOutOfBoundsNoPOE,
+				fmt.Sprintf("%s rests on %s, whose certificate expired on %s, and nothing proves it older", source, ca, when(ca.NotAfter)), olderTimestamp))
+		}
+	}
 	own := &chain{path: signer}
 	r.judgeLinks(own, joins, above, task{
 		made: exhibit{object: source.Signed}, noun: "its answer", anchors: t.anchors,
@@ -139,7 +145,8 @@ func (r *run) judgeDelegate(w *witness, source pkix.Source, path pkix.Path, abov
 		dated: t.dated, alsoAt: source.Issued, byResponder: source.Response != nil,
 	})
 	if f := own.worst; f != nil {
-		w.discredited = f.reason == RevokedNoPOE || f.reason == RevokedCANoPOE
+		status := own.links[0].Revocation
+		w.discredited = status.Status == pkix.Revoked && !source.Issued.Before(status.RevokedAt)
 		reason := TryLater
 		switch f.reason {
 		case OutOfBoundsNoPOE, OutOfBoundsNotRevoked:

@@ -57,6 +57,7 @@ func TestBadFilesAreNamed(t *testing.T) {
 		"page.crl: it holds no certificate, C": {Evidence: file("page.crl", []byte("<html>"))},
 		"latest: it holds no":                  {Evidence: []string{damaged}},
 		"busy.ocsp: ocsp: error from server":   {Evidence: file("busy.ocsp", tp.OCSPError(3))},
+		"bundle.p7c: malformed CRL":            {Evidence: file("bundle.p7c", (&tp.SignedData{CRLs: [][]byte{tp.Seq()}, Certificates: pki.CA.Chain()}).Encode())},
 		"expected signer":                      {Signers: []string{"e5d56e22"}},
 		"but no trusted list":                  {ListSigners: file("signer.pem", pki.Root.PEM())},
 	} {

@@ -73,10 +73,12 @@ func parseObject(der []byte) (pkix.Evidence, error) {
 	}
 	var all pkix.Evidence
 	for _, item := range sd.Holdings().Items {
-		// As in a signature, one odd item does not spoil the others.
-		if evidence, err := item.Evidence(nil); err == nil {
-			all.Append(evidence)
+		// One odd certificate does not spoil the others, but a damaged status may have been a revocation.
+		evidence, err := item.Evidence(nil)
+		if err != nil && item.Kind != cades.Certificate {
+			return pkix.Evidence{}, err
 		}
+		all.Append(evidence)
 	}
 	return all, nil
 }
