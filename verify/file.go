@@ -14,6 +14,9 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
+// ErrUnknownFormat is in the Err of a file that is nothing that can hold a signature.
+var ErrUnknownFormat = container.ErrUnknownFormat
+
 // An Input is one file to validate.
 type Input struct {
 	// Path names the file in the report, and is opened unless Reader is set.
@@ -83,20 +86,20 @@ func (v *Verifier) validate(ctx context.Context, input Input, read func(io.Reade
 		file.Result, err = v.judge(ctx, facts)
 	}
 	if err != nil {
-		file.Result = refusal(input.Path, err)
+		file.Result, file.Err = refusal(input.Path, err), err
 	}
 	return file
 }
 
 // Unreadable returns the result for a file that could not be reached.
 func Unreadable(path string, err error) File {
-	return File{Document: Document{Path: path}, Format: Unknown, Result: refusal(path, err), Regions: []Region{}}
+	return File{Document: Document{Path: path}, Format: Unknown, Result: refusal(path, err), Regions: []Region{}, Err: err}
 }
 
 func refusal(path string, err error) policy.Result {
 	var onPath *fs.PathError
 	switch {
-	case errors.Is(err, container.ErrUnknownFormat), limits.Exceeded(err):
+	case errors.Is(err, ErrUnknownFormat), limits.Exceeded(err):
 		return policy.Refusal(fmt.Sprintf("the file is %v", err))
 	case errors.As(err, &onPath) && onPath.Path == path:
 		err = onPath.Err // The result names the file already.

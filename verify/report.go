@@ -86,6 +86,8 @@ type File struct {
 	Content *Document `json:"content,omitempty"`
 	// Regions cover an image from its first byte to its last. Other files have none.
 	Regions []Region `json:"regions"`
+	// Err is the cause of the verdict [policy.Error], where a Verifier met one. It is not saved.
+	Err error `json:"-"`
 }
 
 // A Part is what a Region holds.

@@ -45,7 +45,8 @@ func statusOf(summary verify.Summary) error {
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // A second Ctrl-C ends the program at once.
+	context.AfterFunc(ctx, stop)   // A second Ctrl-C ends the program at once.
+	signal.Ignore(syscall.SIGPIPE) // A closed pipe becomes an error, so that temporary files are removed.
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"slices"
 
@@ -27,6 +28,7 @@ type results struct {
 	// count is a text report of which only the closing count is shown.
 	count     render.Writer
 	countText bytes.Buffer
+	refusal   string // why the last file with an error could not be judged
 }
 
 func newResults(cmd *cobra.Command, flags outputFlags) *results {
@@ -69,6 +71,9 @@ func (r *results) write(file *verify.File) error {
 		return err
 	}
 	r.countText.Reset()
+	if file.Verdict == policy.Error {
+		r.refusal = file.Path + ": " + file.Message
+	}
 	return r.reports.Write(file)
 }
 
@@ -101,7 +106,11 @@ func (r *results) close(summary verify.Summary) error {
 	if err := r.reports.Close(summary); err != nil {
 		return err
 	}
-	if render.Format(r.flags.format) == render.Text || summary.Total() == 1 && summary.Skipped == 0 {
+	isText, alone := render.Format(r.flags.format) == render.Text, summary.Total() == 1 && summary.Skipped == 0
+	if alone && r.refusal != "" && (!isText || !isTerminal(r.stdout)) { // Else it is on the screen already.
+		return errors.New(r.refusal)
+	}
+	if isText || alone {
 		return nil
 	}
 	err := r.count.Close(summary)

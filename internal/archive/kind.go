@@ -2,11 +2,11 @@ package archive
 
 import (
 	"context"
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/internal/container"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -21,10 +21,8 @@ type Kind struct {
 // The kinds.
 var (
 	Signed = Kind{
-		validate: (*verify.Verifier).Verify,
-		foreign: func(file *verify.File) bool {
-			return file.Format == verify.Unknown && strings.HasSuffix(file.Message, container.ErrUnknownFormat.Error()+".")
-		},
+		validate:   (*verify.Verifier).Verify,
+		foreign:    func(file *verify.File) bool { return errors.Is(file.Err, verify.ErrUnknownFormat) },
 		extensions: []string{".png", ".apng", ".jng", ".mng", ".p7s", ".p7m", ".pkcs7", ".cms", ".csig", ".sig", ".tsr", ".tst"},
 	}
 	Certificates = Kind{
