@@ -103,7 +103,8 @@ func (r *reader) report() error {
 	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
-	if err != nil && !(errors.Is(err, io.ErrUnexpectedEOF) && hasFiles && members["schema"] != nil) {
+	cutAfterHead := errors.Is(err, io.ErrUnexpectedEOF) && hasFiles && members["schema"] != nil
+	if err != nil && !cutAfterHead {
 		return err
 	}
 	joined, _ := json.Marshal(members) // They were just decoded.

@@ -48,7 +48,7 @@ func questionsOn(file *verify.File) []question {
 		return append(questions, ask("What would settle it?", answer{Detail: remedy}))
 	case !file.RenewBefore.IsZero():
 		return append(questions, ask("How long does this hold?", answer{"Until " + when(file.RenewBefore) + ",",
-			"when " + file.RenewCause + ". To pass after that, it needs newer evidence or to have been renewed in time."}))
+			"when " + file.RenewCause + ", unless a revocation comes to light. To pass after that, it needs newer evidence or a timely renewal."}))
 	}
 	return questions
 }
@@ -246,9 +246,26 @@ func reliance(file *verify.File, found string) answer {
 		q = file.Timestamps[0].Qualification
 	}
 	if isDetermined(q) {
-		a.Detail += " " + q.Message
+		a.Detail += " Under EU rules: " + qualificationOf(q).Lead
+	}
+	if lacksStatus(file) {
+		a.Detail += " It is not known whether every certificate was unrevoked: the policy does not demand that."
 	}
 	return a
+}
+
+// lacksStatus reports whether a pass rests on a certificate with no revocation status.
+func lacksStatus(file *verify.File) bool {
+	links := slices.Clone(file.Chain)
+	for i := range file.Timestamps {
+		links = append(links, file.Timestamps[i].Chain...)
+	}
+	for i := range file.Signatures {
+		if s := &file.Signatures[i]; s.Verdict == policy.Passed {
+			links = append(links, s.Chain...)
+		}
+	}
+	return slices.ContainsFunc(links, func(l policy.Link) bool { return !l.Anchor && l.Revocation.Status == policy.StatusUnknown })
 }
 
 func isDetermined(q policy.Qualification) bool {

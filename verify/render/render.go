@@ -29,7 +29,8 @@ type Options struct {
 	Preview func(*verify.File) []byte
 }
 
-// A Writer writes one report, a file at a time, in memory that does not grow with their number.
+// A Writer writes one report, a file at a time, in bounded memory. HTML is held until Close, and
+// says what it left out to stay under 20 MB.
 type Writer interface {
 	// Write adds a file's result.
 	Write(*verify.File) error

@@ -92,6 +92,16 @@ func TestAnswersClaimNoMoreThanTheVerdict(t *testing.T) {
 	}
 }
 
+func TestPassWithoutStatusSaysSo(t *testing.T) {
+	file := &reportOn(t, "container/good.png").Files[0]
+	const caveat = "not known whether every certificate was unrevoked"
+	if detail := reliance(file, "").Detail; strings.Contains(detail, caveat) {
+		t.Error(detail)
+	}
+	file.Signatures[0].Chain[0].Revocation = policy.Revocation{Status: policy.StatusUnknown}
+	wantAll(t, reliance(file, "").Detail, caveat)
+}
+
 func TestAttributeOf(t *testing.T) {
 	for name, want := range map[string]string{
 		`CN=Desk, O=Deeds\, Ltd, C=LU`: "Deeds, Ltd", `CN=Desk\, O=Court`: "", `CN=Desk\\, O=Deeds`: "Deeds", `CN=Desk+O=Deeds`: "Deeds", `OU=Deeds\`: "",
