@@ -102,6 +102,17 @@ func TestPassWithoutStatusSaysSo(t *testing.T) {
 	wantAll(t, reliance(file, "").Detail, caveat)
 }
 
+func TestPlaceOf(t *testing.T) {
+	for want, place := range map[string]policy.Place{
+		"embedded image 2 only, layer 1":                                 {Layer: 1, Scope: policy.ScopeEmbedded, Form: policy.FormDSIG, Image: 2},
+		"enveloping, over only a part of the content, inside 1 envelope": {Layer: 1, Scope: policy.ScopeEmbedded, Form: policy.FormEnveloping, Depth: 1},
+	} {
+		if got := placeOf(place); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
 func TestAttributeOf(t *testing.T) {
 	for name, want := range map[string]string{
 		`CN=Desk, O=Deeds\, Ltd, C=LU`: "Deeds, Ltd", `CN=Desk\, O=Court`: "", `CN=Desk\\, O=Deeds`: "Deeds", `CN=Desk+O=Deeds`: "Deeds", `OU=Deeds\`: "",

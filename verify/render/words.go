@@ -58,12 +58,15 @@ func nameOf(id *policy.Identity) string { return cmp.Or(id.Name, id.Subject, "(n
 func placeOf(place policy.Place) string {
 	var words string
 	switch {
-	case place.Scope == policy.ScopeEmbedded:
+	case place.Image > 0:
 		words = fmt.Sprintf("embedded image %d only, layer %d", place.Image, place.Layer)
 	case place.Form == policy.FormDSIG:
 		words = fmt.Sprintf("layer %d", place.Layer)
 	default:
 		words = string(place.Form)
+	}
+	if place.Scope == policy.ScopeEmbedded && place.Image == 0 {
+		words += ", over only a part of the content"
 	}
 	if place.Depth > 0 {
 		words += ", inside " + plural(place.Depth, "envelope")
