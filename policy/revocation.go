@@ -32,6 +32,14 @@ func (c caRevocation) finding(dependent fmt.Stringer) *finding {
 		"a trusted archive timestamp over it from before that date would settle it")
 }
 
+// reasonWords puts the reasons of RFC 5280, 5.3.1 in plain words.
+var reasonWords = map[string]string{
+	"keyCompromise": " because its key was compromised", "cACompromise": " because a CA's key was compromised",
+	"aACompromise": " because an attribute authority was compromised", "affiliationChanged": " because its holder's details changed",
+	"superseded": " because it was replaced", "cessationOfOperation": " because it was no longer in use",
+	"privilegeWithdrawn": " because its holder lost a privilege",
+}
+
 func revocationWords(c *pkix.Certificate, state pkix.State, since time.Time, isLeaf bool) (Reason, string) {
 	switch {
 	case state == pkix.OnHold:
@@ -139,7 +147,7 @@ func (r *run) judgeRevocation(s *sheet, c *pkix.Certificate, isLeaf bool, witnes
 		}
 		reason, happened := revocationWords(c, state, w.Since, isLeaf)
 		if state == pkix.Revoked {
-			happened += " (" + w.Reason + ")"
+			happened += reasonWords[w.Reason]
 		}
 		f := t.tooLate(reason, happened)
 		if state == pkix.OnHold {

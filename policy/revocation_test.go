@@ -73,7 +73,7 @@ func TestRevocation(t *testing.T) {
 		return w.CA.CRL(tp.CRL{ThisUpdate: year(issued), Number: 5, Entries: []tp.Entry{w.Signer.Revoked(year(2020), tp.CertificateHold)}})
 	}
 	play(t, []scenario{
-		{"revoked", doubted(RevokedNoPOE, "revoked on 2020-06-01 (keyCompromise)"), func(w *world) { w.revoke(w.Signer, 2020, tp.KeyCompromise) }},
+		{"revoked", doubted(RevokedNoPOE, "revoked on 2020-06-01 because its key was compromised"), func(w *world) { w.revoke(w.Signer, 2020, tp.KeyCompromise) }},
 		{"revoked under a policy that ignores status", doubted(RevokedNoPOE, ""), func(w *world) {
 			w.revoke(w.Signer, 2020, tp.KeyCompromise)
 			w.rules.Revocation.Signer = Ignore
@@ -158,6 +158,15 @@ func TestRevocation(t *testing.T) {
 		{"a revoked CA, with its status not proven", doubted(RevokedCANoPOE, "the CRL of"), func(w *world) {
 			w.stamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
 			w.revoke(w.CA, 2020, tp.CACompromise)
+		}},
+		{"a CA to be revoked, with only the signature proven", provenIn(2019, 2030), func(w *world) {
+			w.revoke(w.CA, 2030, tp.CACompromise)
+			w.stamped(2019)
+			w.rules.Revocation.Signer = Ignore
+		}},
+		{"a CA to be revoked, with its status not proven", provenIn(2018, 2030), func(w *world) {
+			w.stamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
+			w.revoke(w.CA, 2030, tp.CACompromise)
 		}},
 		{"a revoked CA, with all proven", provenIn(2018, 0), func(w *world) {
 			w.archive(w.stamped(2018), w.TSA, 2019)

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pngdsig/pngdsig/cades"
 	tp "github.com/pngdsig/pngdsig/internal/testpki"
 	. "github.com/pngdsig/pngdsig/policy"
 )
@@ -192,6 +193,11 @@ func TestProofOfStatus(t *testing.T) {
 			w.sd.Add(e)
 			s.Archive(w.TSA.At(year(2018)), tp.IndexV3)
 			w.outer = tp.Sign(document, w.Signer, tp.Signer{})
+			w.outer.Signers[0].Timestamp(w.TSA.At(year(2019)))
+		})},
+		{"in an introductory chunk inside an outer seal", passes, old(func(w *world, _ *tp.SignerInfo, e tp.Evidence) {
+			w.carried = []cades.Item{{Kind: cades.CRL, DER: e.CRLs[0]}}
+			w.outer = tp.Sign(document, w.Root.Signer(tp.Cert{}), tp.Signer{})
 			w.outer.Signers[0].Timestamp(w.TSA.At(year(2019)))
 		})},
 		{"added after the renewal", unproven, old(func(w *world, s *tp.SignerInfo, e tp.Evidence) {

@@ -23,6 +23,7 @@ type world struct {
 
 	sd          *tp.SignedData // set by sign
 	outer       *tp.SignedData // a seal around it
+	carried     []cades.Item   // by the innermost seal
 	token       []byte         // judged in place of a signature
 	certificate *tp.Identity   // likewise
 	content     []byte
@@ -128,6 +129,7 @@ func (w *world) facts() *policy.Case {
 		outer = &policy.Seal{Place: policy.Place{Layer: 1, Scope: policy.ScopeFile, Form: policy.FormDSIG}, Data: data, Content: content, Outer: outer}
 		facts.Seals = append(facts.Seals, outer)
 	}
+	outer.Carried = w.carried
 	return facts
 }
 

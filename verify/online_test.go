@@ -315,5 +315,5 @@ func TestOpenSSLResponder(t *testing.T) {
 		}
 	})
 	expect(t, s.check(tp.SignImage(tp.PNG(), good, tp.Signer{})), "passed")
-	expect(t, s.check(tp.SignImage(tp.PNG(), gone, tp.Signer{})), "indeterminate REVOKED_NO_POE", "2020-01-01 (keyCompromise)")
+	expect(t, s.check(tp.SignImage(tp.PNG(), gone, tp.Signer{})), "indeterminate REVOKED_NO_POE", "2020-01-01 because its key")
 }

@@ -208,7 +208,7 @@ func (w *walk) closeChecks() {
 		id      policy.CheckID
 		message string
 	}{
-		{w.sawPairs, policy.CheckMagic, "the header follows a valid magic"},
+		{w.sawPairs, policy.CheckMagic, "the file begins with the 8-byte mark of its format, and then its header"},
 		{w.sawPairs, policy.CheckOrder, "the dSIG chunks are paired, right after the header and right before the trailer"},
 		{read, policy.CheckCRC, "each dSIG chunk has the right CRC"},
 		{read, policy.CheckLength, "no dSIG chunk holds anything after its CMS structure"},

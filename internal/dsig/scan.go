@@ -104,12 +104,12 @@ func Scan(in *bufio.Reader, visitor Visitor) (*Layout, error) {
 	if errors.Is(err, errCutOff) {
 		// A damaged length can make the stream step over its own dSIG chunks.
 		file.HasChunks = file.HasChunks || namesChunk && len(s.layout.Embedded) == 0
-		file.breakOrder("the file ends before its %s chunk: it is cut off or damaged", f.trailer)
+		file.breakOrder("the file ends before the image does (there is no %s chunk): it is cut off or damaged", f.trailer)
 		s.abandonEmbedded()
 	} else if err != nil {
 		return nil, err
 	} else if _, err := in.Peek(1); err == nil {
-		file.fault(RuleTrailing, "bytes follow the %s chunk at offset %d, and no signature seals them", f.trailer, s.offset)
+		file.fault(RuleTrailing, "bytes follow the end of the image (its %s chunk) from offset %d, and no signature seals them", f.trailer, s.offset)
 	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
@@ -127,7 +127,7 @@ func (image *Image) checkMagic(before []byte, f family) {
 	case withoutCR(before) == withoutCR([]byte(f.magic)):
 		image.fault(RuleMagic, "the line ends in the %s magic were changed, as by a transfer in text mode", name)
 	default:
-		image.fault(RuleMagic, "the file does not begin with the 8-byte %s magic", name)
+		image.fault(RuleMagic, "the file does not begin with the 8-byte mark (the magic) of a %s", name)
 	}
 }
 

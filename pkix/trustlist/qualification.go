@@ -44,7 +44,7 @@ func QualifySignature(signer *pkix.Certificate, services []*Service, at time.Tim
 		return listing{}.undetermined("no trusted list of an EU or EEA state that was given names the signer's certification authority")
 	}
 	signing, issuance := assess(signer, services, at), assess(signer, services, signer.NotBefore) // PRO-4.4.4-34
-	whenSigned, whenIssued := "at the time of signing ("+day(at)+") ", "when the certificate was issued ("+day(signer.NotBefore)+") "
+	whenSigned, whenIssued := "at the earliest time that the signature is known to have existed ("+day(at)+") ", "when the certificate was issued ("+day(signer.NotBefore)+") "
 	const advanced = "The signature is advanced but not qualified, because "
 	switch {
 	case signing.answer == no:
@@ -56,11 +56,11 @@ func QualifySignature(signer *pkix.Certificate, services []*Service, at time.Tim
 	case issuance.answer == unclear:
 		return issuance.undetermined(whenIssued + issuance.why)
 	case signing.use != issuance.use: // PRO-4.4.4-36
-		return signing.undetermined("the trusted list gave the certificate one purpose when it was issued and another at the time of signing")
+		return signing.undetermined("the trusted list gave the certificate one purpose when it was issued and another later")
 	case signing.use == websites:
 		return signing.qualification(Advanced, advanced+"its certificate is qualified for websites, not for signatures or seals")
 	}
-	noun, certificate := signing.use.noun, "its certificate was qualified when issued and at the time of signing ("+day(at)+")"
+	noun, certificate := signing.use.noun, "its certificate was qualified when issued and at the earliest time that the signature is known to have existed ("+day(at)+")"
 	switch onQualifiedDevice(signer, signing.qualifiers, at) {
 	case yes:
 		return signing.qualification(signing.use.level,

@@ -68,7 +68,7 @@ func TestQualifySignature(t *testing.T) {
 		"no service":           {signature, listOf(), 0, NotDetermined, "no trusted list"},
 		"list outside the EU":  {signature, testlist.List{Type: "CHlist", Services: plain.Services}, 0, NotDetermined, "EU or EEA"},
 
-		"withdrawn before signing": {signature, withdrawn(2020), 0, Advanced, "signing (2021-01-01) the service's qualified status had ended"},
+		"withdrawn before signing": {signature, withdrawn(2020), 0, Advanced, "existed (2021-01-01) the service's qualified status had ended"},
 		"withdrawn at signing":     {signature, withdrawn(2021), 0, Advanced, "had ended"},
 		"withdrawn after signing":  {signature, withdrawn(2022), 0, QualifiedSignature, ""},
 		"granted after issuance":   {signature, historyList(testlist.Entry{Since: year(2018)}), 0, Advanced, "issued (2017-01-01)"},
