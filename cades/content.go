@@ -157,7 +157,7 @@ func (c *Content) bytes() ([]byte, error) {
 
 // archivePrefix returns a hash that has taken in encapContentInfo and any detached content.
 func (c *Content) archivePrefix(sd *SignedData, digest pkix.Digest) (hash.Hash, error) {
-	if c.whole && digest.Available() && !(sd.streamed && sd.Attached) {
+	if c.whole && digest.Available() && (!sd.streamed || !sd.Attached) {
 		state := digest.New()
 		state.Write(sd.rawEncap)
 		if !sd.Attached {

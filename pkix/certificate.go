@@ -109,9 +109,9 @@ func (c *Certificate) ValidAt(t time.Time) bool {
 	return !t.Before(c.NotBefore) && !t.After(c.NotAfter)
 }
 
-// HasKeyID reports whether id is the certificate's subject key identifier. Where it states none,
+// hasKeyID reports whether id is the certificate's subject key identifier. Where it states none,
 // the usual one stands in (RFC 5280, 4.2.1.2, method 1).
-func (c *Certificate) HasKeyID(id []byte) bool {
+func (c *Certificate) hasKeyID(id []byte) bool {
 	if c.subjectKeyID != nil {
 		return bytes.Equal(c.subjectKeyID, id)
 	}

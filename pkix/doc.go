@@ -17,6 +17,8 @@ type (
 	Digest = algo.Digest
 	// A Scheme is a signature algorithm with its parameters.
 	Scheme = algo.Scheme
+	// A Method is a way of signing, such as "rsa-pss", or a family of keys, such as "ecdsa".
+	Method = algo.Method
 	// A Key is a public key.
 	Key = algo.Key
 )

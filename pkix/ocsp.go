@@ -156,5 +156,5 @@ func (o *OCSPResponse) isFrom(c *Certificate) bool {
 	if o.responderName.Raw != nil {
 		return o.responderName.Equal(c.Subject)
 	}
-	return c.HasKeyID(o.responderKeyHash) || bytes.Equal(o.responderKeyHash, algo.SHA1.Sum(c.Key.Value))
+	return c.hasKeyID(o.responderKeyHash) || bytes.Equal(o.responderKeyHash, algo.SHA1.Sum(c.Key.Value))
 }

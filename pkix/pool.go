@@ -97,7 +97,7 @@ func (p *Pool) IssuedBy(issuer Name, serial *big.Int) []*Certificate {
 
 // WithKeyID returns the certificates with the subject key identifier.
 func (p *Pool) WithKeyID(id []byte) []*Certificate {
-	return keep(p.certificates, func(c *Certificate) bool { return c.HasKeyID(id) })
+	return keep(p.certificates, func(c *Certificate) bool { return c.hasKeyID(id) })
 }
 
 func keep(certificates []*Certificate, wanted func(*Certificate) bool) []*Certificate {

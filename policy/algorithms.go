@@ -60,7 +60,7 @@ func (r *run) judgeAlgorithms(s *sheet, e exhibit, what fmt.Stringer, key *pkix.
 			s.lastsUntil(level, lapse)
 			continue
 		}
-		s.miss(level, checkAlgorithms, doubt(CryptoConstraintsFailureNoPOE,
+		s.miss(level, CheckAlgorithms, doubt(CryptoConstraintsFailureNoPOE,
 			fmt.Sprintf("%s rests on %s, which is not relied on since %s, and nothing proves it older", what, sunset, when(sunset.Date)),
 			"a trusted timestamp over it from before that date would settle it"))
 	}

@@ -90,7 +90,7 @@ func (r *run) deadEnd(leaf *pkix.Certificate, err error) *chain {
 			f.remedy = "only another, valid path to a trust anchor would settle it"
 		}
 	}
-	c.fail(checkPath, f)
+	c.fail(CheckPath, f)
 	c.links = linksOf(c.path)
 	return c
 }
@@ -122,20 +122,20 @@ func (r *run) judgeLinks(c *chain, count int, above caRevocation, t task) {
 		if lapse, ok := r.meets(self, above.deadline); ok {
 			s.lastsUntil(Require, lapse)
 		} else if above.admits(r.bestTime(t.made)) { // Else the CA's own finding says it all.
-			s.fail(checkStatus, above.finding(certificateOf{cert}))
+			s.fail(CheckRevocation, above.finding(certificateOf{cert}))
 		}
 		if status.revoked.before(above.deadline) {
 			above = caRevocation{status.revoked, cert, status.report.Status}
 		}
 		if cert.Key.Quirk != "" {
-			s.warn(checkEncoding, fmt.Sprintf("the certificate of %s is flawed: %s", cert, cert.Key.Quirk))
+			s.warn(CheckEncoding, fmt.Sprintf("the certificate of %s is flawed: %s", cert, cert.Key.Quirk))
 		}
 	}
 	for i := range sheets { // Of equal findings, the one nearest the signer is told.
 		c.merge(&sheets[i])
 	}
-	if count > 0 && c.clean(checkValidity) {
-		c.pass(checkValidity, "each certificate below the anchor is valid, or was at a proven time")
+	if count > 0 && c.clean(CheckValidity) {
+		c.pass(CheckValidity, "each certificate below the anchor is valid, or was at a proven time")
 	}
 }
 
@@ -147,20 +147,20 @@ func (r *run) judgeValidity(s *sheet, c *pkix.Certificate, isLeaf, clearedToEnd 
 	lapse, inTime := r.meets(t.made, endOf(c))
 	switch {
 	case isLeaf && t.isSignature && best.Before(r.Time) && best.Before(c.NotBefore):
-		s.fail(checkValidity, failure(NotYetValid,
+		s.fail(CheckValidity, failure(NotYetValid,
 			fmt.Sprintf("the signature is proven to have existed on %s, before the certificate of %s began on %s", when(best), c, when(c.NotBefore)), newSignature))
 	case isLeaf && !t.notBefore.IsZero() && !endOf(c).admits(t.notBefore):
-		s.fail(checkValidity, failure(Expired,
+		s.fail(CheckValidity, failure(Expired,
 			fmt.Sprintf("the signature is proven to have been made after %s, but the certificate of %s expired on %s", when(t.notBefore), c, when(c.NotAfter)), newSignature))
 	case c.NotBefore.After(r.Time) && c.NotBefore.After(t.alsoAt):
-		s.fail(checkValidity, doubt(OutOfBoundsNoPOE,
+		s.fail(CheckValidity, doubt(OutOfBoundsNoPOE,
 			fmt.Sprintf("the certificate of %s does not begin until %s", c, when(c.NotBefore)), "validating at a later time may settle it"))
 	case !inTime:
 		reason := OutOfBoundsNoPOE
 		if clearedToEnd {
 			reason = OutOfBoundsNotRevoked
 		}
-		s.fail(checkValidity, t.tooLate(reason, fmt.Sprintf("the certificate of %s expired on %s", c, when(c.NotAfter))))
+		s.fail(CheckValidity, t.tooLate(reason, fmt.Sprintf("the certificate of %s expired on %s", c, when(c.NotAfter))))
 	default:
 		s.lastsUntil(Require, lapse)
 	}

@@ -13,10 +13,10 @@ import (
 // the signer claims in the report. The certificate may be nil.
 func (r *run) judgeClaims(sh *sheet, s *cades.Signer, c *pkix.Certificate, report *Signature) {
 	if least := r.Policy.Signatures.MinLevel; !report.Level.Reaches(least) {
-		sh.fail(checkLevel, doubt(SigConstraintsFailure,
+		sh.fail(CheckLevel, doubt(SigConstraintsFailure,
 			fmt.Sprintf("the signature has level %s, and the policy demands %s", report.Level, least), "extending it to that level would settle it"))
 	} else {
-		sh.pass(checkLevel, "the signature has level "+string(report.Level))
+		sh.pass(CheckLevel, "the signature has level "+string(report.Level))
 	}
 	r.judgeSigningTime(sh, s, c, report)
 	judgeComments(sh, s, report)
@@ -36,17 +36,17 @@ func (r *run) judgeSigningTime(sh *sheet, s *cades.Signer, c *pkix.Certificate, 
 	case err != nil:
 		flaw = err.Error()
 	case claimed.IsZero():
-		sh.skip(checkSigningTime, "the signer claims no signing time")
+		sh.skip(CheckSigningTime, "the signer claims no signing time")
 		return
 	case c != nil && !c.ValidAt(claimed):
 		flaw = fmt.Sprintf("the claimed signing time, %s, lies outside the certificate's validity", when(claimed))
 	case claimed.After(best.Add(rules.Tolerance)):
 		flaw = fmt.Sprintf("the claimed signing time, %s, is later than %s, when the signature already existed", when(claimed), when(best))
 	default:
-		sh.pass(checkSigningTime, "the claimed signing time, "+when(claimed)+", is plausible, though it is no proof")
+		sh.pass(CheckSigningTime, "the claimed signing time, "+when(claimed)+", is plausible, though it is no proof")
 		return
 	}
-	sh.miss(rules.Plausible, checkSigningTime, doubt(SigConstraintsFailure, flaw, "the policy demands a plausible one, so only a new signature would settle it"))
+	sh.miss(rules.Plausible, CheckSigningTime, doubt(SigConstraintsFailure, flaw, "the policy demands a plausible one, so only a new signature would settle it"))
 }
 
 // judgeComments follows dSIG, 9.
@@ -60,9 +60,9 @@ func judgeComments(sh *sheet, s *cades.Signer, report *Signature) {
 		}
 	}
 	if slices.ContainsFunc(comments, func(c cades.Comment) bool { return !c.Printable }) {
-		sh.warn(checkComment, "a comment is not a PrintableString")
+		sh.warn(CheckComment, "a comment is not a PrintableString")
 	} else if len(comments) > 0 {
-		sh.pass(checkComment, "each comment is a PrintableString")
+		sh.pass(CheckComment, "each comment is a PrintableString")
 	}
 }
 
@@ -71,7 +71,7 @@ func judgeComments(sh *sheet, s *cades.Signer, report *Signature) {
 func (r *run) judgeSignaturePolicy(sh *sheet, s *cades.Signer, report *Signature) {
 	named, err := s.Policy()
 	if err != nil {
-		sh.warn(checkPolicy, err.Error())
+		sh.warn(CheckSignaturePolicy, err.Error())
 	}
 	if err != nil || named == nil {
 		return
@@ -81,16 +81,16 @@ func (r *run) judgeSignaturePolicy(sh *sheet, s *cades.Signer, report *Signature
 	report.SignaturePolicy.HashChecked = embedded || slices.ContainsFunc(r.Documents, named.Names)
 	switch {
 	case named.ID == "":
-		sh.skip(checkPolicy, "the signature policy is only implied")
+		sh.skip(CheckSignaturePolicy, "the signature policy is only implied")
 	case !named.Hash.Digest.Available():
-		sh.warn(checkPolicy, "the hash of the signature policy cannot be checked: "+named.Hash.Digest.Unsupported().Error())
+		sh.warn(CheckSignaturePolicy, "the hash of the signature policy cannot be checked: "+named.Hash.Digest.Unsupported().Error())
 	case named.Document != nil && !embedded:
-		sh.warn(checkPolicy, "the embedded document is not the signature policy "+named.ID+" that the signer named: its hash differs")
+		sh.warn(CheckSignaturePolicy, "the embedded document is not the signature policy "+named.ID+" that the signer named: its hash differs")
 	case report.SignaturePolicy.HashChecked:
-		sh.pass(checkPolicy, "a document at hand has the signed hash of the signature policy "+named.ID)
+		sh.pass(CheckSignaturePolicy, "a document at hand has the signed hash of the signature policy "+named.ID)
 	case len(r.Documents) > 0:
-		sh.warn(checkPolicy, "no document among the evidence has the signed hash of the signature policy "+named.ID)
+		sh.warn(CheckSignaturePolicy, "no document among the evidence has the signed hash of the signature policy "+named.ID)
 	default:
-		sh.skip(checkPolicy, "the document of the signature policy "+named.ID+" is not at hand")
+		sh.skip(CheckSignaturePolicy, "the document of the signature policy "+named.ID+" is not at hand")
 	}
 }

@@ -58,7 +58,7 @@ func (r *run) judgeSeals(sh *sheet, result *Result) (passed string) {
 			sh.count(s.sheet.worst.among(s, len(all)))
 			sh.lastsUntil(Require, s.sheet.lapse)
 		case s.Verdict != Passed && signed:
-			sh.warn(checkQuorum, "the policy forgives that "+s.sheet.worst.among(s, len(all)).what)
+			sh.warn(CheckQuorum, "the policy forgives that "+s.sheet.worst.among(s, len(all)).what)
 		}
 	}
 	if forgiving {
@@ -91,7 +91,7 @@ func (r *run) hearInnerStamps() {
 func (r *run) judgeSeal(seal *Seal, inherited []proof) []judged {
 	if seal.Data == nil {
 		sh := seal.faultSheet()
-		sh.fail(checkFormat, unknownFormat("the dSIG pair is in a format that is not CMS SignedData"))
+		sh.fail(CheckFormat, unknownFormat("the dSIG pair is in a format that is not CMS SignedData"))
 		report := r.emptySignature(seal.Place)
 		report.Outcome, report.Checks = sh.worst.outcome(""), sh.checks
 		return []judged{{Signature: report, sheet: sh}}
@@ -144,11 +144,11 @@ func (r *run) judgeExpectedSigner(sh *sheet, passed []judged) {
 	}
 	expected := slices.DeleteFunc(slices.Clone(passed), func(s judged) bool { return !slices.Contains(r.Signers, s.certificate.SHA256) })
 	if len(expected) == 0 {
-		sh.fail(checkExpected, doubt(ChainConstraintsFailure, "no signature by an expected signer passes", "a copy with such a signature would settle it"))
+		sh.fail(CheckExpectedSigner, doubt(ChainConstraintsFailure, "no signature by an expected signer passes", "a copy with such a signature would settle it"))
 		return
 	}
 	sh.lastsUntil(Require, longestLasting(expected).lapse)
-	sh.pass(checkExpected, expected[0].certificate.String()+" is an expected signer")
+	sh.pass(CheckExpectedSigner, expected[0].certificate.String()+" is an expected signer")
 }
 
 // judgeLoneToken judges a token as a signature is judged.
@@ -162,7 +162,7 @@ func (r *run) judgeLoneToken(sh *sheet, result *Result) string {
 	sh.count(s.worst)
 	sh.lastsUntil(Require, s.lapse)
 	if level := r.Policy.Timestamps.Qualified; level != Ignore && !isQualifiedStamp(s.report.Qualification) {
-		sh.miss(level, checkQualified, doubt(SigConstraintsFailure, "the timestamp is not shown to be qualified", "a trusted list that grants its authority would settle it"))
+		sh.miss(level, CheckTimestampQualified, doubt(SigConstraintsFailure, "the timestamp is not shown to be qualified", "a trusted list that grants its authority would settle it"))
 	}
 	r.judgeExpectedSigner(sh, passedAlone(&s.sheet, s.authority))
 	if s.worst != nil {
@@ -187,7 +187,7 @@ func (r *run) judgeLoneCertificate(sh *sheet, result *Result) string {
 	}
 	var ownKey sheet
 	if r.judgeAlgorithms(&ownKey, exhibit{}, noun("whatever its key signs"), found.path.Key()); ownKey.worst != nil {
-		found.warn(checkAlgorithms, ownKey.worst.what)
+		found.warn(CheckAlgorithms, ownKey.worst.what)
 	}
 	r.conclude(&found.sheet)
 	sh.merge(&found.sheet)

@@ -51,11 +51,11 @@ func (r *run) judgeQualification(sh *sheet, q Qualification) {
 	switch least := r.Policy.Signatures.MinQualification; {
 	case least == AnyStanding:
 	case standings[q.Level] >= least:
-		sh.pass(checkQualification, "the signature is as qualified as the policy demands")
+		sh.pass(CheckQualification, "the signature is as qualified as the policy demands")
 	case sh.worst != nil:
-		sh.skip(checkQualification, "only a signature that passes can be qualified")
+		sh.skip(CheckQualification, "only a signature that passes can be qualified")
 	default:
-		sh.fail(checkQualification, doubt(SigConstraintsFailure,
+		sh.fail(CheckQualification, doubt(SigConstraintsFailure,
 			"the policy demands a higher qualification than the signature's, which is "+string(q.Level),
 			"a trusted list that shows more would settle it"))
 	}

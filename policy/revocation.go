@@ -77,7 +77,7 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 	}
 	if !c.NeedsStatus() || i == 0 && t.byResponder && c.UncheckedResponder() {
 		result.report.Status = StatusNotNeeded
-		s.skip(checkStatus, fmt.Sprintf("the certificate of %s says that it needs no status", c))
+		s.skip(CheckRevocation, fmt.Sprintf("the certificate of %s says that it needs no status", c))
 		return result
 	}
 
@@ -89,7 +89,7 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 	result.clearedToEnd = toEnd != nil && result.revoked.never()
 	if fresh == nil {
 		r.want(path[i:], level)
-		s.miss(level, checkStatus, r.noStatus(c, witnesses, setAside, t))
+		s.miss(level, CheckRevocation, r.noStatus(c, witnesses, setAside, t))
 		return result
 	}
 	s.lastsUntil(level, lapse)
@@ -97,7 +97,7 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 	if result.revoked.never() {
 		result.report = fresh[0].report()
 	}
-	s.pass(checkStatus, fmt.Sprintf("%s shows that %s was not revoked on %s", fresh[0].Sources[0], c, when(r.bestTime(t.dated))))
+	s.pass(CheckRevocation, fmt.Sprintf("%s shows that %s was not revoked on %s", fresh[0].Sources[0], c, when(r.bestTime(t.dated))))
 
 	// ETSI EN 319 102-1, 5.2.5.4, with a freshness of zero.
 	later, lapse := clearing(witnesses, func(w *witness) (deadline, bool) {
@@ -155,7 +155,7 @@ func (r *run) judgeRevocation(s *sheet, c *pkix.Certificate, isLeaf bool, witnes
 		} else if isLeaf && !t.notBefore.Before(w.Since) {
 			f = failure(Revoked, fmt.Sprintf("%s, and the signature is proven to have been made after %s", happened, when(t.notBefore)), newSignature)
 		}
-		s.fail(checkStatus, f)
+		s.fail(CheckRevocation, f)
 	}
 	return false
 }
@@ -163,14 +163,14 @@ func (r *run) judgeRevocation(s *sheet, c *pkix.Certificate, isLeaf bool, witnes
 func (r *run) judgeAfterSigning(s *sheet, c *pkix.Certificate, later []*witness, lapse deadline, t task) {
 	best := when(r.bestTime(t.dated))
 	if later == nil {
-		s.miss(t.afterSigning, checkAfterSigning, doubt(SigConstraintsFailure,
+		s.miss(t.afterSigning, CheckAfterSigning, doubt(SigConstraintsFailure,
 			fmt.Sprintf("the policy asks for a status of %s issued at or after %s, and there is none", c, best),
 			"a trusted timestamp and a newer CRL or OCSP response would settle it"))
 		return
 	}
 	s.lastsUntil(t.afterSigning, lapse)
 	s.rely(later)
-	s.pass(checkAfterSigning, fmt.Sprintf("%s was issued at or after %s", later[0].Sources[0], best))
+	s.pass(CheckAfterSigning, fmt.Sprintf("%s was issued at or after %s", later[0].Sources[0], best))
 }
 
 // noStatus says why nothing clears the certificate.

@@ -57,9 +57,9 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 		judged := r.judgeSignature(counter, cades.ContentOf(s.Value), seal, stamps)
 		report.CounterSignatures = append(report.CounterSignatures, judged.Signature)
 		if f := judged.sheet.worst; f != nil {
-			sh.warn(checkCounter, "a countersignature does not pass: "+f.what)
+			sh.warn(CheckCountersignature, "a countersignature does not pass: "+f.what)
 		} else {
-			sh.pass(checkCounter, "countersigned by "+judged.certificate.String())
+			sh.pass(CheckCountersignature, "countersigned by "+judged.certificate.String())
 		}
 	}
 	r.conclude(sh)
@@ -90,7 +90,7 @@ func (seal *Seal) faultSheet() *sheet {
 	sh.adopt(seal.Faults)
 	// dSIG, 7.1.4 keeps other content types for other ways of digesting an image.
 	if seal.Form == FormDSIG && seal.Data != nil && seal.Data.ContentType != oid.Data {
-		sh.fail(checkFormat, unknownFormat("the dSIG pair has the content type "+seal.Data.ContentType+", not plain data"))
+		sh.fail(CheckFormat, unknownFormat("the dSIG pair has the content type "+seal.Data.ContentType+", not plain data"))
 	}
 	return sh
 }
@@ -133,30 +133,30 @@ func (r *run) judgeTimestamps(sh *sheet, self exhibit, stamps []*stamp) {
 	for _, s := range stamps {
 		switch {
 		case s.broken(): // dSIG, 7.2.2: timestamp verification has to succeed.
-			sh.miss(rules.Intact, checkIntact, doubt(SigConstraintsFailure, fmt.Sprintf("%s is broken: %s", s, s.worst.what), intactCopy))
+			sh.miss(rules.Intact, CheckTimestampIntact, doubt(SigConstraintsFailure, fmt.Sprintf("%s is broken: %s", s, s.worst.what), intactCopy))
 		case s.worst != nil && rules.Trusted != Ignore:
-			sh.warn(checkTrusted, fmt.Sprintf("%s proves nothing: %s; %s", s, s.worst.what, s.worst.remedy))
+			sh.warn(CheckTimestampTrusted, fmt.Sprintf("%s proves nothing: %s; %s", s, s.worst.what, s.worst.remedy))
 		case s.worst == nil:
 			sh.passOn(s)
 		}
 	}
-	if len(stamps) > 0 && sh.clean(checkIntact) {
-		sh.pass(checkIntact, "no timestamp is unreadable, forged or over other data")
+	if len(stamps) > 0 && sh.clean(CheckTimestampIntact) {
+		sh.pass(CheckTimestampIntact, "no timestamp is unreadable, forged or over other data")
 	}
-	r.demandProof(sh, self, checkTrusted, rules.Trusted, "trusted", func(proof) bool { return true })
+	r.demandProof(sh, self, CheckTimestampTrusted, rules.Trusted, "trusted", func(proof) bool { return true })
 	if rules.Qualified != Ignore {
-		r.demandProof(sh, self, checkQualified, rules.Qualified, "qualified", func(p proof) bool { return p.qualified })
+		r.demandProof(sh, self, CheckTimestampQualified, rules.Qualified, "qualified", func(p proof) bool { return p.qualified })
 	}
 
 	content, best := latestContentTime(stamps), r.bestTime(self)
 	switch {
 	case content.IsZero():
 	case content.Truncate(time.Second).After(best): // ETSI EN 319 102-1, 5.5.4
-		sh.fail(checkStampOrder, doubt(TimestampOrderFailure,
+		sh.fail(CheckTimestampOrder, doubt(TimestampOrderFailure,
 			fmt.Sprintf("the content timestamp of %s is later than the signature's proven time, %s", when(content), when(best)),
 			"only the timestamp authorities can say which of them was wrong"))
 	default:
-		sh.pass(checkStampOrder, "no content timestamp is later than the signature's proven time")
+		sh.pass(CheckTimestampOrder, "no content timestamp is later than the signature's proven time")
 	}
 }
 
@@ -182,7 +182,7 @@ func (r *run) demandProof(sh *sheet, self exhibit, id CheckID, level Level, qual
 	case longest.found:
 		sh.lastsUntil(level, longest.lapse)
 		sh.pass(id, "a "+quality+" timestamp covers the signature")
-	case id == checkTrusted && level != Require:
+	case id == CheckTimestampTrusted && level != Require:
 		sh.skip(id, lack.what) // An ordinary basic signature is no cause for a warning.
 	default:
 		sh.miss(level, id, lack)

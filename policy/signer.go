@@ -36,12 +36,12 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, t task, entit
 	candidates, err := s.Certificates(r.pools...) // 5.2.3
 	switch {
 	case algo.IsUnsupported(err):
-		best.fail(checkCertificate, unsupported(err))
+		best.fail(CheckCertificate, unsupported(err))
 	case err != nil:
 		if limits.Exceeded(err) {
 			r.refused = err
 		}
-		best.fail(checkCertificate, doubt(NoSigningCertificateFound, err.Error(), "supplying that certificate as evidence would settle it"))
+		best.fail(CheckCertificate, doubt(NoSigningCertificateFound, err.Error(), "supplying that certificate as evidence would settle it"))
 	}
 	for i, c := range candidates {
 		attempt := r.judgeWith(s, c, content, t)
@@ -55,7 +55,7 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, t task, entit
 		}
 	}
 	if best.certificate == nil {
-		best.skip(checkValue, "without the certificate, the signature value cannot be checked")
+		best.skip(CheckValue, "without the certificate, the signature value cannot be checked")
 		best.links = []Link{}
 	}
 	common.merge(&best.sheet)
@@ -66,39 +66,39 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, t task, entit
 // judgeFormat is 5.2.2.
 func judgeFormat(sh *sheet, s *cades.Signer, content *cades.Content) {
 	if err := s.CheckFormat(content); err != nil {
-		sh.fail(checkFormat, failure(FormatFailure, err.Error(), newSignature))
+		sh.fail(CheckFormat, failure(FormatFailure, err.Error(), newSignature))
 	}
 	for _, quirk := range s.Quirks {
-		sh.warn(checkFormat, "the signature is flawed: "+quirk)
+		sh.warn(CheckFormat, "the signature is flawed: "+quirk)
 	}
 	if !s.AttributesSorted() {
-		sh.warn(checkFormat, "the signed attributes are not stored in DER order")
+		sh.warn(CheckFormat, "the signed attributes are not stored in DER order")
 	}
-	if sh.clean(checkFormat) {
-		sh.pass(checkFormat, "the signer's attributes are well formed")
+	if sh.clean(CheckFormat) {
+		sh.pass(CheckFormat, "the signer's attributes are well formed")
 	}
 }
 
 // judgeDigest is the first half of 5.2.7. It reports whether nothing is wrong with the content so far.
 func judgeDigest(sh *sheet, s *cades.Signer, content *cades.Content) bool {
 	if content == nil {
-		sh.fail(checkDigest, doubt(SignedDataNotFound, "the signature is detached, and the signed content is not at hand", giveContent))
+		sh.fail(CheckDigest, doubt(SignedDataNotFound, "the signature is detached, and the signed content is not at hand", giveContent))
 		return false
 	}
 	if !s.HasSignedAttributes() {
-		sh.skip(checkDigest, "there are no signed attributes, so the signature value is over the content itself")
+		sh.skip(CheckDigest, "there are no signed attributes, so the signature value is over the content itself")
 		return true
 	}
 	err := s.CheckDigest(content)
 	switch {
 	case err == nil:
-		sh.pass(checkDigest, "the content has the "+string(s.Digest)+" digest that was signed")
+		sh.pass(CheckDigest, "the content has the "+string(s.Digest)+" digest that was signed")
 	case errors.Is(err, cades.ErrDigestMismatch):
-		sh.fail(checkDigest, failure(HashFailure, "the content is not what was signed: its "+string(s.Digest)+" digest differs", intactCopy))
+		sh.fail(CheckDigest, failure(HashFailure, "the content is not what was signed: its "+string(s.Digest)+" digest differs", intactCopy))
 	case algo.IsUnsupported(err):
-		sh.fail(checkDigest, unsupported(err))
+		sh.fail(CheckDigest, unsupported(err))
 	default:
-		sh.fail(checkDigest, failure(FormatFailure, err.Error(), newSignature))
+		sh.fail(CheckDigest, failure(FormatFailure, err.Error(), newSignature))
 	}
 	return err == nil
 }
@@ -107,7 +107,7 @@ func (r *run) judgeWith(s *cades.Signer, c *pkix.Certificate, content *cades.Con
 	found := r.judgeChain(c, t)
 	attempt := &signing{chain: *found, certificate: c}
 	attempt.sheet = sheet{}
-	attempt.pass(checkCertificate, "the signer's certificate is that of "+c.String())
+	attempt.pass(CheckCertificate, "the signer's certificate is that of "+c.String())
 	key := found.path.Key()
 	attempt.intact = judgeValue(&attempt.sheet, s, key, content)
 	r.judgeAlgorithms(&attempt.sheet, t.made, t.noun, key)
@@ -120,15 +120,15 @@ func judgeValue(sh *sheet, s *cades.Signer, key *pkix.Key, content *cades.Conten
 	err := s.CheckValue(key, content)
 	switch {
 	case errors.Is(err, cades.ErrNoContent):
-		sh.skip(checkValue, "without the content, the signature value cannot be checked")
+		sh.skip(CheckValue, "without the content, the signature value cannot be checked")
 	case err == nil:
-		sh.pass(checkValue, "the signature value verifies with the certificate's "+key.String()+" key")
+		sh.pass(CheckValue, "the signature value verifies with the certificate's "+key.String()+" key")
 	case algo.IsUnsupported(err) || limits.Exceeded(err) || algo.Inherits(key):
-		sh.fail(checkValue, unsupported(fmt.Errorf("the signature value cannot be checked: %w", err)))
+		sh.fail(CheckValue, unsupported(fmt.Errorf("the signature value cannot be checked: %w", err)))
 	case s.HasSignedAttributes():
-		sh.fail(checkValue, failure(SigCryptoFailure, fmt.Sprintf("the signature or its signed attributes were altered or forged (%v)", err), intactCopy))
+		sh.fail(CheckValue, failure(SigCryptoFailure, fmt.Sprintf("the signature or its signed attributes were altered or forged (%v)", err), intactCopy))
 	default:
-		sh.fail(checkValue, failure(SigCryptoFailure, fmt.Sprintf("the content or the signature was altered (%v)", err), intactCopy))
+		sh.fail(CheckValue, failure(SigCryptoFailure, fmt.Sprintf("the content or the signature was altered (%v)", err), intactCopy))
 	}
 	return err == nil
 }
@@ -160,8 +160,8 @@ func judgeKeyUsage(sh *sheet, c *pkix.Certificate, refusal error) {
 		refusal = fmt.Errorf("the key usage of %s allows neither digitalSignature nor nonRepudiation", c)
 	}
 	if refusal != nil {
-		sh.fail(checkKeyUsage, doubt(ChainConstraintsFailure, refusal.Error(), "only a signature with a suitable certificate would settle it"))
+		sh.fail(CheckKeyUsage, doubt(ChainConstraintsFailure, refusal.Error(), "only a signature with a suitable certificate would settle it"))
 		return
 	}
-	sh.pass(checkKeyUsage, "the certificate allows this use of its key")
+	sh.pass(CheckKeyUsage, "the certificate allows this use of its key")
 }

@@ -102,7 +102,7 @@ func (r *run) judgeToken(s *stamp, leafStatus, caStatus Level) {
 	s.report = Timestamp{Type: s.kind, Chain: []Link{}, Qualification: r.qualifyStamp(nil, time.Time{})}
 	passed := ""
 	if token := s.token; token == nil {
-		s.fail(checkImprint, failure(FormatFailure, fmt.Sprintf("it cannot be read (%v)", s.imprintErr), intactCopy))
+		s.fail(CheckImprint, failure(FormatFailure, fmt.Sprintf("it cannot be read (%v)", s.imprintErr), intactCopy))
 	} else {
 		s.report.Time, s.report.DigestAlgorithm, s.report.ImprintOK = token.Time, string(token.Digest), s.judgeImprint()
 		self := exhibit{signer: token.Signer}
@@ -132,15 +132,15 @@ func (r *run) judgeToken(s *stamp, leafStatus, caStatus Level) {
 func (s *stamp) judgeImprint() bool {
 	switch err := s.imprintErr; {
 	case err == nil:
-		s.pass(checkImprint, "the token is over this very data")
+		s.pass(CheckImprint, "the token is over this very data")
 	case errors.Is(err, cades.ErrDigestMismatch):
-		s.fail(checkImprint, failure(HashFailure, "the token is over other data", intactCopy))
+		s.fail(CheckImprint, failure(HashFailure, "the token is over other data", intactCopy))
 	case errors.Is(err, cades.ErrNoContent):
-		s.fail(checkImprint, doubt(SignedDataNotFound, "the data that the token is over is not at hand", "supplying that file would settle it"))
+		s.fail(CheckImprint, doubt(SignedDataNotFound, "the data that the token is over is not at hand", "supplying that file would settle it"))
 	case algo.IsUnsupported(err):
-		s.fail(checkImprint, unsupported(err))
+		s.fail(CheckImprint, unsupported(err))
 	default:
-		s.fail(checkImprint, failure(FormatFailure, err.Error(), intactCopy))
+		s.fail(CheckImprint, failure(FormatFailure, err.Error(), intactCopy))
 	}
 	return s.imprintErr == nil || errors.Is(s.imprintErr, cades.ErrIndexedAbsent)
 }
@@ -148,22 +148,22 @@ func (s *stamp) judgeImprint() bool {
 func (r *run) judgeTokenTime(sh *sheet, token *tsa.Token, authority *pkix.Certificate) {
 	switch {
 	case !authority.ValidAt(token.Time):
-		sh.fail(checkTokenTime, doubt(OutOfBoundsNoPOE,
+		sh.fail(CheckTimestampTime, doubt(OutOfBoundsNoPOE,
 			fmt.Sprintf("the token is dated %s, when the certificate of %s was not valid", when(token.Time), authority), "only another timestamp would settle it"))
 	case token.Time.Truncate(time.Second).After(r.Time):
-		sh.fail(checkTokenTime, doubt(SigConstraintsFailure,
+		sh.fail(CheckTimestampTime, doubt(SigConstraintsFailure,
 			fmt.Sprintf("the token is dated %s, after the validation time", when(token.Time)), "validating at a later time would settle it"))
 	default:
-		sh.pass(checkTokenTime, "the token's time lies in the authority's validity, and not after the validation time")
+		sh.pass(CheckTimestampTime, "the token's time lies in the authority's validity, and not after the validation time")
 	}
 }
 
 // conclude closes a sheet. Once the budget is spent a revocation may have been missed, so nothing passes.
 func (r *run) conclude(s *sheet) {
-	if s.clean(checkAlgorithms) && s.worst == nil {
-		s.pass(checkAlgorithms, "no algorithm or key size was past its sunset at a proven time")
+	if s.clean(CheckAlgorithms) && s.worst == nil {
+		s.pass(CheckAlgorithms, "no algorithm or key size was past its sunset at a proven time")
 	}
 	if err := r.validator.Exhausted(); err != nil && (s.worst == nil || s.worst.what != err.Error()) {
-		s.fail(checkPath, exhaustion(err))
+		s.fail(CheckPath, exhaustion(err))
 	}
 }

@@ -56,7 +56,7 @@ func (t Trust) anchorsFor(named []*pkix.Certificate, serves func(trustlist.Entry
 // judgeAnchor asks whether the path's anchor counts at the time that matters.
 func (r *run) judgeAnchor(s *sheet, path pkix.Path, t task) {
 	if t.anchors.named.Contains(path.Anchor()) {
-		s.pass(checkPath, "a valid path leads to the trust anchor "+path.Anchor().String())
+		s.pass(CheckPath, "a valid path leads to the trust anchor "+path.Anchor().String())
 		return
 	}
 	at := t.stated
@@ -89,11 +89,11 @@ func (r *run) judgeListing(s *sheet, listed *pkix.Certificate, at time.Time, t t
 				lapse, _ := r.meets(t.made, deadline{service.PositiveUntil(at), false, "the trusted list ceases to vouch for %s", listed})
 				s.lastsUntil(Require, lapse)
 			}
-			s.pass(checkPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", listed, service.List, entry.Status, when(at)))
+			s.pass(CheckPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", listed, service.List, entry.Status, when(at)))
 			return
 		}
 	}
-	s.fail(checkPath, doubt(NoCertificateChainFound,
+	s.fail(CheckPath, doubt(NoCertificateChainFound,
 		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", listed, when(at), aside("set aside", refusals)),
 		"a trusted timestamp from when one did, or naming it as a trust anchor, would settle it"))
 }

@@ -1,7 +1,6 @@
 package tsa
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/digitorus/timestamp"
@@ -43,9 +42,9 @@ func grantedToken(der []byte) ([]byte, error) {
 // refusal has digitorus/timestamp word the status. That package sees nothing else of the
 // response, because its reader of tokens is not safe for outside bytes.
 func refusal(status []byte, code int) error {
-	words := errors.New(timestamp.Status(code).String())
+	words := timestamp.Status(code).String()
 	if _, err := timestamp.ParseResponse(ber.Encode(ber.Sequence, status)); err != nil && len(status) < 1<<10 {
-		words = err
+		words = err.Error()
 	}
 	return fmt.Errorf("the authority refused to give a timestamp: %q", words)
 }

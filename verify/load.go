@@ -137,7 +137,7 @@ func (s *supplies) add(path string, data []byte, named bool) error {
 		return errors.New("the file is empty")
 	}
 	evidence, err := bundle.Parse(data)
-	if !isForeign(path, data, err) && !(errors.Is(err, bundle.ErrNothing) && isSignaturePolicy(data)) {
+	if isDocument := isForeign(path, data, err) || errors.Is(err, bundle.ErrNothing) && isSignaturePolicy(data); !isDocument {
 		s.Append(evidence)
 		return err
 	}

@@ -7,8 +7,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/sign"
 )
 
-func init() { commands = append(commands, newCountersignCommand) }
-
 func newCountersignCommand() *cobra.Command {
 	s := &sealing{
 		levels: []cades.Level{cades.LevelBB, cades.LevelBT, cades.LevelBLT},

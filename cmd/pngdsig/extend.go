@@ -11,8 +11,6 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-func init() { commands = append(commands, newExtendCommand) }
-
 func newExtendCommand() *cobra.Command {
 	s := &sealing{levels: []cades.Level{cades.LevelBT, cades.LevelBLT, cades.LevelBLTA}, do: (*sign.Sealer).Extend, done: "extended"}
 	var dueBefore string

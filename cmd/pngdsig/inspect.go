@@ -20,7 +20,7 @@ func newInspectCommand() *cobra.Command {
 and tokens, and the exact bytes that each layer digests, for checking with other tools.`,
 		Example: `  pngdsig inspect scan.png
   pngdsig inspect scan.png --extract parts/`,
-		Args: needs("one file", 1, 1),
+		Args: needs("one file", justOne),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			in, options := cmd.InOrStdin(), inspect.Options{Name: args[0], Extract: extract}
 			options.Content = container.Options{ContentPath: content, ContentNamed: content != ""}

@@ -11,7 +11,7 @@ import (
 
 // Only the release builder needs this command, and its Markdown converter stays out of the program.
 func init() {
-	commands = append(commands, func() *cobra.Command {
+	toolCommands = append(toolCommands, func() *cobra.Command {
 		return &cobra.Command{
 			Use: "manpages DIR", Hidden: true, Args: cobra.ExactArgs(1),
 			RunE: func(cmd *cobra.Command, args []string) error {

@@ -12,7 +12,7 @@ func newPolicyCommand() *cobra.Command {
 		Short: "Print a policy's effective rules as commented YAML that loads again",
 		Example: `  pngdsig policy show strict
   pngdsig policy show default > mine.yaml`,
-		Args:              needs("default, strict, legacy or one policy file", 1, 1),
+		Args:              needs("default, strict, legacy or one policy file", justOne),
 		ValidArgsFunction: completePolicy,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			p, err := policy.Load(args[0])
@@ -27,7 +27,7 @@ func newPolicyCommand() *cobra.Command {
 		Short:   "Work with validation policies",
 		Example: "  pngdsig policy show default",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, args []string) error { return needs("the command show", 1, 1)(cmd, args) },
+		RunE:    func(cmd *cobra.Command, args []string) error { return needs("the command show", justOne)(cmd, args) },
 	}
 	parent.AddCommand(show)
 	return parent

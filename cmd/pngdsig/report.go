@@ -6,8 +6,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/saved"
 )
 
-func init() { commands = append(commands, newReportCommand) }
-
 func newReportCommand() *cobra.Command {
 	var output outputFlags
 	cmd := &cobra.Command{
@@ -21,7 +19,7 @@ validation time, and which paths or shards are doubled. The exit status is that 
 with a missing shard or an unfinished report it is 2, or 1 where a file failed.`,
 		Example: `  pngdsig report audit.json -o audit.html -o audit.csv
   pngdsig report part-*.jsonl -o audit.html`,
-		Args: needs("at least one saved report", 1, 0),
+		Args: needs("at least one saved report", anyMany),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			output.noPreview = true // A saved report must not make the program open the files that it names.
 			if err := output.check(paths); err != nil {

@@ -2,13 +2,15 @@ package main
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pngdsig/pngdsig/internal/version"
 )
 
-var commands []func() *cobra.Command
+// toolCommands are added by builds that only maintainers make.
+var toolCommands []func() *cobra.Command
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -28,17 +30,24 @@ Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read;
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(newVerifyCommand(), newCertCommand(), newInspectCommand(), newPolicyCommand())
-	for _, command := range commands {
+	root.AddCommand(newVerifyCommand(), newCertCommand(), newInspectCommand(), newReportCommand(), newPolicyCommand(),
+		newSignCommand(), newExtendCommand(), newCountersignCommand())
+	for _, command := range toolCommands {
 		root.AddCommand(command())
 	}
 	return root
 }
 
-// needs words a wrong number of arguments. A most of zero is no bound.
-func needs(what string, least, most int) cobra.PositionalArgs {
+// Bounds for needs.
+const (
+	justOne = 1
+	anyMany = math.MaxInt
+)
+
+// needs words a call with no argument, or with more than the most.
+func needs(what string, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
-		if len(args) < least || most > 0 && len(args) > most {
+		if len(args) == 0 || len(args) > most {
 			return fmt.Errorf("%s needs %s (see %s --help)", cmd.Name(), what, cmd.CommandPath())
 		}
 		return nil

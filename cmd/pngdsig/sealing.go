@@ -38,7 +38,7 @@ type sealing struct {
 }
 
 func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
-	cmd.Args, cmd.RunE = needs("a file or a folder", 1, 0), s.execute
+	cmd.Args, cmd.RunE = needs("a file or a folder", anyMany), s.execute
 	flags := cmd.Flags()
 	flags.StringVarP(&s.output, "output", "o", "", "write the result to `PATH`: a file, a folder, or - for standard output")
 	flags.BoolVar(&s.inPlace, "in-place", false, "replace the input, once the result is checked")

@@ -9,8 +9,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/sign"
 )
 
-func init() { commands = append(commands, newSignCommand) }
-
 func newSignCommand() *cobra.Command {
 	s := &sealing{
 		levels: []cades.Level{cades.LevelBB, cades.LevelBT, cades.LevelBLT, cades.LevelBLTA},

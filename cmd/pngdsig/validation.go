@@ -30,7 +30,7 @@ func (v *validation) attach(cmd *cobra.Command, what string) *cobra.Command {
 	v.files.register(cmd)
 	v.output.register(cmd)
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		return needs(what, 1, 0)(cmd, slices.Concat(args, v.files.lists))
+		return needs(what, anyMany)(cmd, slices.Concat(args, v.files.lists))
 	}
 	cmd.RunE = v.execute
 	return cmd

@@ -193,4 +193,3 @@ func withContent(sd *cades.SignedData) []byte {
 	return withField(sd, 2, ber.Encode(ber.Sequence, ber.EncodeOID(sd.ContentType),
 		ber.Encode(ber.Context(0), ber.Encode(ber.OctetString, sd.Content))))
 }
-

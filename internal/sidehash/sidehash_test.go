@@ -18,7 +18,7 @@ func TestAnyPiecesGiveTheSameHash(t *testing.T) {
 			n, _ := w.Write(rest[:1+random.IntN(min(len(rest), 2*blockBytes))])
 			rest = rest[n:]
 		}
-		if want := sha256.Sum256(data[:size]); !bytes.Equal(w.Hash().Sum(nil), want[:]) || !bytes.Equal(w.Hash().Sum(nil), want[:]) {
+		if want := sha256.Sum256(data[:size]); !bytes.Equal(w.Hash().Sum(nil), want[:]) {
 			t.Errorf("%d bytes: another hash", size)
 		}
 	}

@@ -13,17 +13,6 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// The checks of a report that signing has to tell apart.
-const (
-	checkDigest      policy.CheckID = "signature.digest"
-	checkLevel       policy.CheckID = "signature.level"
-	checkPath        policy.CheckID = "chain.path"
-	checkStatus      policy.CheckID = "revocation.status"
-	checkImprint     policy.CheckID = "timestamp.imprint"
-	checkTrusted     policy.CheckID = "timestamp.trusted"
-	checkSigningTime policy.CheckID = "signing-time.plausible"
-)
-
 // A role says which of a file's signatures are being worked on. The zero role is new signers.
 type role struct {
 	existing       bool // the outermost signers, which were there before
@@ -168,7 +157,7 @@ func (s *Sealer) judgeOwn(d *draft, signature policy.Signature, excused []policy
 			return nil
 		}
 		if signature.Reason == policy.NoCertificateChainFound {
-			excused = []policy.CheckID{checkPath, checkTrusted}
+			excused = []policy.CheckID{policy.CheckPath, policy.CheckTimestampTrusted}
 		}
 	} else if signature.Verdict == policy.Passed {
 		return nil
@@ -179,7 +168,7 @@ func (s *Sealer) judgeOwn(d *draft, signature policy.Signature, excused []policy
 		return nil // All that stands in its way is excused.
 	case check == nil:
 		return fmt.Errorf("%s would not pass: %s", nameOf(signature), signature.Message)
-	case check.ID == checkStatus:
+	case check.ID == policy.CheckRevocation:
 		if err := missingStatus(signature.Chain, []policy.Check{*check}); err != nil {
 			return err
 		}
@@ -188,7 +177,7 @@ func (s *Sealer) judgeOwn(d *draft, signature policy.Signature, excused []policy
 }
 
 func lacksOnlyTrust(outcome policy.Outcome, checks []policy.Check) bool {
-	return outcome.Reason == policy.NoCertificateChainFound && firstFailure(checks, checkPath, checkTrusted) == nil
+	return outcome.Reason == policy.NoCertificateChainFound && firstFailure(checks, policy.CheckPath, policy.CheckTimestampTrusted) == nil
 }
 
 func firstFailure(checks []policy.Check, excused ...policy.CheckID) *policy.Check {
@@ -206,7 +195,7 @@ func missingStatus(chain []policy.Link, checks []policy.Check) error {
 		return nil
 	}
 	for _, check := range checks {
-		if check.ID == checkStatus && (check.Status == policy.CheckFailed || check.Status == policy.CheckWarning) {
+		if check.ID == policy.CheckRevocation && (check.Status == policy.CheckFailed || check.Status == policy.CheckWarning) {
 			return fmt.Errorf("%w: %s", ErrNoStatus, check.Message)
 		}
 	}
@@ -232,7 +221,7 @@ func (s *Sealer) notes(d *draft, found *policy.Result) (notes []string) {
 	}
 	for _, signature := range d.own(found) {
 		for _, check := range signature.Checks {
-			if !d.existing && check.ID == checkSigningTime && check.Status == policy.CheckWarning {
+			if !d.existing && check.ID == policy.CheckSigningTime && check.Status == policy.CheckWarning {
 				notes = append(notes, check.Message)
 			}
 		}

@@ -21,12 +21,12 @@ func (s *Sealer) gather(ctx context.Context, d *draft) (err error) {
 	if err := s.awaitLaterStatus(ctx, d); err != nil {
 		return err
 	}
-	excused := []policy.CheckID{checkLevel}
+	excused := []policy.CheckID{policy.CheckLevel}
 	switch {
 	case d.gathered != nil:
 	case d.alone && s.policy.Signatures.MinQualification == policy.AnyStanding:
 		// The paths and statuses of a new signature do not depend on the image, so it is not read again.
-		excused = append(excused, checkDigest)
+		excused = append(excused, policy.CheckDigest)
 		d.gathered, err = s.examine(ctx, d, bytes.NewReader(d.cms.detached()), "")
 	default:
 		d.gathered, err = s.examine(ctx, d, d.assemble().reader(), d.outside)
@@ -92,7 +92,7 @@ func (s *Sealer) gatherForToken(ctx context.Context, d *draft, token *tsa.Token)
 		return err
 	}
 	for _, stamp := range found.Timestamps {
-		if check := firstFailure(stamp.Checks, checkImprint, checkStatus); check != nil {
+		if check := firstFailure(stamp.Checks, policy.CheckImprint, policy.CheckRevocation); check != nil {
 			return fmt.Errorf("the new archive timestamp would prove nothing: %s", check.Message)
 		}
 	}

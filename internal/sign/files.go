@@ -10,9 +10,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/atomicfile"
+	"github.com/pngdsig/pngdsig/internal/container"
 	"github.com/pngdsig/pngdsig/internal/dsig"
 )
 
@@ -37,7 +36,7 @@ func openSource(ctx context.Context, job Job) (*source, error) {
 		return nil, err
 	}
 	in := raw.buffered(ctx)
-	peeled := armor.Peeler{Wanted: func(head []byte) bool { return isImage(head) || cades.Begins(head) }, Preamble: true}.Peel(in)
+	peeled, _ := container.Decode(in)
 	if peeled == in {
 		raw.hide()
 		return raw, nil

@@ -61,7 +61,7 @@ func hintFor(file *verify.File, head *verify.Head) string {
 		return "--policy legacy turns most outdated algorithms into warnings"
 	case policy.ChainConstraintsFailure, policy.SigConstraintsFailure:
 		if slices.ContainsFunc(file.Checks, func(c policy.Check) bool {
-			return c.ID == "signature.expected-signer" && c.Status == policy.CheckFailed
+			return c.ID == policy.CheckExpectedSigner && c.Status == policy.CheckFailed
 		}) {
 			return "compare the signer with those named by --signer"
 		}
