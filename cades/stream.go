@@ -88,7 +88,7 @@ func (s *Stream) Finish() (*SignedData, error) {
 	if err := s.in.Err(); err != nil {
 		return nil, malformed(err)
 	}
-	sd, err := Parse(Wrap(ber.Encode(ber.Sequence, s.fields...)))
+	sd, err := Parse(contentInfo(s.fields))
 	if err != nil {
 		return nil, err
 	}
@@ -101,5 +101,16 @@ func Wrap(der []byte) []byte {
 	if ber.NewLimitedReader(der, limits.Elements).Enter(ber.Sequence, "SignedData").Has(ber.OID) {
 		return der
 	}
-	return ber.Encode(ber.Sequence, ber.EncodeOID(oid.SignedData), ber.Encode(ber.Context(0), der))
+	return contentInfo([][]byte{ber.NewReader(der).Any("SignedData").Body})
+}
+
+// contentInfo encodes a SignedData's fields, copying them only once.
+func contentInfo(fields [][]byte) []byte {
+	size := 0
+	for _, field := range fields {
+		size += len(field)
+	}
+	head := ber.AppendHeader(nil, ber.Sequence, size)
+	head = append(ber.AppendHeader(ber.EncodeOID(oid.SignedData), ber.Context(0), len(head)+size), head...)
+	return ber.Encode(ber.Sequence, append([][]byte{head}, fields...)...)
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"hash/maphash"
 	"sync"
+
+	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
 // A Cache remembers parsed certificates, parsed CRLs and signature checks by their bytes, within a
@@ -17,7 +19,7 @@ type Cache struct {
 
 // ParseCertificate is the package's function of that name, remembered.
 func (c *Cache) ParseCertificate(der []byte) (*Certificate, error) {
-	if c == nil {
+	if c == nil || len(der) > limits.CertificateBytes.Max {
 		return ParseCertificate(der)
 	}
 	return parseOnce(&c.certificates, der, ParseCertificate)

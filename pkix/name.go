@@ -57,7 +57,7 @@ func readName(r *ber.Reader, field string) Name {
 		name.rdns, keys, texts = append(name.rdns, rdn), append(keys, key), append(texts, formatRDN(rdn))
 	}
 	slices.Reverse(texts) // RFC 4514, 2.1
-	name.key, name.text = strings.Join(keys, ""), strings.Join(texts, ", ")
+	name.key, name.text = strings.Join(keys, ""), shorten(strings.Join(texts, ", "), 2000)
 	return name
 }
 
@@ -119,7 +119,7 @@ func formatRDN(rdn []attribute) string {
 // Equal reports whether two names match by RFC 5280, 7.1.
 func (n Name) Equal(other Name) bool { return n.key == other.key }
 
-// String returns the whole name, most specific part first.
+// String returns the name, most specific part first, cut off after 2,000 characters.
 func (n Name) String() string { return n.text }
 
 // Values returns the values of the attribute with the dotted identifier.
@@ -137,17 +137,21 @@ func (n Name) Values(oid string) []string {
 
 // Short returns what people call the holder: the common name, else the organisation, else the whole name.
 func (n Name) Short() string {
-	const maxRunes = 100
 	short := n.text
 	for _, oid := range []string{oidOrganization, oidCommonName} {
 		if values := n.Values(oid); len(values) > 0 {
 			short = values[len(values)-1]
 		}
 	}
-	if len(short) > maxRunes {
-		if runes := []rune(short); len(runes) > maxRunes {
-			return string(runes[:maxRunes]) + "…"
+	return shorten(short, 100)
+}
+
+// shorten keeps a name, which a report repeats many times, from swelling it.
+func shorten(text string, runes int) string {
+	for at := range text {
+		if runes--; runes < 0 {
+			return text[:at] + "…"
 		}
 	}
-	return short
+	return text
 }

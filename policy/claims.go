@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/oid"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -24,6 +25,19 @@ func (r *run) judgeClaims(sh *sheet, s *cades.Signer, c *pkix.Certificate, repor
 	report.CommitmentTypes = append(report.CommitmentTypes, s.Commitments()...)
 	report.SignerRoles = append(report.SignerRoles, s.Roles()...)
 	report.SignerLocation = s.Location()
+}
+
+// claimBytes is the size of the signer's own words, which go into the report.
+func claimBytes(s *cades.Signer) (size int) {
+	for _, a := range slices.Concat(s.Signed, s.Unsigned) {
+		switch a.OID {
+		case oid.SignedComment, oid.UnsignedComment, oid.CommitmentType, oid.SignerLocation, oid.SignerAttributes, oid.SignerAttributesV2, oid.SignaturePolicy:
+			for _, value := range a.Values {
+				size += len(value)
+			}
+		}
+	}
+	return size
 }
 
 // judgeSigningTime asks whether the claimed time can be true. A claimed time is never proof.

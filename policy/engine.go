@@ -153,7 +153,7 @@ func (c *Case) items() ([]cades.Item, error) {
 	if c.Token != nil {
 		items = c.Token.Data.Holdings().Items
 	}
-	var signers, countersigners, timestamps, statuses int
+	var signers, countersigners, timestamps, statuses, claims int
 	for _, seal := range c.Seals {
 		if items = append(items, seal.Carried...); seal.Data == nil {
 			continue
@@ -162,6 +162,7 @@ func (c *Case) items() ([]cades.Item, error) {
 		items, signers = append(items, holdings.Items...), signers+len(seal.Data.Signers)
 		for _, s := range holdings.Signers {
 			countersigners, timestamps = countersigners+len(s.Countersigners), timestamps+len(s.Timestamps)
+			claims += claimBytes(s)
 		}
 	}
 	for _, item := range items {
@@ -171,7 +172,7 @@ func (c *Case) items() ([]cades.Item, error) {
 	}
 	for _, err := range []error{
 		limits.Signers.Check(signers), limits.Countersignatures.Check(countersigners), limits.Timestamps.Check(timestamps),
-		limits.StatusObjects.Check(statuses), limits.Certificates.Check(len(items) - statuses),
+		limits.StatusObjects.Check(statuses), limits.Certificates.Check(len(items) - statuses), limits.ClaimBytes.Check(claims),
 	} {
 		if err != nil {
 			return nil, err

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"testing"
 	"testing/iotest"
 
@@ -187,7 +188,11 @@ func TestLimitsAreNamed(t *testing.T) {
 				sd.Certificates = append(sd.Certificates, pki.CA.Signer(tp.Cert{Serial: pki.Signer.Serial}).DER)
 			}
 		}),
-		limits.Depth: bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat([]byte("\x30\x80"), 1000)...)),
+		limits.ClaimBytes: crowded(1, func(sd *tp.SignedData) {
+			sd.AddSigner(pki.Signer, tp.Signer{UnsignedComment: strings.Repeat("a", limits.ClaimBytes.Max)})
+		}),
+		limits.OpenElements: bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat(tp.Null(), limits.OpenElements.Max)...)),
+		limits.Depth:        bytes.NewReader(append([]byte("\x30\x80\x02\x01\x01\x31\x80"), bytes.Repeat([]byte("\x30\x80"), 1000)...)),
 		limits.ResponseElements: crowded(1, func(sd *tp.SignedData) {
 			sd.Add(tp.Evidence{OCSP: [][]byte{tp.OCSP(tp.Response{Certificates: slices.Repeat([][]byte{tp.Null()}, limits.ResponseElements.Max)}, tp.Answer{Cert: pki.Signer})}})
 		}),

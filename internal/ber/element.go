@@ -132,7 +132,10 @@ func Split(data []byte) (Element, []byte, error) {
 
 // findEnd walks the children of an indefinite-length element, since 00 00 may occur inside values.
 func findEnd(data []byte, at int) (int, error) {
-	for depth := 1; depth > 0; {
+	for depth, count := 1, 0; depth > 0; count++ {
+		if count > limits.OpenElements.Max {
+			return 0, limits.OpenElements
+		}
 		if isEndMark(data[at:]) {
 			at += 2
 			depth--

@@ -13,18 +13,22 @@ func Encode(tag Tag, parts ...[]byte) []byte {
 	for _, part := range parts {
 		length += len(part)
 	}
-	out := append(make([]byte, 0, length+maxHeader), byte(tag))
-	if length < 0x80 {
-		out = append(out, byte(length))
-	} else {
-		count := (bits.Len(uint(length)) + 7) / 8
-		out = append(out, 0x80|byte(count))
-		for i := count - 1; i >= 0; i-- {
-			out = append(out, byte(length>>(8*i)))
-		}
-	}
+	out := AppendHeader(make([]byte, 0, length+maxHeader), tag, length)
 	for _, part := range parts {
 		out = append(out, part...)
+	}
+	return out
+}
+
+// AppendHeader appends a tag and a DER length.
+func AppendHeader(out []byte, tag Tag, length int) []byte {
+	if out = append(out, byte(tag)); length < 0x80 {
+		return append(out, byte(length))
+	}
+	count := (bits.Len(uint(length)) + 7) / 8
+	out = append(out, 0x80|byte(count))
+	for i := count - 1; i >= 0; i-- {
+		out = append(out, byte(length>>(8*i)))
 	}
 	return out
 }

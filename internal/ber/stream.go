@@ -20,6 +20,7 @@ type Stream struct {
 	offset int64
 	open   []frame
 	kept   int // bytes returned by Element
+	copied int // elements among those
 	err    error
 }
 
@@ -135,16 +136,19 @@ func (s *Stream) Leave(field string) { s.finish(nil, field) }
 
 // Element reads the next element whole. All such elements together stay within limits.SignatureBytes.
 func (s *Stream) Element(field string) []byte {
-	var raw bytes.Buffer
+	raw := limits.Buffer{Expected: limits.SignatureBytes.Max + maxHeader*limits.Depth.Max}
 	s.copyElement(&raw, field)
-	s.kept += raw.Len()
-	return raw.Bytes()
+	s.kept += len(raw.Bytes)
+	return raw.Bytes
 }
 
-func (s *Stream) copyElement(out *bytes.Buffer, field string) {
+func (s *Stream) copyElement(out *limits.Buffer, field string) {
 	h := s.begin(out, field)
-	if int64(s.kept+out.Len())+h.length > int64(limits.SignatureBytes.Max) {
+	if int64(s.kept+len(out.Bytes))+h.length > int64(limits.SignatureBytes.Max) {
 		s.fail(field, limits.SignatureBytes)
+	}
+	if s.copied++; s.copied > limits.OpenElements.Max {
+		s.fail(field, limits.OpenElements)
 	}
 	s.consume(out, h.length, field)
 	for h.length == indefinite && s.More() {

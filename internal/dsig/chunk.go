@@ -154,8 +154,7 @@ func (r *chunkReader) keep(c Chunk, room int) ([]byte, error) {
 		}
 		return nil, limits.SignatureBytes
 	}
-	var raw bytes.Buffer
-	raw.Grow(int(min(c.size(), int64(r.in.Size()))))
+	raw := limits.Buffer{Expected: int(c.size())}
 	err := r.copyTo(c.size(), &raw)
-	return raw.Bytes(), err
+	return raw.Bytes, err
 }
