@@ -63,6 +63,20 @@ func TestNameMatching(t *testing.T) {
 	}
 }
 
+func TestMalformedCertificates(t *testing.T) {
+	root := tp.Root(tp.Cert{})
+	for says, der := range map[string][]byte{
+		"cut off":                       root.DER[:len(root.DER)-1],
+		"unexpected data":               append(slices.Clone(root.DER), tp.Null()...),
+		"two algorithm identifiers":     tp.Seq(tp.Child(root.DER, 0), tp.Seq(tp.OID("2.999.1")), tp.Child(root.DER, 2)),
+		limits.CertificateBytes.Error(): root.Signer(tp.Cert{Extensions: [][]byte{tp.Ext("2.999.1", make([]byte, limits.CertificateBytes.Max))}}).DER,
+	} {
+		if _, err := ParseCertificate(der); err == nil || !strings.Contains(err.Error(), says) {
+			t.Errorf("%s: %v", says, err)
+		}
+	}
+}
+
 func TestPathViolations(t *testing.T) {
 	root := tp.Root(tp.Cert{})
 	fenced := func(tag byte, base []byte) *tp.Identity {
@@ -90,7 +104,10 @@ func TestPathViolations(t *testing.T) {
 			tp.Ext(tp.OIDExtKeyUsage, tp.Seq(tp.OID("2.999.1"))), tp.Ext(tp.OIDExtKeyUsage, tp.Seq(tp.OID("2.999.2"))),
 		}}), "two different"},
 		"a CA that may not sign": {root.CA(tp.Cert{KeyUsage: x509.KeyUsageCRLSign}).Signer(tp.Cert{}), "key usage"},
-		"a path too long":        {root.CA(tp.Cert{PathLen: new(0)}).CA(tp.Cert{}).Signer(tp.Cert{}), "path length"},
+		"a CA with no policy, where one is required": {
+			root.CA(tp.Cert{Extensions: [][]byte{tp.Ext("2.5.29.36", tp.Seq(tp.Prim(0, []byte{0})))}}).CA(tp.Cert{Name: "Middle"}).Signer(tp.Cert{}), `"Middle" is valid for no`,
+		},
+		"a path too long": {root.CA(tp.Cert{PathLen: new(0)}).CA(tp.Cert{}).Signer(tp.Cert{}), "path length"},
 	} {
 		if _, err := firstPath(c.leaf, root); (err == nil) != (c.says == "") || err != nil && !strings.Contains(err.Error(), c.says) {
 			t.Errorf("%s: %v", name, err)
@@ -102,7 +119,7 @@ func TestAnchorKeepsItsOwnConstraints(t *testing.T) {
 	short := tp.Root(tp.Cert{PathLen: new(0)})
 	fenced := tp.Root(tp.Cert{Extensions: [][]byte{tp.CriticalExt("2.5.29.30", tp.Seq(tp.Tag(0, tp.Seq(tp.Tag(4, tp.Name("Branch"))))))}})
 	endEntity := tp.SelfSigned(tp.Cert{Omit: []string{tp.OIDKeyUsage}, Extensions: [][]byte{tp.Ext(tp.OIDBasicConstraints, tp.Seq())}})
-	for _, anchor := range []*tp.Identity{short, fenced, endEntity} {
+	for _, anchor := range []*tp.Identity{short, fenced, endEntity, tp.Root(tp.Cert{KeyUsage: x509.KeyUsageCRLSign})} {
 		if _, err := firstPath(anchor.CA(tp.Cert{}).Signer(tp.Cert{}), anchor); err == nil {
 			t.Errorf("a path passes under %x", anchor.Subject)
 		}

@@ -366,6 +366,14 @@ func TestSpentBudgetPassesNothing(t *testing.T) {
 	})
 }
 
+func TestRevokedCAClearsNobody(t *testing.T) {
+	w := newWorld(t)
+	w.revoke(w.CA, 2020, tp.CACompromise)
+	if result, _ := w.judge(year(2026)); result.Signatures[0].Chain[0].Revocation.Status != StatusUnknown {
+		t.Errorf("%+v", result.Signatures[0].Chain[0].Revocation)
+	}
+}
+
 func TestYearsOfSuppliedCRLs(t *testing.T) {
 	w := newWorld(t)
 	for day := range limits.PathSignatures.Max + 1 {

@@ -4,6 +4,7 @@ import (
 	"crypto"
 	"crypto/sha256"
 	"crypto/x509"
+	"slices"
 	"testing"
 	"time"
 
@@ -62,6 +63,12 @@ func TestBasicSignature(t *testing.T) {
 		{"one of two signing-certificate attributes is wrong", doubted(NoSigningCertificateFound, "not the one"), func(w *world) {
 			w.sign(tp.Signer{Signed: [][]byte{w.CA.SigningCertificate(tp.ESSv1)}})
 		}},
+		{"very many signing-certificate attributes", doubted(NoSigningCertificateFound, "name different certificates"), func(w *world) {
+			s := w.sign(tp.Signer{})
+			for range 40 {
+				s.AddSigned(w.CA.Signer(tp.Cert{}).SigningCertificate(tp.ESSv2))
+			}
+		}},
 		{"the better of two certificates for a key", passes, func(w *world) {
 			w.sign(tp.Signer{ByKeyID: true, ESS: tp.NoESS})
 			w.sd.Certificates = append([][]byte{w.CA.Reissue(w.Signer, tp.Cert{NotAfter: year(2010)}).DER}, w.sd.Certificates...)
@@ -102,6 +109,15 @@ func TestBasicSignature(t *testing.T) {
 			w.sign(tp.Signer{Unsigned: [][]byte{tp.Attr(tp.OIDCountersignature, tp.Null())}})
 		}},
 	})
+}
+
+func TestDigestThatCannotBeCheckedFails(t *testing.T) {
+	w := newWorld(t)
+	w.sign(tp.Signer{Omit: []string{tp.OIDMessageDigest}})
+	result, _ := w.judge(year(2026))
+	if s := result.Signatures[0]; s.Intact || !slices.ContainsFunc(s.Checks, func(c Check) bool { return c.ID == CheckDigest && c.Status == CheckFailed }) {
+		t.Errorf("%v", s.Checks)
+	}
 }
 
 func TestAcceptance(t *testing.T) {

@@ -61,7 +61,7 @@ func TestTimestamps(t *testing.T) {
 		{"by an authority with no status, where one is required", worthless("unrevoked"), with(func(w *world, _ *tp.Stamp) {
 			w.rootCRL, w.rules.Revocation.Chain, w.rules.Revocation.Timestamps = nil, Ignore, Require
 		})},
-		{"required, and absent", broken("No trusted timestamp"), func(w *world) { w.rules.Timestamps.Trusted = Require }},
+		{"required, and absent", broken("No trusted timestamp"), func(w *world) { w.rules, _ = Load("strict") }},
 		{"required, until its authority ends", provenIn(2020, 2030), with(func(w *world, s *tp.Stamp) {
 			s.TSA, w.rules.Timestamps.Trusted = w.Root.TSA(tp.Cert{NotAfter: year(2030)}), Require
 		})},

@@ -55,6 +55,20 @@ func TestNesting(t *testing.T) {
 	}
 }
 
+func TestIntroductoryChunk(t *testing.T) {
+	pki, image := tp.New(), tp.PNG()
+	v, sd := newVerifier(t, usual(t, pki)), tp.Sign(tp.Covered(image), pki.Signer, tp.Signer{})
+	with := func(intro *tp.SignedData) verify.File {
+		intro.DigestAlgorithms = [][]byte{tp.HashID(crypto.SHA256)}
+		return check(t, v, tp.WrapRaw(image, intro.Encode(), sd.Terminating()))
+	}
+	expect(t, with(&tp.SignedData{Signers: sd.Signers}), "failed FORMAT_FAILURE", "has a signer")
+	expect(t, with(&tp.SignedData{ContentType: "2.999.1"}), "passed", "another content type")
+	certificates := sd.Certificates
+	sd.Certificates = nil
+	expect(t, with(&tp.SignedData{Certificates: certificates}), "passed", "holds certificates")
+}
+
 func TestBrokenContainerFailsItsSignatures(t *testing.T) {
 	pki := tp.New()
 	file := check(t, newVerifier(t, usual(t, pki)), append(tp.SignImage(tp.PNG(), pki.Signer, tp.Signer{}), "<script>"...))

@@ -94,6 +94,12 @@ func TestFaults(t *testing.T) {
 	}
 }
 
+func TestOtherFormatIsAnError(t *testing.T) {
+	if layout, _, err := scanBytes([]byte("GIF89a, and then some more")); err == nil {
+		t.Errorf("%+v", layout)
+	}
+}
+
 func TestTooManyPairs(t *testing.T) {
 	for extra, want := range []error{nil, limits.Pairs} {
 		run := strings.Repeat("s", limits.Pairs.Max+extra)
