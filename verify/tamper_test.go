@@ -2,12 +2,15 @@ package verify_test
 
 import (
 	"bytes"
+	"os"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testpki"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -89,24 +92,35 @@ func TestNoCutEnvelopePasses(t *testing.T) {
 	}
 }
 
-// FuzzVerify demands a verdict for anything, and a pass only for what was really signed.
+// FuzzVerify demands a verdict for anything, and a pass only for pixels that were really signed.
+// Its seeds are stored files, so that every process of the fuzzer trusts them.
 func FuzzVerify(f *testing.F) {
-	pki, image := tp.New(), tp.PNG()
-	signed := tp.Wrap(image, archived(pki, image))
-	f.Add(signed)
-	f.Add(tp.SignImage(tp.MNG(signed), pki.Signer, tp.Signer{}))
-	f.Add(envelop(signed, pki.Signer).Encode())
-	f.Add(tp.PEM("PKCS7", envelop(image, pki.Signer).Encode()))
-	f.Add(pki.TSA.At(today).Response(image))
-	v := newVerifier(f, usual(f, pki))
-	_, chunks := tp.Split(image)
+	var signedPixels [][]byte
+	for name := range strings.FieldsSeq(`container/ber.png container/resigned.png cms/countersigned.png comment/comments.png
+		revocation/ocsp-delegated.png revocation/revocation-values.png timestamp/content-stamp.png longterm/lta.png
+		family/mng-both-signed.mng form/enveloping-ber.png.p7m form/enveloping-pem.p7m form/response.tsr`) {
+		data, err := os.ReadFile(testenv.Root("testdata", "dsig", name))
+		if err != nil {
+			f.Fatal(err)
+		}
+		if f.Add(data); strings.HasSuffix(name, ".png") {
+			_, chunks := tp.Split(data)
+			signedPixels = append(signedPixels, chunks[slices.IndexFunc(chunks, func(c []byte) bool { return tp.ChunkType(c) == "IDAT" })])
+		}
+	}
+	v := newVerifier(f, verify.Options{
+		Trust: []string{testenv.Root("testdata/dsig/trust/root.pem")}, Evidence: []string{testenv.Root("testdata/dsig/evidence/current")}, Time: today,
+	})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file := check(t, v, data)
 		if file.Message == "" || (file.Reason != "") != (file.Verdict == policy.Failed || file.Verdict == policy.Indeterminate) {
 			t.Fatalf("an incomplete outcome: %+v", file.Outcome)
 		}
-		if file.Verdict == policy.Passed && file.Format == verify.PNG && len(file.Regions) > 0 && !bytes.Contains(data, chunks[1]) {
-			t.Fatal("passes without the signed pixels")
+		// A wrong CRC alone, which is what the fuzzer leaves behind, must not be all that stops a pass.
+		believed := slices.ContainsFunc(file.Signatures, func(s policy.Signature) bool { return s.Intact && s.Chain[len(s.Chain)-1].Anchor })
+		holds := func(pixels []byte) bool { return bytes.Contains(data, pixels) }
+		if believed && file.Format == verify.PNG && len(file.Regions) > 0 && !slices.ContainsFunc(signedPixels, holds) {
+			t.Fatal("intact and trusted without the signed pixels")
 		}
 	})
 }
