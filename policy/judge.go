@@ -28,6 +28,10 @@ func (r *run) judgeFile() Result {
 	} else {
 		result.Outcome, result.Renewal = sh.worst.outcome(passed), sh.renewal()
 	}
+	isOutside := func(e Evidence) bool { return e.Origin == FromEvidence || e.Origin == FromNetwork }
+	if result.RenewCause != "" && len(result.Signatures) > 0 && slices.ContainsFunc(result.Evidence, isOutside) {
+		result.RenewCause += ", if the evidence from outside the file is kept"
+	}
 	return result
 }
 

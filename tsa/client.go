@@ -63,7 +63,7 @@ func NewClient(config Config) (*Client, error) {
 	}
 	if config.Policy != "" {
 		if c.policy, err = parsePolicy(config.Policy); err != nil {
-			return nil, fmt.Errorf("the timestamp policy %q is not a dotted object identifier", config.Policy)
+			return nil, fmt.Errorf("the timestamp policy %q is not a dotted object identifier with arcs of at most 31 bits", config.Policy)
 		}
 	}
 	return c, nil

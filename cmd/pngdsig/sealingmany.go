@@ -24,6 +24,8 @@ type sealed struct {
 	skipped bool // err says why
 }
 
+var errMetBefore = errors.New("it is the same file as an earlier one")
+
 // executeMany prints a line for each file, in the order of the walk. One bad file does not stop the rest.
 func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []string) error {
 	filter, err := archive.NewFilter(s.include, s.exclude)
@@ -38,7 +40,15 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 	pending := make(chan chan sealed, s.jobs-1) // With the one that is awaited, that bounds those at work.
 	go func() {
 		defer close(pending)
+		met := map[string]bool{}
 		for entry := range selection.Walk() {
+			// In place, a file and a link to it would be changed twice.
+			if target, err := filepath.EvalSymlinks(entry.Path); s.output == "" && err == nil && entry.Err == nil {
+				if target, _ = filepath.Abs(target); met[target] {
+					entry.Err = errMetBefore
+				}
+				met[target] = true
+			}
 			result := make(chan sealed, 1)
 			if pending <- result; ctx.Err() != nil {
 				result <- sealed{err: ctx.Err()}
@@ -88,7 +98,7 @@ func (s *sealing) sealEntry(cmd *cobra.Command, sealer *sign.Sealer, entry archi
 	extension := strings.ToLower(filepath.Ext(entry.Path))
 	switch {
 	case entry.Err != nil:
-		r.err, r.skipped = entry.Err, errors.Is(entry.Err, archive.ErrNotRegular) || errors.Is(entry.Err, archive.ErrWalked)
+		r.err, r.skipped = entry.Err, errors.Is(entry.Err, archive.ErrNotRegular) || errors.Is(entry.Err, archive.ErrWalked) || errors.Is(entry.Err, errMetBefore)
 	case r.job.Detached && extension == detachedSuffix && !entry.Named:
 		r.err, r.skipped = errors.New("it is itself a detached signature"), true
 	case r.err == nil:

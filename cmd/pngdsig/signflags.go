@@ -52,7 +52,7 @@ func (f *keyFlags) load(cmd *cobra.Command, options *sign.Options) error {
 	for i, source := range f.sources {
 		certificates := f.certificates
 		if len(certificates) == len(f.sources) {
-			certificates = certificates[i : i+1]
+			certificates = slices.Concat(certificates[i:], certificates[:i]) // Its own is likeliest, but any may fit.
 		}
 		id, err := keys.Load(source, certificates, func() (string, error) { return f.passwords.read(cmd, i, keys.Name(source)) })
 		if err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/container"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -23,7 +24,7 @@ var (
 	Signed = Kind{
 		validate:   (*verify.Verifier).Verify,
 		foreign:    func(file *verify.File) bool { return errors.Is(file.Err, verify.ErrUnknownFormat) },
-		extensions: []string{".png", ".apng", ".jng", ".mng", ".p7s", ".p7m", ".pkcs7", ".cms", ".csig", ".sig", ".tsr", ".tst"},
+		extensions: append([]string{".png", ".apng", ".jng", ".mng"}, container.SignatureExtensions...),
 	}
 	Certificates = Kind{
 		validate:   (*verify.Verifier).VerifyCertificate,

@@ -47,6 +47,9 @@ type Options struct {
 	Chunk func(dsig.Chunk)
 }
 
+// SignatureExtensions are those that people give to signatures and tokens that stand alone.
+var SignatureExtensions = []string{".p7s", ".p7m", ".pkcs7", ".cms", ".csig", ".sig", ".tsr", ".tst"}
+
 // Beside returns where the content of a detached signature usually lies: x.png for x.png.p7s.
 func Beside(path string) string {
 	if extension := filepath.Ext(path); extension != "" {

@@ -133,7 +133,8 @@ func (id *Identity) decodeEncrypted(der []byte, password Password) error {
 	case err == nil:
 		return id.setKey(key)
 	case secret == "" || strings.Contains(err.Error(), "incorrect password"):
-		return errWrongPassword
+		// The package cannot tell a wrong password from a key that it does not know.
+		return fmt.Errorf("%w, or the key is of a kind that cannot be read from an encrypted file, such as RSASSA-PSS", errWrongPassword)
 	}
 	return fmt.Errorf("its encryption is not supported (%w); %s", err, reencrypt)
 }

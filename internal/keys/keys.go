@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/ber"
@@ -90,7 +91,12 @@ func (id *Identity) pickCertificate() error {
 		return errUnsupportedKey
 	}
 	public := algo.ReadKey(ber.NewReader(info))
-	at := slices.IndexFunc(id.Others, func(c *pkix.Certificate) bool { return bytes.Equal(c.Key.Value, public.Value) })
+	fits := func(c *pkix.Certificate) bool { return bytes.Equal(c.Key.Value, public.Value) }
+	// A bundle may hold an old certificate beside its renewal.
+	at := slices.IndexFunc(id.Others, func(c *pkix.Certificate) bool { return fits(c) && c.ValidAt(time.Now()) })
+	if at < 0 {
+		at = slices.IndexFunc(id.Others, fits)
+	}
 	switch {
 	case len(id.Others) == 0:
 		return ErrNoCertificate

@@ -76,7 +76,7 @@ func (s *Sealer) check(ctx context.Context, d *draft, staged io.Reader) (*policy
 		}
 		return found, s.judge(d, found)
 	}
-	v, err := s.closed(ctx, s.validationTime(d), d.anchors)
+	v, err := s.closed(ctx, s.validationTime(d), d.anchors, *s.policy)
 	if err != nil {
 		return nil, err
 	}
@@ -207,7 +207,7 @@ func nameOf(signature policy.Signature) string {
 	if signature.Signer != nil {
 		name = fmt.Sprintf("the signature of %q", signature.Signer.Name)
 	}
-	if signature.Scope == policy.ScopeEmbedded {
+	if signature.Image > 0 {
 		return fmt.Sprintf("%s on embedded image %d", name, signature.Image)
 	} else if signature.Form == policy.FormDSIG {
 		return fmt.Sprintf("%s in layer %d", name, signature.Layer)
@@ -223,6 +223,13 @@ func (s *Sealer) notes(d *draft, found *policy.Result) (notes []string) {
 		for _, check := range signature.Checks {
 			if !d.existing && check.ID == policy.CheckSigningTime && check.Status == policy.CheckWarning {
 				notes = append(notes, check.Message)
+			}
+		}
+	}
+	for _, signature := range found.Signatures {
+		for _, counter := range signature.CounterSignatures {
+			if counter.Verdict == policy.Failed || s.anchored() && counter.Verdict != policy.Passed {
+				notes = append(notes, fmt.Sprintf("In the result, a countersignature on %s does not pass: %s", nameOf(signature), counter.Message))
 			}
 		}
 	}

@@ -103,6 +103,15 @@ func (d *draft) embedRelied(found *policy.Result) error {
 	var items []cades.Item
 	for _, evidence := range found.Evidence {
 		items = append(items, cades.Item{Kind: evidence.Kind, DER: evidence.DER})
+	}
+	if err := d.noteAnchors(found); err != nil {
+		return err
+	}
+	return d.embed(items)
+}
+
+func (d *draft) noteAnchors(found *policy.Result) error {
+	for _, evidence := range found.Evidence {
 		if evidence.Kind != cades.Certificate || !isAnchor(found.Signatures, found.Timestamps, evidence.SHA256) {
 			continue
 		}
@@ -112,7 +121,7 @@ func (d *draft) embedRelied(found *policy.Result) error {
 		}
 		d.anchors = append(d.anchors, anchor)
 	}
-	return d.embed(items)
+	return nil
 }
 
 func isAnchor(signatures []policy.Signature, stamps []policy.Timestamp, sha256 string) bool {

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/container"
@@ -164,9 +165,16 @@ func (t *target) spareNeighbours() error {
 	if t.Writer != nil || t.Out != t.In || t.Force {
 		return nil
 	}
-	for _, extension := range []string{".p7s", ".sig", ".tsr", ".tst", ".P7S", ".SIG", ".TSR", ".TST"} {
-		if _, err := os.Stat(t.In + extension); err == nil {
-			return fmt.Errorf("%w, %s", ErrNeighbour, t.In+extension)
+	linked, err := filepath.EvalSymlinks(t.In)
+	if err != nil {
+		return causeOf(err)
+	}
+	for _, extension := range container.SignatureExtensions {
+		upper := strings.ToUpper(extension)
+		for _, neighbour := range []string{t.In + extension, t.In + upper, linked + extension, linked + upper} {
+			if _, err := os.Stat(neighbour); err == nil {
+				return fmt.Errorf("%w, %s", ErrNeighbour, neighbour)
+			}
 		}
 	}
 	return nil
@@ -187,7 +195,7 @@ func (t *target) stage(ctx context.Context, result splice) (io.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := result.writeTo(ctx, t.file); err != nil {
+	if err := result.writeTo(ctx, t.file.File); err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", t.Out, causeOf(err))
 	}
 	return io.NewSectionReader(t.file, 0, result.size()), nil

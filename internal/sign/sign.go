@@ -172,13 +172,37 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 		if d.existing = true; job.DueBefore.IsZero() {
 			return d, nil
 		}
-		if d.gathered, err = s.examine(ctx, d, in.from(0).reader(), d.outside); err != nil {
+		found, err := s.asItStands(ctx, d)
+		if err != nil {
 			return nil, err
 		}
-		due := d.gathered.RenewBefore
-		d.notDue = d.gathered.Verdict == policy.Passed && (due.IsZero() || !due.Before(job.DueBefore))
+		if due := found.RenewBefore; found.Verdict == policy.Passed && (due.IsZero() || !due.Before(job.DueBefore)) {
+			d.gathered, d.notDue = found, true
+		}
 		return d, nil
 	})
+}
+
+// asItStands validates the input. From B-LT on it has to last on its own evidence, since what is
+// supplied or fetched today will not be there later.
+func (s *Sealer) asItStands(ctx context.Context, d *draft) (*policy.Result, error) {
+	if longTerm := s.reaches(cades.LevelBLT); !longTerm || len(s.trust.TrustedLists) > 0 {
+		found, err := s.examine(ctx, d, d.in.from(0).reader(), d.outside)
+		if err != nil || !longTerm {
+			return found, err
+		}
+		if err := d.noteAnchors(found); err != nil {
+			return nil, err
+		}
+	}
+	// No file can hold tomorrow's status of its newest authority, and renewing would not change that.
+	rules := *s.policy
+	rules.Revocation.Timestamps = max(rules.Revocation.Timestamps, policy.Warn)
+	v, err := s.closed(ctx, s.validationTime(d), d.anchors, rules)
+	if err != nil {
+		return nil, err
+	}
+	return validate(ctx, v, d.in.from(0).reader(), d.outside)
 }
 
 // run does what all three have in common. Begin reads the input, and add brings it up to B-T at most.

@@ -88,6 +88,9 @@ func newSigner(id *keys.Identity, wanted pkix.Digest, pss bool) (signer, error) 
 		// RFC 4055, 1.2: a key under the PSS identifier signs in no other way.
 		published := algo.ReadIdentifier(ber.NewReader(id.Certificate.Key.Raw).Enter(ber.Sequence, "key"), "algorithm")
 		s.pss = pss || published.OID == oidPSS.String()
+		if only := published.Scheme("").Digest; only == algo.SHA384 || only == algo.SHA512 { // RFC 4055, 3.3
+			s.digest = only
+		}
 	case *ecdsa.PublicKey: // RFC 5753, 8
 		if bits := public.Params().BitSize; bits > 384 {
 			s.digest = algo.SHA512

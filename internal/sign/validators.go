@@ -60,13 +60,13 @@ func (v *validators) open(ctx context.Context, at time.Time) (*verify.Verifier, 
 
 // closed returns a Verifier with the anchors alone, as someone might use who has only the file.
 // Trusted lists may need the network, so the anchors that they gave stand in for them.
-func (v *validators) closed(ctx context.Context, at time.Time, given []*pkix.Certificate) (*verify.Verifier, error) {
+func (v *validators) closed(ctx context.Context, at time.Time, given []*pkix.Certificate, rules policy.Policy) (*verify.Verifier, error) {
 	options := v.trust
 	options.Time, options.Evidence, options.Extra, options.Network = at, nil, pkix.Evidence{}, nil
-	if len(options.TrustedLists) > 0 {
-		rules := *v.policy // Qualification was judged with the lists.
+	if options.Policy = &rules; len(options.TrustedLists) > 0 {
+		// Qualification was judged with the lists.
 		rules.Signatures.MinQualification, rules.Timestamps.Qualified = policy.AnyStanding, policy.Ignore
-		options.Policy, options.Anchors = &rules, slices.Concat(options.Anchors, given)
+		options.Anchors = slices.Concat(options.Anchors, given)
 		options.TrustedLists, options.ListSigners = nil, nil
 	}
 	return verify.New(ctx, options)
