@@ -86,14 +86,6 @@ func (r *results) publish() error {
 	return r.journal.Publish()
 }
 
-// leaveJournal keeps the JSON Lines file as it was found.
-func (r *results) leaveJournal() {
-	if r.journal != nil {
-		r.journal.Release()
-	}
-	r.journal, r.journalPath = nil, ""
-}
-
 func (r *results) close(summary verify.Summary) error {
 	if err := r.open(); err != nil {
 		return err
@@ -119,7 +111,10 @@ func (r *results) close(summary verify.Summary) error {
 }
 
 func (r *results) release() {
-	if r.leaveJournal(); r.reports != nil {
+	if r.journal != nil {
+		r.journal.Release()
+	}
+	if r.reports != nil {
 		r.reports.discard()
 	}
 }

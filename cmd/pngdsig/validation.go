@@ -20,8 +20,9 @@ type validation struct {
 	files  archiveFlags
 	output outputFlags
 
-	run     *archive.Run
-	earlier *archive.Earlier // nil unless a report is resumed
+	run       *archive.Run
+	earlier   *archive.Earlier // nil unless a report is resumed
+	otherCall bool             // that report was begun with other words
 }
 
 // attach makes cmd a command that validates. What names the arguments that it needs.
@@ -98,7 +99,7 @@ func (v *validation) prepare(cmd *cobra.Command, args []string) (head verify.Hea
 	if err := v.earlier.Admit(head); err != nil {
 		return head, err
 	}
-	if plaintext.Line(head.Replay) != plaintext.Line(v.earlier.Head.Replay) {
+	if v.otherCall = plaintext.Line(head.Replay) != plaintext.Line(v.earlier.Head.Replay); v.otherCall {
 		tell(cmd, "this call differs from the one that began the report, whose head keeps the earlier one")
 	}
 	return v.earlier.Head, nil
@@ -108,17 +109,17 @@ func (v *validation) prepare(cmd *cobra.Command, args []string) (head verify.Hea
 func (v *validation) validate(cmd *cobra.Command, out *results) (verify.Summary, error) {
 	ctx := cmd.Context()
 	if v.earlier != nil {
-		finished, err := v.earlier.Results(func(file *verify.File) error {
+		_, err := v.earlier.Results(func(file *verify.File) error {
+			// Else the verdicts of one folder would stand for another, or a file get two under two names.
+			if v.otherCall && !v.run.Names(file) {
+				return fmt.Errorf("cannot resume %s: it holds %s, which this call does not name", out.journalPath, file.Path)
+			}
 			v.run.Recall(file)
 			return errors.Join(ctx.Err(), out.write(file))
 		})
 		v.earlier.Close() // Windows does not replace a file that is open.
 		if err != nil {
 			return verify.Summary{}, err
-		} else if finished != nil {
-			tell(cmd, out.journalPath+" is finished, so nothing more was validated")
-			out.leaveJournal()
-			return *finished, nil
 		}
 	}
 	bar := startProgress(ctx, cmd.ErrOrStderr(), v.run.Pending())

@@ -6,9 +6,13 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"os"
+	"path/filepath"
+	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/plaintext"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -25,7 +29,8 @@ type Run struct {
 
 	summary   verify.Summary
 	ledger    ledger
-	elsewhere atomic.Bool // another shard has a file
+	named     map[string]bool // the Paths, for Names
+	elsewhere atomic.Bool     // another shard has a file
 }
 
 // A Fate is what becomes of an Entry.
@@ -48,6 +53,27 @@ type Result struct {
 func (r *Run) Recall(file *verify.File) {
 	r.summary.Add(file.Verdict)
 	r.ledger.recall(file)
+}
+
+// Names reports whether an earlier result is of a file that is there, at or below one of the paths.
+func (r *Run) Names(file *verify.File) bool {
+	if r.named == nil {
+		r.named = map[string]bool{}
+		for _, path := range r.Paths {
+			r.named[plaintext.Line(filepath.Clean(path))] = true
+		}
+	}
+	// A report spells out what is not UTF-8, so such a path cannot be looked for.
+	spelled := strings.Contains(file.Path, `\x`)
+	if _, err := os.Lstat(file.Path); err != nil && file.Verdict != policy.Error && !spelled {
+		return false
+	}
+	for path := plaintext.Line(filepath.Clean(file.Path)); !r.named[path]; path = filepath.Dir(path) {
+		if path == filepath.Dir(path) {
+			return false
+		}
+	}
+	return true
 }
 
 // Pending returns the entries that Do will validate. It may be called while Do runs.

@@ -3,6 +3,7 @@ package saved
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -178,7 +179,20 @@ func (a aspect) variants(parts []part) (variants []string) {
 	return variants
 }
 
-func differences(parts []part) (notes []string) {
+var replayTime = regexp.MustCompile(` --at \S+`)
+
+// shardCalls differ where shards were given other files, or the same ones at another place.
+var shardCalls = aspect{"calls for its shards", func(h verify.Head) (string, string) {
+	call := replayTime.ReplaceAllString(replayOfWhole(h), "")
+	return call, fmt.Sprintf("%.200s", call)
+}, "Unless they chose the same files, some may be missing."}
+
+func differences(parts []part) []string {
+	shards := slices.DeleteFunc(slices.Clone(parts), func(p part) bool { return p.head.Shard == "" })
+	return append(differencesIn(parts, aspects...), differencesIn(shards, shardCalls)...)
+}
+
+func differencesIn(parts []part, aspects ...aspect) (notes []string) {
 	for _, a := range aspects {
 		variants := a.variants(parts)
 		if n := len(variants); n > few {
