@@ -52,6 +52,15 @@ func cannotWrite(path string, err error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
+// Write names, in its errors, the file that was asked for.
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.File.Write(p)
+	if err != nil {
+		err = cannotWrite(f.path, err)
+	}
+	return n, err
+}
+
 // Commit syncs the file and gives it its name, in place of any file that has it.
 func (f *File) Commit() error { return f.commit(os.Rename) }
 
@@ -100,7 +109,7 @@ func Write(path string, data []byte) error {
 	}
 	defer f.Discard()
 	if _, err := f.Write(data); err != nil {
-		return cannotWrite(path, err)
+		return err
 	}
 	return f.Commit()
 }

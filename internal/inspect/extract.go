@@ -21,9 +21,11 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-// An extraction fills a scratch folder, which takes its name only when it is whole.
+// An extraction fills a scratch folder. Only when that is whole does it take its name, or hand its
+// files to a folder that was there before, whose permissions may be what keeps a scan private.
 type extraction struct {
 	target, scratch string
+	existed         bool
 	taps            map[*policy.Seal]*tap
 	names           []string
 	err             error
@@ -35,14 +37,16 @@ type tap struct {
 }
 
 func newExtraction(target string) (*extraction, error) {
-	if entries, err := os.ReadDir(target); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+	entries, err := os.ReadDir(target)
+	if len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot extract to %s: it must be a new or an empty folder", target)
 	}
-	target, err := filepath.Abs(target)
-	if err != nil {
-		return nil, err
+	x := &extraction{target: filepath.Clean(target), existed: err == nil, taps: map[*policy.Seal]*tap{}}
+	home := x.target
+	if !x.existed {
+		home = filepath.Dir(home)
 	}
-	x := &extraction{target: target, scratch: filepath.Join(filepath.Dir(target), atomicfile.TempPrefix+rand.Text()), taps: map[*policy.Seal]*tap{}}
+	x.scratch = filepath.Join(home, atomicfile.TempPrefix+rand.Text())
 	if err := os.MkdirAll(x.scratch, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot extract to %s: %w", target, err)
 	}
@@ -81,11 +85,13 @@ func (x *extraction) finish(file *container.File) ([]string, error) {
 	for _, t := range x.taps { // These are of pairs that proved unreadable.
 		x.err = errors.Join(x.err, t.file.Close(), os.Remove(t.file.Name()))
 	}
-	if err := os.Remove(x.target); !errors.Is(err, fs.ErrNotExist) {
-		x.err = errors.Join(x.err, err)
-	}
-	if x.err == nil {
+	if x.err == nil && !x.existed {
 		x.err = os.Rename(x.scratch, x.target)
+	}
+	for _, name := range x.names {
+		if x.err == nil && x.existed {
+			x.err = os.Rename(filepath.Join(x.scratch, name), filepath.Join(x.target, name))
+		}
 	}
 	if x.err != nil {
 		return nil, fmt.Errorf("cannot extract to %s: %w", x.target, x.err)
