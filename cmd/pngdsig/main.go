@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"syscall"
 
@@ -44,10 +45,15 @@ func statusOf(summary verify.Summary) error {
 }
 
 func main() {
+	// The headroom is never touched, so it takes no memory itself. It makes a small heap collect less
+	// often, where a higher GOGC would also multiply what a large CRL costs.
+	headroom := make([]byte, 12<<20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)   // A second Ctrl-C ends the program at once.
 	signal.Ignore(syscall.SIGPIPE) // A closed pipe becomes an error, so that temporary files are removed.
-	os.Exit(run(ctx, os.Args[1:], interruptible(ctx, os.Stdin), os.Stdout, os.Stderr))
+	status := run(ctx, os.Args[1:], interruptible(ctx, os.Stdin), os.Stdout, os.Stderr)
+	runtime.KeepAlive(headroom)
+	os.Exit(status)
 }
 
 // run is the one place where errors become exit statuses.
