@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/pngdsig/pngdsig/internal/pipes"
 	"github.com/pngdsig/pngdsig/internal/plaintext"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -48,8 +49,8 @@ func main() {
 	// The headroom is never touched, so it takes no memory itself. It makes a small heap collect less
 	// often, where a higher GOGC would also multiply what a large CRL costs.
 	headroom := make([]byte, 12<<20)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)   // A second Ctrl-C ends the program at once.
+	ctx := untilInterrupted()
+	pipes.Remember()
 	signal.Ignore(syscall.SIGPIPE) // A closed pipe becomes an error, so that temporary files are removed.
 	status := run(ctx, os.Args[1:], interruptible(ctx, os.Stdin), os.Stdout, os.Stderr)
 	runtime.KeepAlive(headroom)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -91,7 +92,7 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
 	case many:
 		return s.executeMany(cmd, sealer, paths)
 	}
-	job, err := s.jobFor(cmd, paths[0], filepath.Base(paths[0]), isFolder(s.output))
+	job, err := s.jobFor(cmd, paths[0], filepath.Base(paths[0]), s.outputIsFolder())
 	var outcome sign.Outcome
 	if err == nil {
 		outcome, err = s.do(sealer, cmd.Context(), job)
@@ -108,6 +109,11 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
 	return nil
 }
 
+// outputIsFolder reports whether -o names a folder that exists, or by a closing slash one that is to be made.
+func (s *sealing) outputIsFolder() bool {
+	return isFolder(s.output) || s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
+}
+
 // checkPlaces refuses a call that does not say where results go, before a password is asked for.
 func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) error {
 	piped := slices.Contains(paths, archive.Stdin)
@@ -119,7 +125,7 @@ func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) err
 		return fmt.Errorf("--jobs: %d is not from 1 to %d", s.jobs, limits.Jobs.Max)
 	case s.inPlace && s.output != "":
 		return errors.New("-o and --in-place do not go together")
-	case piped && (many || s.inPlace || isFolder(s.output)):
+	case piped && (many || s.inPlace || s.outputIsFolder()):
 		return errors.New("standard input goes alone, and to a file or standard output")
 	case s.output == "" && !s.inPlace && !s.job.Detached:
 		return fmt.Errorf("%s needs -o or --in-place (see %s --help)", cmd.Name(), cmd.CommandPath())

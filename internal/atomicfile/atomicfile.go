@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/pngdsig/pngdsig/internal/scratch"
 )
 
 // TempPrefix begins the name of a file that is still being written, or whose writer was killed.
@@ -34,6 +36,7 @@ func Create(path string) (*File, error) {
 	if err != nil {
 		return nil, cannotWrite(path, err)
 	}
+	scratch.Track(temporary.Name())
 	f := &File{temporary, path}
 	if old != nil {
 		if err := temporary.Chmod(old.Mode().Perm()); err != nil {
@@ -99,7 +102,7 @@ func (f *File) commit(rename func(from, to string) error) error {
 }
 
 // Discard removes the temporary file, if it is still there.
-func (f *File) Discard() { _, _ = f.Close(), os.Remove(f.Name()) }
+func (f *File) Discard() { _, _ = f.Close(), scratch.Remove(f.Name()) }
 
 // Write writes a whole file.
 func Write(path string, data []byte) error {

@@ -18,17 +18,18 @@ import (
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/container"
 	"github.com/pngdsig/pngdsig/internal/dsig"
+	"github.com/pngdsig/pngdsig/internal/scratch"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-// An extraction fills a scratch folder. Only when that is whole does it take its name, or hand its
+// An extraction fills a draft folder. Only when that is whole does it take its name, or hand its
 // files to a folder that was there before, whose permissions may be what keeps a scan private.
 type extraction struct {
-	target, scratch string
-	existed         bool
-	taps            map[*policy.Seal]*tap
-	names           []string
-	err             error
+	target, draft string
+	existed       bool
+	taps          map[*policy.Seal]*tap
+	names         []string
+	err           error
 }
 
 type tap struct {
@@ -46,16 +47,17 @@ func newExtraction(target string) (*extraction, error) {
 	if !x.existed {
 		home = filepath.Dir(home)
 	}
-	x.scratch = filepath.Join(home, atomicfile.TempPrefix+rand.Text())
-	if err := os.MkdirAll(x.scratch, 0o777); err != nil {
+	x.draft = filepath.Join(home, atomicfile.TempPrefix+rand.Text())
+	if err := os.MkdirAll(x.draft, 0o777); err != nil {
 		return nil, fmt.Errorf("cannot extract to %s: %w", target, err)
 	}
+	scratch.Track(x.draft)
 	return x, nil
 }
 
 func (x *extraction) tap(seal *policy.Seal) (io.Writer, error) {
 	if x.taps[seal] == nil {
-		file, err := os.Create(filepath.Join(x.scratch, fmt.Sprint(len(x.taps))))
+		file, err := os.Create(filepath.Join(x.draft, fmt.Sprint(len(x.taps))))
 		if err != nil {
 			return nil, err
 		}
@@ -68,7 +70,7 @@ func (x *extraction) discard() {
 	for _, t := range x.taps {
 		_ = t.file.Close() // It may be closed already.
 	}
-	_ = os.RemoveAll(x.scratch)
+	_ = scratch.Remove(x.draft)
 }
 
 // finish writes all but the streamed bytes, and returns the names of the files.
@@ -86,11 +88,11 @@ func (x *extraction) finish(file *container.File) ([]string, error) {
 		x.err = errors.Join(x.err, t.file.Close(), os.Remove(t.file.Name()))
 	}
 	if x.err == nil && !x.existed {
-		x.err = os.Rename(x.scratch, x.target)
+		x.err = os.Rename(x.draft, x.target)
 	}
 	for _, name := range x.names {
 		if x.err == nil && x.existed {
-			x.err = os.Rename(filepath.Join(x.scratch, name), filepath.Join(x.target, name))
+			x.err = os.Rename(filepath.Join(x.draft, name), filepath.Join(x.target, name))
 		}
 	}
 	if x.err != nil {
@@ -142,12 +144,12 @@ func (x *extraction) keepTap(seal *policy.Seal, name string) {
 	t := x.taps[seal]
 	delete(x.taps, seal)
 	x.names = append(x.names, name)
-	x.err = errors.Join(x.err, t.Flush(), t.file.Close(), os.Rename(t.file.Name(), filepath.Join(x.scratch, name)))
+	x.err = errors.Join(x.err, t.Flush(), t.file.Close(), os.Rename(t.file.Name(), filepath.Join(x.draft, name)))
 }
 
 // restoreImage writes the image as it was before its first signing.
 func (x *extraction) restoreImage(name, magic, digested string) {
-	chunks, err := os.Open(filepath.Join(x.scratch, digested))
+	chunks, err := os.Open(filepath.Join(x.draft, digested))
 	if x.err = err; err == nil {
 		x.copy(name, io.MultiReader(strings.NewReader(magic), chunks))
 		x.err = errors.Join(x.err, chunks.Close())
@@ -161,7 +163,7 @@ func (x *extraction) copy(name string, in io.Reader) {
 		return
 	}
 	x.names = append(x.names, name)
-	file, err := os.Create(filepath.Join(x.scratch, name))
+	file, err := os.Create(filepath.Join(x.draft, name))
 	if err == nil {
 		_, err = io.Copy(file, in)
 		err = errors.Join(err, file.Close())

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/pngdsig/pngdsig/internal/pipes"
 )
 
 // ReadAll reads r to its end, or refuses once the limit is passed.
@@ -20,6 +22,10 @@ func (l Limit) ReadAll(r io.Reader) ([]byte, error) {
 
 // ReadFile is os.ReadFile within the limit. Its errors name the file.
 func (l Limit) ReadFile(path string) ([]byte, error) {
+	return pipes.Read(path, func() ([]byte, error) { return l.readFile(path) })
+}
+
+func (l Limit) readFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

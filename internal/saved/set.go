@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/scratch"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -84,7 +85,7 @@ func (set *Set) Results(ctx context.Context, take func(*verify.File) error) erro
 func (set *Set) Close() {
 	for _, s := range set.sources {
 		if s.temporary {
-			_ = os.Remove(s.path) // There is nothing more to do about it.
+			_ = scratch.Remove(s.path) // There is nothing more to do about it.
 		}
 	}
 }
@@ -117,6 +118,7 @@ func (s *source) keep(in io.Reader) error {
 		return err
 	}
 	s.path, s.temporary = copied.Name(), true
+	scratch.Track(s.path)
 	// What is no report is refused at once, and not after an endless copy.
 	_, err = read(io.TeeReader(in, copied), func(*verify.File) error { return nil })
 	return errors.Join(err, copied.Close())

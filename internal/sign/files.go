@@ -14,6 +14,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/container"
 	"github.com/pngdsig/pngdsig/internal/dsig"
+	"github.com/pngdsig/pngdsig/internal/scratch"
 )
 
 var errChanged = errors.New("it changed while it was being read")
@@ -83,6 +84,7 @@ func spool(ctx context.Context, in io.Reader) (*source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot keep a temporary copy: %w", err)
 	}
+	scratch.Track(file.Name())
 	s := &source{file: file, temporary: true}
 	copied := make(chan error, 1)
 	go func() { copied <- copyBlocks(file, in) }()
@@ -104,7 +106,7 @@ func spool(ctx context.Context, in io.Reader) (*source, error) {
 // hide takes a temporary copy's name away where the system allows it, so that even a killed run leaves nothing.
 func (s *source) hide() {
 	if s.temporary {
-		s.temporary = os.Remove(s.file.Name()) != nil
+		s.temporary = scratch.Remove(s.file.Name()) != nil
 	}
 }
 

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/pngdsig/pngdsig/internal/scratch"
+)
+
+// gracePeriod is how long an interrupted run may take to stop by itself.
+const gracePeriod = 2 * time.Second
+
+// untilInterrupted returns a context that Ctrl-C or SIGTERM ends. A run that does not stop then, as
+// when it waits on a named pipe or a lost network drive, is ended after the grace period or at a
+// second signal.
+func untilInterrupted() context.Context {
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		<-signals
+		cancel()
+		select {
+		case <-signals:
+		case <-time.After(gracePeriod):
+		}
+		signal.Reset(os.Interrupt, syscall.SIGTERM) // The removal may hang too.
+		scratch.RemoveAll()
+		fmt.Fprintln(os.Stderr, "pngdsig: interrupted")
+		os.Exit(int(exitError))
+	}()
+	return ctx
+}
