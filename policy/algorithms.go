@@ -3,6 +3,7 @@ package policy
 import (
 	"fmt"
 
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -61,7 +62,7 @@ func (r *run) judgeAlgorithms(s *sheet, e exhibit, what fmt.Stringer, key *pkix.
 			continue
 		}
 		s.miss(level, CheckAlgorithms, doubt(CryptoConstraintsFailureNoPOE,
-			fmt.Sprintf("%s rests on %s, which is not relied on since %s, and nothing proves it older", what, sunset, when(sunset.Date)),
+			fmt.Sprintf("%s rests on %s, which is not relied on since %s, and nothing proves it older", what, sunset, words.When(sunset.Date)),
 			"a trusted timestamp over it from before that date would settle it"))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -148,19 +149,19 @@ func (r *run) judgeValidity(s *sheet, c *pkix.Certificate, isLeaf, clearedToEnd 
 	switch {
 	case isLeaf && t.isSignature && best.Before(r.Time) && best.Before(c.NotBefore):
 		s.fail(CheckValidity, failure(NotYetValid,
-			fmt.Sprintf("the signature is proven to have existed on %s, before the certificate of %s began on %s", when(best), c, when(c.NotBefore)), newSignature))
+			fmt.Sprintf("the signature is proven to have existed on %s, before the certificate of %s began on %s", words.When(best), c, words.When(c.NotBefore)), newSignature))
 	case isLeaf && !t.notBefore.IsZero() && !endOf(c).admits(t.notBefore):
 		s.fail(CheckValidity, failure(Expired,
-			fmt.Sprintf("the signature is proven to have been made after %s, but the certificate of %s expired on %s", when(t.notBefore), c, when(c.NotAfter)), newSignature))
+			fmt.Sprintf("the signature is proven to have been made after %s, but the certificate of %s expired on %s", words.When(t.notBefore), c, words.When(c.NotAfter)), newSignature))
 	case c.NotBefore.After(r.Time) && c.NotBefore.After(t.alsoAt):
 		s.fail(CheckValidity, doubt(OutOfBoundsNoPOE,
-			fmt.Sprintf("the certificate of %s does not begin until %s", c, when(c.NotBefore)), "validating at a later time may settle it"))
+			fmt.Sprintf("the certificate of %s does not begin until %s", c, words.When(c.NotBefore)), "validating at a later time may settle it"))
 	case !inTime:
 		reason := OutOfBoundsNoPOE
 		if clearedToEnd {
 			reason = OutOfBoundsNotRevoked
 		}
-		s.fail(CheckValidity, t.tooLate(reason, fmt.Sprintf("the certificate of %s expired on %s", c, when(c.NotAfter))))
+		s.fail(CheckValidity, t.tooLate(reason, fmt.Sprintf("the certificate of %s expired on %s", c, words.When(c.NotAfter))))
 	default:
 		s.lastsUntil(Require, lapse)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -53,11 +54,11 @@ func (r *run) judgeSigningTime(sh *sheet, s *cades.Signer, c *pkix.Certificate, 
 		sh.skip(CheckSigningTime, "the signer claims no signing time")
 		return
 	case c != nil && !c.ValidAt(claimed):
-		flaw = fmt.Sprintf("the claimed signing time, %s, lies outside the certificate's validity", when(claimed))
+		flaw = fmt.Sprintf("the claimed signing time, %s, lies outside the certificate's validity", words.When(claimed))
 	case claimed.After(best.Add(rules.Tolerance)):
-		flaw = fmt.Sprintf("the claimed signing time, %s, is later than %s, when the signature already existed", when(claimed), when(best))
+		flaw = fmt.Sprintf("the claimed signing time, %s, is later than %s, when the signature already existed", words.When(claimed), words.When(best))
 	default:
-		sh.pass(CheckSigningTime, "the claimed signing time, "+when(claimed)+", is plausible, though it is no proof")
+		sh.pass(CheckSigningTime, "the claimed signing time, "+words.When(claimed)+", is plausible, though it is no proof")
 		return
 	}
 	sh.miss(rules.Plausible, CheckSigningTime, doubt(SigConstraintsFailure, flaw, "the policy demands a plausible one, so only a new signature would settle it"))

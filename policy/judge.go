@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -27,10 +28,6 @@ func (r *run) judgeFile() Result {
 		result.Outcome = Outcome{Verdict: Unsigned, Message: "The file has no signature of its own; a detached signature, if one exists, would settle it."}
 	} else {
 		result.Outcome, result.Renewal = sh.worst.outcome(passed), sh.renewal()
-	}
-	isOutside := func(e Evidence) bool { return e.Origin == FromEvidence || e.Origin == FromNetwork }
-	if result.RenewCause != "" && len(result.Signatures) > 0 && slices.ContainsFunc(result.Evidence, isOutside) {
-		result.RenewCause += ", if the evidence from outside the file is kept"
 	}
 	return result
 }
@@ -172,7 +169,7 @@ func (r *run) judgeLoneToken(sh *sheet, result *Result) string {
 	if s.worst != nil {
 		return ""
 	}
-	return fmt.Sprintf("%s attests that the content existed on %s", s.authority, when(s.token.Time))
+	return fmt.Sprintf("%s attests that the content existed on %s", s.authority, words.When(s.token.Time))
 }
 
 // judgeLoneCertificate judges a path and its statuses at the validation time, and nothing else.
@@ -197,7 +194,7 @@ func (r *run) judgeLoneCertificate(sh *sheet, result *Result) string {
 	sh.merge(&found.sheet)
 	result.Chain, r.relied = found.links, found.relied
 	r.judgeExpectedSigner(sh, passedAlone(&found.sheet, c))
-	return fmt.Sprintf("the certificate of %s is valid on %s, on a path to the trust anchor %s", c, when(r.Time), found.path.Anchor())
+	return fmt.Sprintf("the certificate of %s is valid on %s, on a path to the trust anchor %s", c, words.When(r.Time), found.path.Anchor())
 }
 
 func passedAlone(sh *sheet, c *pkix.Certificate) []judged {

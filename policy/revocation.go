@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -32,22 +33,14 @@ func (c caRevocation) finding(dependent fmt.Stringer) *finding {
 		"a trusted archive timestamp over it from before that date would settle it")
 }
 
-// reasonWords puts the reasons of RFC 5280, 5.3.1 in plain words.
-var reasonWords = map[string]string{
-	"keyCompromise": " because its key was compromised", "cACompromise": " because a CA's key was compromised",
-	"aACompromise": " because an attribute authority was compromised", "affiliationChanged": " because its holder's details changed",
-	"superseded": " because it was replaced", "cessationOfOperation": " because it was no longer in use",
-	"privilegeWithdrawn": " because its holder lost a privilege",
-}
-
 func revocationWords(c *pkix.Certificate, state pkix.State, since time.Time, isLeaf bool) (Reason, string) {
 	switch {
 	case state == pkix.OnHold:
-		return TryLater, fmt.Sprintf("the certificate of %s is suspended since %s", c, when(since))
+		return TryLater, fmt.Sprintf("the certificate of %s is suspended since %s", c, words.When(since))
 	case isLeaf:
-		return RevokedNoPOE, fmt.Sprintf("the certificate of %s was revoked on %s", c, when(since))
+		return RevokedNoPOE, fmt.Sprintf("the certificate of %s was revoked on %s", c, words.When(since))
 	}
-	return RevokedCANoPOE, fmt.Sprintf("the certificate of the CA %s was revoked on %s", c, when(since))
+	return RevokedCANoPOE, fmt.Sprintf("the certificate of the CA %s was revoked on %s", c, words.When(since))
 }
 
 // judgeStatus is the revocation part of ETSI EN 319 102-1, 5.2.6, for the certificate path[i].
@@ -97,7 +90,7 @@ func (r *run) judgeStatus(s *sheet, path pkix.Path, i int, above caRevocation, t
 	if result.revoked.never() {
 		result.report = fresh[0].report()
 	}
-	s.pass(CheckRevocation, fmt.Sprintf("%s shows that %s was not revoked on %s", fresh[0].Sources[0], c, when(r.bestTime(t.dated))))
+	s.pass(CheckRevocation, fmt.Sprintf("%s shows that %s was not revoked on %s", fresh[0].Sources[0], c, words.When(r.bestTime(t.dated))))
 
 	// ETSI EN 319 102-1, 5.2.5.4, with a freshness of zero.
 	later, lapse := clearing(witnesses, func(w *witness) (deadline, bool) {
@@ -147,13 +140,13 @@ func (r *run) judgeRevocation(s *sheet, c *pkix.Certificate, isLeaf bool, witnes
 		}
 		reason, happened := revocationWords(c, state, w.Since, isLeaf)
 		if state == pkix.Revoked {
-			happened += reasonWords[w.Reason]
+			happened += words.Because(w.Reason)
 		}
 		f := t.tooLate(reason, happened)
 		if state == pkix.OnHold {
 			f.remedy = "a newer status that lifts the suspension, or a trusted timestamp from before it, would settle it"
 		} else if isLeaf && !t.notBefore.Before(w.Since) {
-			f = failure(Revoked, fmt.Sprintf("%s, and the signature is proven to have been made after %s", happened, when(t.notBefore)), newSignature)
+			f = failure(Revoked, fmt.Sprintf("%s, and the signature is proven to have been made after %s", happened, words.When(t.notBefore)), newSignature)
 		}
 		s.fail(CheckRevocation, f)
 	}
@@ -161,7 +154,7 @@ func (r *run) judgeRevocation(s *sheet, c *pkix.Certificate, isLeaf bool, witnes
 }
 
 func (r *run) judgeAfterSigning(s *sheet, c *pkix.Certificate, later []*witness, lapse deadline, t task) {
-	best := when(r.bestTime(t.dated))
+	best := words.When(r.bestTime(t.dated))
 	if later == nil {
 		s.miss(t.afterSigning, CheckAfterSigning, doubt(SigConstraintsFailure,
 			fmt.Sprintf("the policy asks for a status of %s issued at or after %s, and there is none", c, best),
@@ -176,14 +169,14 @@ func (r *run) judgeAfterSigning(s *sheet, c *pkix.Certificate, later []*witness,
 // noStatus says why nothing clears the certificate.
 func (r *run) noStatus(c *pkix.Certificate, witnesses []*witness, setAside []error, t task) *finding {
 	best := r.bestTime(t.dated)
-	f := doubt(TryLater, fmt.Sprintf("nothing shows that %s was unrevoked on %s", c, when(best)),
+	f := doubt(TryLater, fmt.Sprintf("nothing shows that %s was unrevoked on %s", c, words.When(best)),
 		"a CRL or OCSP response that speaks for that time would settle it")
 	var reasons []error
 	for _, w := range witnesses {
 		until := w.freshUntil()
 		switch {
 		case !until.admits(best) || !until.admits(t.alsoAt):
-			reasons = append(reasons, fmt.Errorf("%s ran out on %s", w.Sources[0], when(until.at)))
+			reasons = append(reasons, fmt.Errorf("%s ran out on %s", w.Sources[0], words.When(until.at)))
 		case w.unusable != nil:
 			reasons = append(reasons, w.unusable)
 		case w.worst != nil:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/oid"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -111,7 +112,7 @@ func (s *sheet) adopt(checks []Check) {
 
 func passedWords(signer *pkix.Certificate, report Signature) string {
 	if report.TimeProven {
-		return fmt.Sprintf("signed by %s no later than %s, and unchanged since", signer, when(report.BestSignatureTime))
+		return fmt.Sprintf("signed by %s no later than %s, and unchanged since", signer, words.When(report.BestSignatureTime))
 	}
 	return fmt.Sprintf("signed by %s and unchanged since; no timestamp proves when", signer)
 }
@@ -153,7 +154,7 @@ func (r *run) judgeTimestamps(sh *sheet, self exhibit, stamps []*stamp) {
 	case content.IsZero():
 	case content.Truncate(time.Second).After(best): // ETSI EN 319 102-1, 5.5.4
 		sh.fail(CheckTimestampOrder, doubt(TimestampOrderFailure,
-			fmt.Sprintf("the content timestamp of %s is later than the signature's proven time, %s", when(content), when(best)),
+			fmt.Sprintf("the content timestamp of %s is later than the signature's proven time, %s", words.When(content), words.When(best)),
 			"only the timestamp authorities can say which of them was wrong"))
 	default:
 		sh.pass(CheckTimestampOrder, "no content timestamp is later than the signature's proven time")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/tsa"
 )
@@ -34,7 +35,7 @@ func (s *stamp) String() string {
 	if s.token == nil {
 		return fmt.Sprintf("the %s timestamp", s.kind)
 	}
-	return fmt.Sprintf("the %s timestamp of %s", s.kind, when(s.token.Time))
+	return fmt.Sprintf("the %s timestamp of %s", s.kind, words.When(s.token.Time))
 }
 
 // judgeStamps judges every timestamp of a SignedData, newest first, so that each can keep older
@@ -121,7 +122,7 @@ func (r *run) judgeToken(s *stamp, leafStatus, caStatus Level) {
 		s.report.SignatureOK, s.report.Authority, s.report.Chain = by.intact, identityIfAny(by.certificate), by.links
 		if s.worst == nil {
 			s.report.Qualification = r.qualifyStamp(by.path, token.Time)
-			passed = fmt.Sprintf("%s attests that the data existed on %s", by.certificate, when(token.Time))
+			passed = fmt.Sprintf("%s attests that the data existed on %s", by.certificate, words.When(token.Time))
 		}
 	}
 	s.report.Outcome, s.report.Checks = s.worst.outcome(passed), s.checks
@@ -149,10 +150,10 @@ func (r *run) judgeTokenTime(sh *sheet, token *tsa.Token, authority *pkix.Certif
 	switch {
 	case !authority.ValidAt(token.Time):
 		sh.fail(CheckTimestampTime, doubt(OutOfBoundsNoPOE,
-			fmt.Sprintf("the token is dated %s, when the certificate of %s was not valid", when(token.Time), authority), "only another timestamp would settle it"))
+			fmt.Sprintf("the token is dated %s, when the certificate of %s was not valid", words.When(token.Time), authority), "only another timestamp would settle it"))
 	case token.Time.Truncate(time.Second).After(r.Time):
 		sh.fail(CheckTimestampTime, doubt(SigConstraintsFailure,
-			fmt.Sprintf("the token is dated %s, after the validation time", when(token.Time)), "validating at a later time would settle it"))
+			fmt.Sprintf("the token is dated %s, after the validation time", words.When(token.Time)), "validating at a later time would settle it"))
 	default:
 		sh.pass(CheckTimestampTime, "the token's time lies in the authority's validity, and not after the validation time")
 	}

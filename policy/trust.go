@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
@@ -83,17 +84,17 @@ func (r *run) judgeListing(s *sheet, listed *pkix.Certificate, at time.Time, t t
 		case !known:
 			refusals = append(refusals, fmt.Errorf("the list %s had no entry for it yet", service.List))
 		case !entry.Positive() || !t.anchors.serves(entry):
-			refusals = append(refusals, fmt.Errorf("the list %s gives it as %q, %q since %s", service.List, entry.Type, entry.Status, when(entry.Since)))
+			refusals = append(refusals, fmt.Errorf("the list %s gives it as %q, %q since %s", service.List, entry.Type, entry.Status, words.When(entry.Since)))
 		default:
 			if t.stated.IsZero() {
 				lapse, _ := r.meets(t.made, deadline{service.PositiveUntil(at), false, "the trusted list ceases to vouch for %s", listed})
 				s.lastsUntil(Require, lapse)
 			}
-			s.pass(CheckPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", listed, service.List, entry.Status, when(at)))
+			s.pass(CheckPath, fmt.Sprintf("a valid path leads to %s, which the trusted list %s gives as %q on %s", listed, service.List, entry.Status, words.When(at)))
 			return
 		}
 	}
 	s.fail(CheckPath, doubt(NoCertificateChainFound,
-		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", listed, when(at), aside("set aside", refusals)),
+		fmt.Sprintf("the path leads to %s, for which no trusted list vouches on %s%s", listed, words.When(at), aside("set aside", refusals)),
 		"a trusted timestamp from when one did, or naming it as a trust anchor, would settle it"))
 }

@@ -3,7 +3,6 @@ package policy
 import (
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 )
@@ -94,11 +93,6 @@ func (f *finding) outcome(passed string) Outcome {
 func sentence(clause string) string {
 	first, size := utf8.DecodeRuneInString(clause)
 	return string(unicode.ToUpper(first)) + clause[size:] + "."
-}
-
-// when words a time: the date alone at midnight, else to the second.
-func when(t time.Time) string {
-	return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05 UTC"), " 00:00:00 UTC")
 }
 
 // aside words up to a few errors as a parenthesis.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -107,7 +108,7 @@ func (r *run) judgeSource(w *witness, source pkix.Source, path pkix.Path, above 
 		w.lastsUntil(Require, lapse)
 	} else {
 		w.count(doubt(RevocationOutOfBoundsNoPOE,
-			fmt.Sprintf("%s is signed by %s, whose certificate expired on %s, and nothing proves it older", source, signer[0], when(signer[0].NotAfter)), olderTimestamp))
+			fmt.Sprintf("%s is signed by %s, whose certificate expired on %s, and nothing proves it older", source, signer[0], words.When(signer[0].NotAfter)), olderTimestamp))
 	}
 	if source.Delegated {
 		r.judgeDelegate(w, source, path, above, t)
@@ -135,7 +136,7 @@ func (r *run) judgeDelegate(w *witness, source pkix.Source, path pkix.Path, abov
 			w.lastsUntil(Require, lapse)
 		} else {
 			w.count(doubt(RevocationOutOfBoundsNoPOE,
-				fmt.Sprintf("%s rests on %s, whose certificate expired on %s, and nothing proves it older", source, ca, when(ca.NotAfter)), olderTimestamp))
+				fmt.Sprintf("%s rests on %s, whose certificate expired on %s, and nothing proves it older", source, ca, words.When(ca.NotAfter)), olderTimestamp))
 		}
 	}
 	own := &chain{path: signer}

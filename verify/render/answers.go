@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -47,10 +48,18 @@ func questionsOn(file *verify.File) []question {
 	case remedy != "":
 		return append(questions, ask("What would settle it?", answer{Detail: remedy}))
 	case !file.RenewBefore.IsZero():
-		return append(questions, ask("How long does this hold?", answer{"Until " + when(file.RenewBefore) + ",",
-			"when " + file.RenewCause + ", unless a revocation comes to light. To pass after that, it needs newer evidence or a timely renewal."}))
+		return append(questions, ask("How long does this hold?", lifetime(file)))
 	}
 	return questions
+}
+
+func lifetime(file *verify.File) answer {
+	a := answer{"Until " + words.When(file.RenewBefore) + ",",
+		"when " + file.RenewCause + ", unless a revocation comes to light. To pass after that, it needs newer evidence or a timely renewal."}
+	if leansOutside(file) {
+		a.Detail += " This date rests on evidence from outside the file, so keep that evidence with it."
+	}
+	return a
 }
 
 // splitRemedy parts a message that is no pass into what was found and what would settle it.
@@ -183,7 +192,7 @@ func timeAnswer(s *policy.Signature) answer {
 		}
 	}
 	if !after.IsZero() {
-		a.Detail += " A timestamp on the content shows that it was not signed before " + when(after) + "."
+		a.Detail += " A timestamp on the content shows that it was not signed before " + words.When(after) + "."
 	}
 	return a
 }
@@ -191,21 +200,21 @@ func timeAnswer(s *policy.Signature) answer {
 func latestTime(s *policy.Signature) answer {
 	switch {
 	case s.TimeProven && s.Verdict == policy.Passed:
-		return answer{"No later than " + when(s.BestSignatureTime) + ",", "as a trusted timestamp proves."}
+		return answer{"No later than " + words.When(s.BestSignatureTime) + ",", "as a trusted timestamp proves."}
 	case s.TimeProven:
 		return answer{"Not confirmed.", capital(timeOf(s)) + "."}
 	case s.ClaimedSigningTime.IsZero():
 		return answer{"Not proven.", "No trusted timestamp covers the signature, and it states no time."}
 	}
-	return answer{"Not proven.", "The signature states " + when(s.ClaimedSigningTime) + ", but a signer can state any time, and no trusted timestamp backs it."}
+	return answer{"Not proven.", "The signature states " + words.When(s.ClaimedSigningTime) + ", but a signer can state any time, and no trusted timestamp backs it."}
 }
 
 func onToken(file *verify.File, t *policy.Timestamp) []question {
 	existed := answer{Lead: "Not proven."}
 	if file.Verdict == policy.Passed {
-		existed = answer{"No later than " + when(t.Time) + ".", "A timestamp does not say who made the content."}
+		existed = answer{"No later than " + words.When(t.Time) + ".", "A timestamp does not say who made the content."}
 	} else if !t.Time.IsZero() {
-		existed.Detail = "The timestamp states " + when(t.Time) + "."
+		existed.Detail = "The timestamp states " + words.When(t.Time) + "."
 	}
 	return []question{
 		ask("Is it unchanged?", unchanged(file)),
@@ -221,7 +230,7 @@ func onCertificate(file *verify.File) []question {
 	link := file.Chain[0]
 	return []question{
 		ask("Whose certificate is it?", whoAnswer(&link.Identity, file.Verdict, "certificate")),
-		ask("What period does it state?", answer{Detail: when(link.NotBefore) + " to " + when(link.NotAfter) + "."}),
+		ask("What period does it state?", answer{Detail: words.When(link.NotBefore) + " to " + words.When(link.NotAfter) + "."}),
 		ask("Is it revoked?", answer{Detail: capital(statusOf(link)) + "."}),
 	}
 }

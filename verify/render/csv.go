@@ -100,7 +100,7 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []fact 
 		{"digest_algorithm", s.DigestAlgorithm}, {"signature_algorithm", s.SignatureAlgorithm},
 		{"signed_comments", list(s.SignedComments)}, {"unsigned_comments", list(s.UnsignedComments)}, {"countersignatures", list(counters)},
 		{"warnings", list(warningsIn(file.Checks, s.Checks))},
-		{"renew_before", stamp(file.RenewBefore)}, {"renew_cause", file.RenewCause},
+		{"renew_before", stamp(file.RenewBefore)}, {"renew_cause", renewCause(file)},
 		{"format", string(file.Format)}, {"size", strconv.FormatInt(file.Size, 10)}, {"sha256", file.SHA256},
 		{"content_path", content.Path}, {"content_sha256", content.SHA256},
 		{"validation_time", stamp(t.head.ValidationTime)}, {"policy", t.head.Policy.Name}, {"notes", list(notesOf(&t.head))},

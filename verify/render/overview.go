@@ -52,7 +52,7 @@ func (o *overview) add(file *verify.File, now time.Time) {
 		at--
 	}
 	if at < soonest {
-		o.Renewals = slices.Insert(o.Renewals, at, renewal{visible(file.Path), visible(file.RenewCause), file.RenewBefore})
+		o.Renewals = slices.Insert(o.Renewals, at, renewal{visible(file.Path), visible(renewCause(file)), file.RenewBefore})
 		o.Renewals = o.Renewals[:min(soonest, len(o.Renewals))]
 	}
 }

@@ -64,7 +64,7 @@ func TestText(t *testing.T) {
 		t.Errorf("colour or checks that were not asked for: %q", short)
 	}
 	wantAll(t, rendered(t, Text, report, Options{Verbose: true, Color: true}),
-		": \x1b[1;31mfailed\x1b[0m (HASH_FAILURE)", "container.crc", "revoked since 2025-09-01 (keyCompromise), according to the CRL of Example Issuing CA", "signature timestamp: ")
+		": \x1b[1;31mfailed\x1b[0m (HASH_FAILURE)", "container.crc", "revoked since 2025-09-01 because its key was compromised, according to the CRL of Example Issuing CA", "signature timestamp: ")
 }
 
 func TestAnswersClaimNoMoreThanTheVerdict(t *testing.T) {
@@ -100,6 +100,22 @@ func TestPassWithoutStatusSaysSo(t *testing.T) {
 	}
 	file.Signatures[0].Chain[0].Revocation = policy.Revocation{Status: policy.StatusUnknown}
 	wantAll(t, reliance(file, "").Detail, caveat)
+}
+
+func TestRenewalSaysWhenItRestsOnOutsideEvidence(t *testing.T) {
+	const caveat = "rests on evidence from outside the file"
+	report := reportOn(t, "container/good.png")
+	for _, format := range []Format{Text, HTML, CSV} {
+		wantAll(t, rendered(t, format, report, Options{}), caveat)
+	}
+	for i := range report.Files[0].Evidence {
+		report.Files[0].Evidence[i].Origin = policy.FromFile
+	}
+	for _, format := range []Format{Text, HTML, CSV} {
+		if strings.Contains(rendered(t, format, report, Options{}), caveat) {
+			t.Errorf("%s has the caveat for a file that holds its own evidence", format)
+		}
+	}
 }
 
 func TestPlaceOf(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/plaintext"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -76,7 +77,7 @@ func (w *textReport) Write(file *verify.File) error {
 		w.fileInShort(file)
 	}
 	if !file.RenewBefore.IsZero() {
-		w.say(1, "renew before: %s, when %s", when(file.RenewBefore), file.RenewCause)
+		w.say(1, "renew before: %s, when %s", words.When(file.RenewBefore), renewCause(file))
 	}
 	if hint := hintFor(file, &w.head); hint != "" {
 		w.say(1, "hint: %s", hint)
@@ -189,7 +190,7 @@ func (w *textReport) authority(depth int, t *policy.Timestamp) {
 		w.say(depth, "%s: %s", authority, t.Authority.Subject)
 	}
 	if !t.Time.IsZero() {
-		w.say(depth, "%s: %s", time, when(t.Time))
+		w.say(depth, "%s: %s", time, words.When(t.Time))
 	}
 	w.qualification(depth, t.Qualification)
 }
@@ -200,7 +201,7 @@ func (w *textReport) chain(depth int, chain []policy.Link) {
 	}
 	for i, link := range chain {
 		w.say(depth+1, "%d. %s", i+1, link.Subject)
-		w.say(depth+1, "   valid %s to %s; %s", when(link.NotBefore), when(link.NotAfter), statusOf(link))
+		w.say(depth+1, "   valid %s to %s; %s", words.When(link.NotBefore), words.When(link.NotAfter), statusOf(link))
 	}
 }
 
@@ -221,7 +222,7 @@ func (w *textReport) Close(summary verify.Summary) error {
 		w.say(0, "")
 	}
 	if w.options.Verbose {
-		w.say(0, "validated at %s by %s, under the policy %s", when(w.head.ValidationTime), w.head.Tool, w.head.Policy.Name)
+		w.say(0, "validated at %s by %s, under the policy %s", words.When(w.head.ValidationTime), w.head.Tool, w.head.Policy.Name)
 	}
 	for _, note := range notesOf(&w.head) {
 		w.say(0, "note: %s", note)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
@@ -72,13 +73,13 @@ func draw(chain []policy.Link, moments []moment, now, renewBefore time.Time) tim
 	slices.SortStableFunc(moments, func(a, b moment) int { return a.from.Compare(b.from) })
 	first, last := now, now
 	for i, m := range moments {
-		moments[i].Date, first, last = when(m.from), earliest(first, m.from), latest(last, m.from)
+		moments[i].Date, first, last = words.When(m.from), earliest(first, m.from), latest(last, m.from)
 	}
 	if len(chain) > 0 {
 		c := chain[0]
 		first, last = earliest(first, c.NotBefore), latest(last, earliest(c.NotAfter, last.AddDate(15, 0, 0)))
 		moments = slices.Insert(moments, 0, moment{
-			Kind: "period", Label: "Certificate's period of validity", Date: when(c.NotBefore) + " to " + when(c.NotAfter), from: c.NotBefore, to: c.NotAfter,
+			Kind: "period", Label: "Certificate's period of validity", Date: words.When(c.NotBefore) + " to " + words.When(c.NotAfter), from: c.NotBefore, to: c.NotAfter,
 		})
 	}
 	// In seconds, since a Duration holds under 300 years.

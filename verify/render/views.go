@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -29,7 +30,7 @@ func styleSheet() string { return strings.ReplaceAll(styleFile, "\r", "") }
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"when": when, "figure": figure[int], "figure64": figure[int64], "plural": plural[int], "capital": capital,
+		"when": words.When, "figure": figure[int], "figure64": figure[int64], "plural": plural[int], "capital": capital,
 		"known": known, "words": wordsFor, "reason": func(r policy.Reason) string { return reasons[r] },
 		"name": func(id policy.Identity) string { return nameOf(&id) }, "issuer": issuerOf,
 		"place": placeOf, "time": timeOf, "status": statusOf, "facts": factsOf,

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/pngdsig/pngdsig/internal/words"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -31,11 +31,6 @@ func countOf(summary verify.Summary, verdict policy.Verdict) int {
 	}[verdict]
 }
 
-// when words a time: the date alone at midnight, else to the second.
-func when(t time.Time) string {
-	return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05 UTC"), " 00:00:00 UTC")
-}
-
 // figure sets a number's thousands apart.
 func figure[N int | int64](n N) string {
 	digits := strconv.FormatInt(int64(n), 10)
@@ -56,67 +51,65 @@ func nameOf(id *policy.Identity) string { return cmp.Or(id.Name, id.Subject, "(n
 
 // placeOf says where a signature lies.
 func placeOf(place policy.Place) string {
-	var words string
+	var text string
 	switch {
 	case place.Image > 0:
-		words = fmt.Sprintf("embedded image %d only, layer %d", place.Image, place.Layer)
+		text = fmt.Sprintf("embedded image %d only, layer %d", place.Image, place.Layer)
 	case place.Form == policy.FormDSIG:
-		words = fmt.Sprintf("layer %d", place.Layer)
+		text = fmt.Sprintf("layer %d", place.Layer)
 	default:
-		words = string(place.Form)
+		text = string(place.Form)
 	}
 	if place.Scope == policy.ScopeEmbedded && place.Image == 0 {
-		words += ", over only a part of the content"
+		text += ", over only a part of the content"
 	}
 	if place.Depth > 0 {
-		words += ", inside " + plural(place.Depth, "envelope")
+		text += ", inside " + plural(place.Depth, "envelope")
 	}
-	return words
+	return text
 }
 
 // timeOf says what is known of when a signature was made. A timestamp dates the signature, and
 // so dates the content only where the two belong together.
 func timeOf(s *policy.Signature) string {
-	claimed := "the signer claims " + when(s.ClaimedSigningTime)
+	claimed := "the signer claims " + words.When(s.ClaimedSigningTime)
 	switch {
 	case !s.TimeProven && s.ClaimedSigningTime.IsZero():
 		return "not proven, and the signer claims none"
 	case !s.TimeProven:
 		return "not proven; " + claimed + ", which is no proof"
 	case s.Verdict == policy.Passed:
-		return "no later than " + when(s.BestSignatureTime) + ", proven by a timestamp"
+		return "no later than " + words.When(s.BestSignatureTime) + ", proven by a timestamp"
 	case s.Intact && s.Verdict != policy.Failed:
-		return "a timestamp proves that the signature existed by " + when(s.BestSignatureTime) + ", but not that it is valid"
+		return "a timestamp proves that the signature existed by " + words.When(s.BestSignatureTime) + ", but not that it is valid"
 	}
-	return "a timestamp proves that the signature existed by " + when(s.BestSignatureTime) + ", which proves nothing of this file"
+	return "a timestamp proves that the signature existed by " + words.When(s.BestSignatureTime) + ", which proves nothing of this file"
 }
 
 // statusOf words the revocation status that was used for a certificate.
 func statusOf(link policy.Link) string {
 	r := link.Revocation
-	var words string
+	var text string
 	switch {
 	case link.Anchor:
 		return "a trust anchor, whose status is not checked"
 	case r.Status == policy.StatusNotNeeded:
 		return "no revocation status needed"
 	case r.Status == policy.StatusUnknown:
-		words = "revocation status not known"
+		text = "revocation status not known"
 	case r.Status == pkix.Good:
-		words = "not revoked"
+		text = "not revoked"
 	default:
-		words = stateOf(r.Status)
+		text = stateOf(r.Status)
 	}
 	if !r.RevokedAt.IsZero() {
-		words += " since " + when(r.RevokedAt)
+		text += " since " + words.When(r.RevokedAt)
 	}
-	if r.Reason != "" {
-		words += " (" + r.Reason + ")"
-	}
+	text += words.Because(r.Reason)
 	if r.Source != "" {
-		words += fmt.Sprintf(", according to the %s of %s dated %s", kindOf(string(r.Source)), issuerOf(r.Issuer), when(r.ThisUpdate))
+		text += fmt.Sprintf(", according to the %s of %s dated %s", kindOf(string(r.Source)), issuerOf(r.Issuer), words.When(r.ThisUpdate))
 	}
-	return words
+	return text
 }
 
 func stateOf(state pkix.State) string { return strings.ReplaceAll(string(state), "-", " ") }
@@ -154,7 +147,7 @@ func warningsOf(file *verify.File) []string {
 func notesOf(head *verify.Head) []string {
 	notes := slices.Clone(head.Notes)
 	if head.TimeAssumed {
-		notes = append(notes, "The validation time, "+when(head.ValidationTime)+", was assumed and not read from the clock.")
+		notes = append(notes, "The validation time, "+words.When(head.ValidationTime)+", was assumed and not read from the clock.")
 	}
 	if head.Shard != "" {
 		notes = append(notes, "This is only shard "+head.Shard+" of a larger run.")
@@ -168,6 +161,21 @@ func notesOf(head *verify.Head) []string {
 		}
 	}
 	return notes
+}
+
+// leansOutside reports whether a signed file's pass rests on evidence that the file does not hold.
+func leansOutside(file *verify.File) bool {
+	return len(file.Signatures) > 0 && slices.ContainsFunc(file.Evidence, func(e policy.Evidence) bool {
+		return e.Origin == policy.FromEvidence || e.Origin == policy.FromNetwork
+	})
+}
+
+// renewCause says what happens on the date of renewal, and whether the date is the file's own.
+func renewCause(file *verify.File) string {
+	if file.RenewCause != "" && leansOutside(file) {
+		return file.RenewCause + " (this date rests on evidence from outside the file)"
+	}
+	return file.RenewCause
 }
 
 // A fact is a labelled line.
@@ -184,7 +192,7 @@ func factsOf(s *policy.Signature) []fact {
 		{"Stated place", s.SignerLocation},
 	}
 	if s.TimeProven && !s.ClaimedSigningTime.IsZero() { // Else timeOf gives it.
-		facts = append(facts, fact{"Stated time", when(s.ClaimedSigningTime)})
+		facts = append(facts, fact{"Stated time", words.When(s.ClaimedSigningTime)})
 	}
 	if p := s.SignaturePolicy; p != nil {
 		document := "its document was not confirmed"
