@@ -14,6 +14,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/saved"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -87,9 +88,11 @@ func (e *Earlier) readHead() (found bool, err error) {
 		Files json.RawMessage `json:"files"`
 	}
 	first.Head = &e.Head
-	err = json.Unmarshal(line, &first)
+	err = saved.Decode(line, &first)
 	const opening = `{"schema":"` + verify.Schema
 	switch {
+	case limits.Exceeded(err):
+		return false, err
 	case err == nil && e.Head.Schema == verify.Schema && !e.Head.ValidationTime.IsZero() && first.Files == nil:
 		return true, nil
 	case err != nil && e.torn && strings.HasPrefix(opening, string(line[:min(len(line), len(opening))])):
@@ -107,7 +110,9 @@ func (e *Earlier) Results(take func(*verify.File) error) (*verify.Summary, error
 			verify.File
 			Summary *verify.Summary `json:"summary"`
 		}
-		switch err := json.Unmarshal(text, &line); {
+		switch err := saved.Decode(text, &line); {
+		case limits.Exceeded(err):
+			return nil, e.refuse(fmt.Errorf("line %d: %w", e.number, err))
 		case err != nil && e.torn:
 		case err != nil || line.Summary == nil && line.Verdict == "":
 			return nil, e.refuse(fmt.Errorf("line %d is not a result", e.number))
@@ -117,6 +122,9 @@ func (e *Earlier) Results(take func(*verify.File) error) (*verify.Summary, error
 			}
 			return line.Summary, e.refuse(e.lines.Err())
 		default:
+			if err := saved.Admit(&line.File); err != nil {
+				return nil, e.refuse(fmt.Errorf("line %d: %w", e.number, err))
+			}
 			counted.Add(line.Verdict)
 			if err := take(&line.File); err != nil {
 				return nil, err

@@ -63,6 +63,10 @@ func TestJournal(t *testing.T) {
 		line[0] + line[1] + line[0]:      "line 3 is not a result",
 		line[0] + line[1] + line[3]:      "summary does not fit",
 		string(report) + line[1]:         "summary does not fit",
+
+		line[0] + `{"verdict":"fine"}` + "\n":                           `line 2: "fine" is no verdict`,
+		line[0] + `{"checks":[` + strings.Repeat("{},", 300_000) + "\n": "JSON values",
+		strings.Repeat("[", 200) + "\n":                                 "levels of JSON nesting",
 	} {
 		if _, _, err := readBack(t, []byte(damaged)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

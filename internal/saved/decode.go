@@ -13,8 +13,8 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// decode is json.Unmarshal within the limits: three bytes of JSON can ask for hundreds of memory.
-func decode(encoded []byte, into any) error {
+// Decode is json.Unmarshal within the limits: three bytes of JSON can ask for hundreds of memory.
+func Decode(encoded []byte, into any) error {
 	var items, depth, deepest int
 	inString := false
 	for i := 0; i < len(encoded); i++ {
@@ -38,8 +38,8 @@ func decode(encoded []byte, into any) error {
 	return json.Unmarshal(encoded, into)
 }
 
-// admit refuses what no validation gives as a result, and tidies the rest.
-func admit(file *verify.File) error {
+// Admit refuses what no validation gives as a result, and tidies the rest.
+func Admit(file *verify.File) error {
 	switch file.Verdict {
 	case policy.Passed, policy.Failed, policy.Indeterminate, policy.Unsigned, policy.Error:
 	default:

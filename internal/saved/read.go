@@ -187,14 +187,14 @@ func (r *reader) checkSchema(value json.RawMessage) error {
 // begin gives a part its head, and leaves it open unless the summary is there too.
 func (r *reader) begin(p *part, encoded []byte) error {
 	var probe struct{ Schema json.RawMessage }
-	if err := decode(encoded, &probe); err != nil {
+	if err := Decode(encoded, &probe); err != nil {
 		return err
 	}
 	if err := r.checkSchema(probe.Schema); err != nil {
 		return err
 	}
 	var o opening
-	if err := decode(encoded, &o); err != nil {
+	if err := Decode(encoded, &o); err != nil {
 		return err
 	}
 	if o.ValidationTime.IsZero() {
@@ -245,12 +245,12 @@ func (r *reader) next(into any) (json.RawMessage, error) {
 	if err := r.decoder.Decode(&encoded); err != nil {
 		return nil, err
 	}
-	return encoded, decode(encoded, into)
+	return encoded, Decode(encoded, into)
 }
 
 func (r *reader) result(p *part, file *verify.File) error {
 	r.results++
-	if err := admit(file); err != nil {
+	if err := Admit(file); err != nil {
 		return fmt.Errorf("result %d: %w", r.results, err)
 	}
 	p.summary.Add(file.Verdict)
