@@ -3,9 +3,11 @@ package xmldsig
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
+	"github.com/russellhaering/goxmldsig/etreeutils"
 )
 
 const (
@@ -48,15 +50,38 @@ func (c canonicalisation) apply(n, leftOut Node) ([]byte, error) {
 			}
 		}
 	}
-	canonicaliser := dsig.MakeC14N10RecCanonicalizer()
-	if c.exclusive {
-		canonicaliser = dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList(c.prefixes)
-	}
-	canonical, err := canonicaliser.Canonicalize(detached)
+	canonical, err := c.serialise(detached)
 	if err != nil {
 		return nil, fmt.Errorf("the XML has no canonical form: %.200q", err.Error())
 	}
 	return canonical, nil
+}
+
+func (c canonicalisation) serialise(element *etree.Element) ([]byte, error) {
+	if !c.exclusive {
+		return dsig.MakeC14N10RecCanonicalizer().Canonicalize(element)
+	}
+	if !slices.Contains(strings.Fields(c.prefixes), "#default") {
+		return dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList(c.prefixes).Canonicalize(element)
+	}
+	// Exclusive XML Canonicalization, 3: the default namespace then stays where it is declared.
+	// goxmldsig does not know that token, so its move is undone.
+	declared := map[Node]string{}
+	Node{element}.walk(func(n Node) {
+		if i := slices.IndexFunc(n.element.Attr, func(a etree.Attr) bool { return a.FullKey() == "xmlns" }); i >= 0 {
+			declared[n] = n.element.Attr[i].Value
+		}
+	})
+	if err := etreeutils.TransformExcC14n(element, c.prefixes, false); err != nil {
+		return nil, err
+	}
+	Node{element}.walk(func(n Node) {
+		n.element.RemoveAttr("xmlns")
+		if namespace, found := declared[n]; found {
+			n.element.CreateAttr("xmlns", namespace)
+		}
+	})
+	return canonicalisation{}.serialise(element)
 }
 
 // surroundings returns the processing instructions before and after the root element, which

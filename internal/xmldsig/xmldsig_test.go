@@ -71,6 +71,8 @@ func TestFormsSignedByXMLSec(t *testing.T) {
 	instructions := replace(t, document, openRoot, `<?xml-stylesheet href="a.xsl"?>`+openRoot+"<?inner x?>") + "<?last?>"
 	prefixList := `<ds:Transform Algorithm="` + testlist.Exclusive + `"><InclusiveNamespaces xmlns="` + testlist.Exclusive +
 		`" PrefixList="unused"/></ds:Transform>`
+	withDefault := replace(t, prefixList, `"unused"`, `"#default"`)
+	undeclared := replace(t, document, status, `<unused:a xmlns="urn:other"><b/><unused:c xmlns=""/></unused:a>`+status)
 	for name, c := range map[string]struct {
 		form     testlist.Signature
 		signer   *testpki.Identity
@@ -84,6 +86,8 @@ func TestFormsSignedByXMLSec(t *testing.T) {
 		"inclusive 1.1":       {testlist.Signature{Canonicalisation: inclusive11}, operator, document},
 		"no canonicalisation": {testlist.Signature{Transforms: " "}, operator, document},
 		"prefix list":         {testlist.Signature{Transforms: prefixList}, operator, document},
+		"default in the list": {testlist.Signature{Transforms: withDefault}, operator, undeclared},
+		"default not in it":   {testlist.Signature{Transforms: prefixList}, operator, undeclared},
 		"with comments":       {testlist.Signature{Canonicalisation: testlist.Exclusive + "WithComments"}, operator, replace(t, document, status, "<!--x-->"+status)},
 		"instructions":        {testlist.Signature{}, operator, instructions},
 		"by id":               {testlist.Signature{URI: "#list"}, operator, instructions},
