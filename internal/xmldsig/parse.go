@@ -26,8 +26,16 @@ func Parse(data []byte) (*etree.Document, error) {
 		return nil, err
 	}
 	// Counted on the bytes, because the decoder builds a whole tag before it can be refused.
-	if err := limits.ListMarkup.Check(bytes.Count(text, []byte("<")) + bytes.Count(text, []byte("="))); err != nil {
+	markup := bytes.Count(text, []byte("<")) + bytes.Count(text, []byte("="))
+	if err := limits.ListMarkup.Check(markup); err != nil {
 		return nil, err
+	}
+	// A large document gets a trial first, so that a refusal near its end does not cost the whole tree.
+	if markup > limits.ListMarkup.Max/4 {
+		trial := builder{open: []level{{}}, isTrial: true}
+		if err := trial.build(text); err != nil {
+			return nil, err
+		}
 	}
 	document := etree.NewDocument()
 	b := builder{open: []level{{element: &document.Element}}}
@@ -40,21 +48,29 @@ func Parse(data []byte) (*etree.Document, error) {
 // decode returns the document in UTF-8 (XML 1.0, F.1), with its line ends normalised (2.11).
 // The bytes decide, not the declaration, which an editor leaves as it was.
 func decode(data []byte) ([]byte, error) {
-	encoding := unicode.UTF8BOM
-	switch string(data[:min(2, len(data))]) {
-	case "\xff\xfe", "<\x00":
-		encoding = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case "\xfe\xff", "\x00<":
-		encoding = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	text, err := encoding.NewDecoder().Bytes(data)
+	text, err := asUTF8(data)
 	if err != nil {
 		return nil, fmt.Errorf("unreadable text: %w", err)
 	}
 	if !bytes.HasPrefix(bytes.TrimLeft(text, whitespace), []byte("<")) {
 		return nil, errors.New("not an XML document")
 	}
-	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), nil
+	for _, lineEnd := range [][]byte{[]byte("\r\n"), []byte("\r")} {
+		if bytes.Contains(text, lineEnd) { // ReplaceAll copies even where it finds nothing.
+			text = bytes.ReplaceAll(text, lineEnd, []byte("\n"))
+		}
+	}
+	return text, nil
+}
+
+func asUTF8(data []byte) ([]byte, error) {
+	switch string(data[:min(2, len(data))]) {
+	case "\xff\xfe", "<\x00":
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
+	case "\xfe\xff", "\x00<":
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
+	}
+	return bytes.TrimPrefix(data, []byte("\ufeff")), nil // The XML decoder refuses text that is not UTF-8.
 }
 
 const whitespace = " \t\r\n"
@@ -66,6 +82,7 @@ type builder struct {
 	text    []byte  // read, but not yet in the tree
 	weight  int
 	hasRoot bool
+	isTrial bool // it checks everything and keeps nothing
 }
 
 type level struct {
@@ -127,14 +144,18 @@ func (b *builder) add(token xml.Token, raw []byte) error {
 
 func (b *builder) flushText() {
 	if len(b.text) > 0 {
-		b.top().element.CreateText(string(b.text))
+		if !b.isTrial {
+			b.top().element.CreateText(string(b.text))
+		}
 		b.text, b.weight = b.text[:0], b.weight+len(b.open)
 	}
 }
 
 func (b *builder) attach(node etree.Token) {
 	b.flushText()
-	b.top().element.AddChild(node)
+	if !b.isTrial {
+		b.top().element.AddChild(node)
+	}
 	b.weight += len(b.open)
 }
 

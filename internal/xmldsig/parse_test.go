@@ -12,14 +12,15 @@ import (
 
 func TestMalformed(t *testing.T) {
 	for text, want := range map[string]string{
-		"":           "not an XML document",
-		"%PDF-1.7":   "not an XML document",
-		"<!-- x -->": "cut off",
-		"<a><b>":     "cut off",
-		"<a></b>":    "matches no start tag",
-		"<a/></a>":   "matches no start tag",
-		"<a/>x":      "outside the root",
-		"<a>&e;</a>": "malformed XML",
+		"":            "not an XML document",
+		"%PDF-1.7":    "not an XML document",
+		"<!-- x -->":  "cut off",
+		"<a><b>":      "cut off",
+		"<a></b>":     "matches no start tag",
+		"<a/></a>":    "matches no start tag",
+		"<a/>x":       "outside the root",
+		"<a>\xe9</a>": "invalid UTF-8",
+		"<a>&e;</a>":  "malformed XML",
 		`<!DOCTYPE a [<!ENTITY e "granted">]><a>&e;</a>`: "DTD",
 		`<!DOCTYPE a SYSTEM "a.dtd"><a/>`:                "DTD",
 		`<a><!ENTITY e "x"></a>`:                         "DTD",
@@ -67,6 +68,17 @@ func TestLimits(t *testing.T) {
 		if _, _, err := Verify([]byte(build(limit.Max+1)), nil); !errors.Is(err, limit) {
 			t.Errorf("past the limit on %s: %v", limit.What, err)
 		}
+	}
+}
+
+func TestLargeDocumentIsWholeAfterItsTrial(t *testing.T) {
+	n := limits.ListMarkup.Max / 2
+	parsed, err := Parse([]byte(nested(1, strings.Repeat("<b/>", n)+"end")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if root := Root(parsed); len(root.Children()) != n || root.Text() != "end" {
+		t.Errorf("%d children, text %q", len(root.Children()), root.Text())
 	}
 }
 
