@@ -68,8 +68,8 @@ func (c canonicalisation) serialise(element *etree.Element) ([]byte, error) {
 	// goxmldsig does not know that token, so its move is undone.
 	declared := map[Node]string{}
 	Node{element}.walk(func(n Node) {
-		if i := slices.IndexFunc(n.element.Attr, func(a etree.Attr) bool { return a.FullKey() == "xmlns" }); i >= 0 {
-			declared[n] = n.element.Attr[i].Value
+		if namespace, found := n.rawAttribute("xmlns"); found {
+			declared[n] = namespace
 		}
 	})
 	if err := etreeutils.TransformExcC14n(element, c.prefixes, false); err != nil {

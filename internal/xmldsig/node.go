@@ -59,13 +59,18 @@ func (n Node) One(namespace string, path ...string) Node {
 
 // Attribute returns the value of the attribute with the name, which includes any prefix.
 func (n Node) Attribute(name string) string {
+	value, _ := n.rawAttribute(name)
+	return strings.TrimSpace(value)
+}
+
+func (n Node) rawAttribute(name string) (value string, found bool) {
 	if !n.Exists() {
-		return ""
+		return "", false
 	}
 	if i := slices.IndexFunc(n.element.Attr, func(a etree.Attr) bool { return a.FullKey() == name }); i >= 0 {
-		return strings.TrimSpace(n.element.Attr[i].Value)
+		return n.element.Attr[i].Value, true
 	}
-	return ""
+	return "", false
 }
 
 // Text returns all the text directly within n, trimmed, with each run of white space as one space.

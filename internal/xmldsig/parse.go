@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/beevik/etree"
-	"golang.org/x/text/encoding/unicode"
 
+	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
@@ -48,10 +48,7 @@ func Parse(data []byte) (*etree.Document, error) {
 // decode returns the document in UTF-8 (XML 1.0, F.1), with its line ends normalised (2.11).
 // The bytes decide, not the declaration, which an editor leaves as it was.
 func decode(data []byte) ([]byte, error) {
-	text, err := asUTF8(data)
-	if err != nil {
-		return nil, fmt.Errorf("unreadable text: %w", err)
-	}
+	text := armor.Text(data) // The XML decoder refuses what is still not UTF-8.
 	if !bytes.HasPrefix(bytes.TrimLeft(text, whitespace), []byte("<")) {
 		return nil, errors.New("not an XML document")
 	}
@@ -61,16 +58,6 @@ func decode(data []byte) ([]byte, error) {
 		}
 	}
 	return text, nil
-}
-
-func asUTF8(data []byte) ([]byte, error) {
-	switch string(data[:min(2, len(data))]) {
-	case "\xff\xfe", "<\x00":
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case "\xfe\xff", "\x00<":
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	}
-	return bytes.TrimPrefix(data, []byte("\ufeff")), nil // The XML decoder refuses text that is not UTF-8.
 }
 
 const whitespace = " \t\r\n"
