@@ -11,6 +11,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/pngdsig/pngdsig/internal/scratch"
 	"github.com/pngdsig/pngdsig/internal/sidehash"
 )
 
@@ -102,7 +103,7 @@ func (s *source) rewind() (err error) {
 func (s *source) close() {
 	if s.spool != nil && s.spool.file != nil {
 		_ = s.spool.file.Close() // Only a scratch copy is lost.
-		_ = os.Remove(s.spool.file.Name())
+		_ = scratch.Remove(s.spool.file.Name())
 	}
 }
 
@@ -121,7 +122,8 @@ func (s *spool) Write(p []byte) (int, error) {
 	}
 	if s.file == nil && s.err == nil {
 		if s.file, s.err = os.CreateTemp("", "pngdsig-*"); s.err == nil {
-			_ = os.Remove(s.file.Name()) // Where the system allows it, even a killed run leaves nothing.
+			scratch.Track(s.file.Name())
+			_ = scratch.Remove(s.file.Name()) // Where the system allows it, even a killed run leaves nothing.
 		}
 	}
 	if s.err == nil {
