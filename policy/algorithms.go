@@ -74,3 +74,23 @@ func (r *run) judgeAlgorithms(results *checkResults, o validationObject, what Wo
 		results.miss(level, CheckAlgorithms, doubt(CryptoConstraintsFailureNoPOE, msg.TimePastSunset(what, sunset.wording(), sunset.Date), msg.RemedyTimestampBeforeSunset))
 	}
 }
+
+// A tie is a digest by which a token covers something that lies outside it.
+type tie struct {
+	object validationObject
+	digest pkix.Digest
+}
+
+// judgeTies demands that what a digest ties to the token is known from before that digest's sunset,
+// since afterwards other bytes could be made to fit (ETSI EN 319 102-1, 5.6.2.3.4; RFC 4998, 5.2).
+func (r *run) judgeTies(results *checkResults, ties []tie) {
+	for _, t := range ties {
+		var found checkResults
+		r.judgeAlgorithms(&found, t.object, msg.NounCoveredData, nil, t.digest)
+		if results.clean(CheckAlgorithms) {
+			results.checks = append(results.checks, found.checks...)
+		}
+		results.count(found.worst)
+		results.lastsUntil(Require, found.lapse)
+	}
+}

@@ -21,7 +21,7 @@ const (
 // uncheckedTSA returns a trusted authority for which there is no status.
 func (w *world) uncheckedTSA() *tp.Identity { return w.Root.CA(tp.Cert{}).TSA(tp.Cert{}) }
 
-func (w *world) stampedBy(authority *tp.Identity, y int) *tp.SignerInfo {
+func (w *world) timestampedBy(authority *tp.Identity, y int) *tp.SignerInfo {
 	s := w.sign(tp.Signer{})
 	s.Timestamp(authority.At(year(y)))
 	return s
@@ -39,7 +39,7 @@ func TestUncheckedAuthority(t *testing.T) {
 	play(t, []scenario{
 		{"past an expiry", caveat, func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
-			w.stampedBy(w.uncheckedTSA(), 2019)
+			w.timestampedBy(w.uncheckedTSA(), 2019)
 		}},
 		{"past a sunset", caveat, func(w *world) { w.sign(tp.Signer{Hash: crypto.SHA1}).Timestamp(w.uncheckedTSA().At(year(2008))) }},
 		{"past an expiry, from an outer seal", caveat, func(w *world) {
@@ -49,43 +49,43 @@ func TestUncheckedAuthority(t *testing.T) {
 		}},
 		{"where the policy demands a timestamp", caveat, func(w *world) {
 			w.rules.Timestamps.Trusted = Require
-			w.stampedBy(w.uncheckedTSA(), 2019)
+			w.timestampedBy(w.uncheckedTSA(), 2019)
 		}},
-		{"against a revocation", revoked, afterRevocation(func(w *world) { w.stampedBy(w.uncheckedTSA(), 2019) })},
+		{"against a revocation", revoked, afterRevocation(func(w *world) { w.timestampedBy(w.uncheckedTSA(), 2019) })},
 		{"whose CA alone has no status", revoked, afterRevocation(func(w *world) {
 			root := tp.Root(tp.Cert{})
 			ca := root.CA(tp.Cert{})
 			w.anchors = append(w.anchors, root)
 			w.give(ca.CRL(tp.CRL{}))
-			w.stampedBy(ca.TSA(tp.Cert{}), 2019)
+			w.timestampedBy(ca.TSA(tp.Cert{}), 2019)
 		})},
 		{"whose status is stale", revoked, afterRevocation(func(w *world) {
 			authority := w.uncheckedTSA()
 			w.give(authority.Issuer.CRL(tp.CRL{ThisUpdate: year(2019), NextUpdate: year(2020)}))
-			w.stampedBy(authority, 2019)
+			w.timestampedBy(authority, 2019)
 		})},
 		{"firm until its status runs out", provenIn(2019, 2028), afterRevocation(func(w *world) {
 			authority := w.uncheckedTSA()
 			w.give(authority.Issuer.CRL(tp.CRL{ThisUpdate: year(2025), NextUpdate: year(2028)}))
-			w.stampedBy(authority, 2019)
+			w.timestampedBy(authority, 2019)
 		})},
 		{"from an outer seal", revoked, afterRevocation(func(w *world) {
 			w.outer = tp.Sign(document, w.CA.Signer(tp.Cert{}), tp.Signer{})
 			w.outer.Signers[0].Timestamp(w.uncheckedTSA().At(year(2019)))
 		})},
 		{"keeping a checked token alive", revoked, afterRevocation(func(w *world) {
-			w.stampedBy(w.Root.TSA(tp.Cert{NotAfter: year(2022)}), 2019).Archive(w.uncheckedTSA().At(year(2021)), tp.IndexV3)
+			w.timestampedBy(w.Root.TSA(tp.Cert{NotAfter: year(2022)}), 2019).Archive(w.uncheckedTSA().At(year(2021)), tp.IndexV3)
 		})},
 		{"beside a later checked token", provenIn(2018, 0), afterRevocation(func(w *world) {
-			w.stampedBy(w.uncheckedTSA(), 2018).Timestamp(w.TSA.At(year(2019)))
+			w.timestampedBy(w.uncheckedTSA(), 2018).Timestamp(w.TSA.At(year(2019)))
 		})},
 		{"under a policy that waives its status", provenIn(2019, 0), afterRevocation(func(w *world) {
 			w.rules.Revocation.Timestamps = Ignore
-			w.stampedBy(w.uncheckedTSA(), 2019)
+			w.timestampedBy(w.uncheckedTSA(), 2019)
 		})},
 		{"against a hold", doubted(TryLater, "suspended"), func(w *world) {
 			w.revoke(w.Signer, 2020, tp.CertificateHold)
-			w.stampedBy(w.uncheckedTSA(), 2019)
+			w.timestampedBy(w.uncheckedTSA(), 2019)
 		}},
 		{"against a CA's revocation", doubted(RevokedCANoPOE, ""), func(w *world) {
 			w.revoke(w.CA, 2020, tp.CACompromise)
@@ -94,7 +94,7 @@ func TestUncheckedAuthority(t *testing.T) {
 		{"before the certificate began", doubted(OutOfBoundsNoPOE, "has no status"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotBefore: year(2020)})
 			w.caCRL.ThisUpdate = year(2021)
-			w.stampedBy(w.uncheckedTSA(), 2019)
+			w.timestampedBy(w.uncheckedTSA(), 2019)
 		}},
 		{"over the content, after a revocation", doubted(RevokedNoPOE, ""), afterRevocation(func(w *world) {
 			w.sign(tp.Signer{}).ContentTimestamp(w.uncheckedTSA().At(year(2021)))
@@ -104,7 +104,7 @@ func TestUncheckedAuthority(t *testing.T) {
 
 func TestNoCaveatWhereNothingRestsOnTheToken(t *testing.T) {
 	w := newWorld(t)
-	w.stampedBy(w.uncheckedTSA(), 2019)
+	w.timestampedBy(w.uncheckedTSA(), 2019)
 	result, _ := w.judge(year(2026))
 	if result.Verdict != Passed || result.Signatures[0].UncheckedAuthority || strings.Contains(result.Message, "unchecked") {
 		t.Errorf("%s: %s", result.Verdict, result.Message)
@@ -126,24 +126,24 @@ func TestAuthorityPurposes(t *testing.T) {
 	}
 	play(t, []scenario{
 		{"not critical", tolerated("not marked critical"), func(w *world) {
-			w.stampedBy(w.Root.TSA(tp.Cert{Extensions: [][]byte{tp.Ext(extKeyUsage, tp.Seq(tp.OID(timeStamping)))}}), 2019)
+			w.timestampedBy(w.Root.TSA(tp.Cert{Extensions: [][]byte{tp.Ext(extKeyUsage, tp.Seq(tp.OID(timeStamping)))}}), 2019)
 		}},
-		{"mixed", worthless("other purposes"), func(w *world) { w.stampedBy(w.Root.TSA(mixed), 2019) }},
+		{"mixed", worthless("other purposes"), func(w *world) { w.timestampedBy(w.Root.TSA(mixed), 2019) }},
 		{"mixed, and an anchor", tolerated("other purposes"), func(w *world) {
 			w.anchors = append(w.anchors, w.Root.TSA(mixed))
-			w.stampedBy(w.anchors[1], 2019)
+			w.timestampedBy(w.anchors[1], 2019)
 		}},
 		{"mixed, and listed", tolerated("other purposes"), func(w *world) {
 			authority := w.Root.TSA(mixed)
 			w.list(testlist.CA(w.CA), testlist.TSA(authority))
-			w.stampedBy(authority, 2019)
+			w.timestampedBy(authority, 2019)
 		}},
 		{"the signer, though an anchor", worthless("its own signature"), func(w *world) {
 			w.Signer = w.CA.Signer(mixed)
 			w.anchors = append(w.anchors, w.Signer)
-			w.stampedBy(w.Signer, 2019)
+			w.timestampedBy(w.Signer, 2019)
 		}},
-		{"the signer's key in another certificate", worthless("its own signature"), func(w *world) { w.stampedBy(twin(w), 2019) }},
+		{"the signer's key in another certificate", worthless("its own signature"), func(w *world) { w.timestampedBy(twin(w), 2019) }},
 		{"the signer's key on an outer seal", provenIn(2026, 0), func(w *world) {
 			w.outer = tp.Sign(document, w.CA.Signer(tp.Cert{}), tp.Signer{})
 			w.outer.Signers[0].Timestamp(twin(w).At(year(2019)))
@@ -153,10 +153,10 @@ func TestAuthorityPurposes(t *testing.T) {
 
 func TestRevokedAuthority(t *testing.T) {
 	lost := expectation{verdict: Passed, warns: CheckTimestampTrusted, says: "was revoked", best: 2026}
-	revokedFor := func(reason tp.Reason, stamped int) func(*world) {
+	revokedFor := func(reason tp.Reason, timestamped int) func(*world) {
 		return func(w *world) {
 			w.revoke(w.TSA, 2020, reason)
-			w.stamped(stamped)
+			w.timestamped(timestamped)
 		}
 	}
 	listed := func(build func(*world)) func(*world) {
@@ -192,7 +192,7 @@ func TestRevokedAuthority(t *testing.T) {
 		{"listed, and revoked by a namesake of its issuer", provenIn(2019, 0), listed(func(w *world) {
 			namesake := tp.Root(tp.Cert{Subject: w.Root.Subject})
 			w.give(namesake.DER, namesake.CRL(tp.CRL{Entries: []tp.Entry{w.TSA.Revoked(year(2020), tp.KeyCompromise)}}))
-			w.stamped(2019)
+			w.timestamped(2019)
 		})},
 		{"a listed CA that its root revoked", doubted(RevokedCANoPOE, ""), listed(func(w *world) { w.revoke(w.CA, 2020, tp.CACompromise) })},
 	})
@@ -204,7 +204,7 @@ func TestListedAuthorityIsDueAtItsEnd(t *testing.T) {
 		authority := w.Root.TSA(tp.Cert{NotAfter: year(end)})
 		w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
 		w.list(testlist.CA(w.CA), testlist.TSA(authority))
-		w.stampedBy(authority, 2019)
+		w.timestampedBy(authority, 2019)
 		if result, _ := w.judge(year(2026)); result.Verdict != Passed || !result.RenewBefore.Equal(year(end)) {
 			t.Errorf("renew before %s, want %d: %s", result.RenewBefore, end, result.Message)
 		}
@@ -214,7 +214,7 @@ func TestListedAuthorityIsDueAtItsEnd(t *testing.T) {
 func TestAuthorityBelowListedCAIsNotQualified(t *testing.T) {
 	w := newWorld(t)
 	w.list(testlist.CA(w.CA))
-	w.stampedBy(w.CA.TSA(tp.Cert{}), 2020)
+	w.timestampedBy(w.CA.TSA(tp.Cert{}), 2020)
 	result, _ := w.judge(year(2026))
 	if got := result.Signatures[0].Timestamps[0]; got.Verdict != Passed || got.Qualification.Level != trustlist.Timestamp {
 		t.Errorf("%s, %+v", got.Message, got.Qualification)

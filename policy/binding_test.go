@@ -122,7 +122,7 @@ func TestLongTermLevels(t *testing.T) {
 	holding := func(crls func(*world) [][]byte) func(*world) {
 		return func(w *world) {
 			w.rules.Signatures.MinLevel = cades.LevelBLT
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.sd.Add(tp.Evidence{CRLs: crls(w)})
 		}
 	}
@@ -136,16 +136,16 @@ func TestLongTermLevels(t *testing.T) {
 		{"only the CA's status", tooLow, holding(func(w *world) [][]byte { return [][]byte{w.Root.CRL(tp.CRL{})} })},
 		{"archived without a status", tooLow, func(w *world) {
 			w.rules.Signatures.MinLevel = cades.LevelBLT
-			w.stamped(2020).Archive(w.TSA.At(year(2021)), tp.IndexV3)
+			w.timestamped(2020).Archive(w.TSA.At(year(2021)), tp.IndexV3)
 		}},
 		{"archived in the older way without a status", tooLow, func(w *world) {
 			w.rules.Signatures.MinLevel = cades.LevelBLT
-			w.stamped(2020).ArchiveV2(w.TSA.At(year(2021)), tp.Wrapped)
+			w.timestamped(2020).ArchiveV2(w.TSA.At(year(2021)), tp.Wrapped)
 		}},
 		{"a path that needs none", passes, func(w *world) {
 			w.Signer = w.Root.Signer(tp.Cert{Extensions: [][]byte{tp.Ext("2.5.29.56", tp.Null())}})
 			w.rules.Signatures.MinLevel = cades.LevelBLTA
-			w.stamped(2020).Archive(w.TSA.At(year(2021)), tp.IndexV3)
+			w.timestamped(2020).Archive(w.TSA.At(year(2021)), tp.IndexV3)
 		}},
 	})
 }

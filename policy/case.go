@@ -11,7 +11,7 @@ import (
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
-// A Case is the facts of one file: its seals and stamps, or a certificate.
+// A Case is the facts of one file: its seals and time assertions, or a certificate.
 //
 // A *cades.Content stands for one run of bytes, so that all which is over the same bytes, or lies
 // within them, must name the same one.
@@ -20,8 +20,8 @@ type Case struct {
 	Checks []Check
 	Seals  []*Seal  // each after those that cover it
 	Stamps []*Stamp // in any order
-	// Documents are the contents that the verdict is about. Each needs a signature or a stamp that passes.
-	// Where there are none and nobody signed, they are all that the stamps cover.
+	// Documents are the contents that the verdict is about. Each needs a signature or a time assertion that passes.
+	// Where there are none and nobody signed, they are all that the time assertions cover.
 	Documents []*cades.Content
 	// Members are the data entries, where the file is a container.
 	Members []Member
@@ -61,8 +61,8 @@ type Named struct {
 	Digest  pkix.Digest
 }
 
-// A Stamp dates contents, and belongs to no signer. It is one of a Token, a Record and an Envelope.
-// With none of them it could not be read, and its Faults say why.
+// A Stamp is a time assertion: it dates contents, and belongs to no signer. It is one of a Token, a Record
+// and an Envelope. With none of them it could not be read, and its Faults say why.
 type Stamp struct {
 	Name     string // of its file or entry, if that is not the file under judgement
 	Token    *tsa.Token
@@ -75,17 +75,17 @@ type Stamp struct {
 	// know the digests that this takes, and is nil where it is not at hand. An Envelope has hashed its own.
 	Over   []*cades.Content
 	Names  []Named          // what Over names, where that is a manifest
-	Within []*cades.Content // every content whose bytes hold all of the stamp
+	Within []*cades.Content // every content whose bytes hold all of the time assertion
 	Faults []Check          // failed checks that break it, and that are not among the Case's
 }
 
 // items returns the file's validation data, and an error if the file holds too much of anything.
-func (c *Case) items(stamps []*stamp) ([]cades.Item, error) {
+func (c *Case) items(assertions []*timeAssertion) ([]cades.Item, error) {
 	var items []cades.Item
 	var signers, countersigners, timestamps, statuses, claims int
-	for _, s := range stamps {
-		items = append(items, s.holdings().Items...)
-		timestamps += len(s.links)
+	for _, a := range assertions {
+		items = append(items, a.holdings().Items...)
+		timestamps += len(a.links)
 	}
 	for _, seal := range c.Seals {
 		items = append(items, seal.Carried...)

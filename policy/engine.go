@@ -77,7 +77,7 @@ type run struct {
 	*poeSet
 	engine       *Engine
 	facts        *Case
-	stamps       []*stamp
+	assertions   []*timeAssertion
 	within       map[*Seal][]*cades.Content // the bytes that hold each seal
 	validator    *pkix.Validator
 	pools        []*pkix.Pool
@@ -104,7 +104,7 @@ func (e *Engine) newRun(facts *Case, dated *datedEvidence) *run {
 // Judge applies the policy to the facts. It also returns what more evidence could change.
 func (e *Engine) Judge(facts *Case) (Result, []Want) {
 	r := e.newRun(facts, e.dated())
-	r.gatherStamps()
+	r.gatherAssertions()
 	if err := r.gatherEvidence(); err != nil {
 		return RefusalOf(msg.VerdictRefused(msg.Of(err))), nil
 	}
@@ -121,7 +121,7 @@ func (e *Engine) Judge(facts *Case) (Result, []Want) {
 
 // gatherEvidence pools what any layer, attribute or token of the file holds.
 func (r *run) gatherEvidence() error {
-	items, err := r.facts.items(r.stamps)
+	items, err := r.facts.items(r.assertions)
 	if err != nil {
 		return err
 	}

@@ -34,11 +34,11 @@ type Cover struct {
 	Verdict Verdict `json:"verdict"`
 }
 
-// A claim is that of a signature or a stamp to cover some entries.
+// A claim is that of a signature or a time assertion to cover some entries.
 type claim struct {
 	Cover
 	intact    bool
-	signature *Signature // nil for a stamp
+	signature *Signature // nil for a time assertion
 	entries   int
 }
 
@@ -72,8 +72,8 @@ func (r *run) claimsOn(signatures []Signature) (all []*claim, on map[*cades.Cont
 		}
 		next += count
 	}
-	for _, s := range r.stampsOf(nil) {
-		enter(claimOfStamp(s), s.contents())
+	for _, a := range r.assertionsOf(nil) {
+		enter(claimOfAssertion(a), a.contents())
 	}
 	return all, on
 }
@@ -86,10 +86,10 @@ func claimOfSignature(s *Signature) *claim {
 	return c
 }
 
-func claimOfStamp(s *stamp) *claim {
-	verifies := len(s.tokens) > 0 &&
-		!slices.ContainsFunc(s.tokens, func(ts *timestampToken) bool { return !ts.report.ImprintOK || !ts.report.SignatureOK })
-	return &claim{Cover: Cover{Entry: s.Name, Verdict: s.worst.outcome(Wording{}).Verdict}, intact: verifies}
+func claimOfAssertion(a *timeAssertion) *claim {
+	verifies := len(a.tokens) > 0 &&
+		!slices.ContainsFunc(a.tokens, func(ts *timestampToken) bool { return !ts.report.ImprintOK || !ts.report.SignatureOK })
+	return &claim{Cover: Cover{Entry: a.Name, Verdict: a.worst.outcome(Wording{}).Verdict}, intact: verifies}
 }
 
 // judgeEntries lists the entries, and demands that each is covered as the container claims to be

@@ -168,3 +168,55 @@ func (set *poeSet) bestTime(o validationObject) time.Time {
 
 // firmTime is bestTime by firm proof alone, which a failure or a revocation calls for.
 func (set *poeSet) firmTime(o validationObject) time.Time { return set.bestInterval(o, firm).latest() }
+
+// recordBytes enters proofs for contents, and so for whatever lies within them.
+func (set *poeSet) recordBytes(contents []*cades.Content, proofs []proof) {
+	for _, content := range contents {
+		if content != nil {
+			set.add(poeKey{bytes: content}, proofs)
+		}
+	}
+}
+
+func (set *poeSet) proofsOfAny(contents []*cades.Content) (proofs []proof) {
+	for _, content := range contents {
+		for _, p := range set.proofs[poeKey{bytes: content}] {
+			proofs = withProof(proofs, p)
+		}
+	}
+	return proofs
+}
+
+// recordContainers gives a seal the proofs of the bytes that hold it, and of the records inside it.
+func (r *run) recordContainers(seal *Seal) {
+	if seal.Data == nil {
+		return
+	}
+	r.recordHoldings(seal, r.markOverContent(seal, r.proofsOfAny(r.within[seal]), seal.Form != FormDetached))
+	for _, a := range r.assertions {
+		if a.seal == seal {
+			// It covers the SignedData alone (ETSI TS 119 122-3, 5.2), and so nothing that is Carried.
+			proofs := r.markOverContent(seal, r.proofsOfAny([]*cades.Content{a.signed}), len(a.Over) > 1)
+			r.record(cades.Coverage{Holdings: seal.Data.Holdings()}, proofs)
+		}
+	}
+}
+
+// markOverContent says which proofs of a seal date its content: all, where what they are over includes
+// it, and otherwise those that are the content's too.
+func (r *run) markOverContent(seal *Seal, proofs []proof, included bool) []proof {
+	for i, p := range proofs {
+		proofs[i].overContent = included ||
+			slices.ContainsFunc(r.proofs[poeKey{bytes: seal.Content}], func(q proof) bool { return q.interval == p.interval })
+	}
+	return proofs
+}
+
+// recordHoldings gives proofs to all that a readable seal holds.
+func (r *run) recordHoldings(seal *Seal, proofs []proof) {
+	if len(proofs) == 0 {
+		return
+	}
+	r.record(cades.Coverage{Holdings: seal.Data.Holdings()}, proofs)
+	r.record(cades.Coverage{Holdings: cades.Holdings{Items: seal.Carried}}, proofs)
+}

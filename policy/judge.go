@@ -32,24 +32,24 @@ func (r *run) judgeFile() Result {
 
 // judgeContents returns the words for a pass, or nothing if nothing over the whole file passed.
 func (r *run) judgeContents(results *checkResults, result *Result) Wording {
-	r.judgeStamps()
-	stamps := r.stampsOf(nil)
-	result.listStamps(stamps)
+	r.judgeAssertions()
+	assertions := r.assertionsOf(nil)
+	result.listAssertions(assertions)
 	all, vouched := r.judgeSeals(result)
 	signed := r.facts.isSigned()
-	if !signed && len(stamps) > 0 {
+	if !signed && len(assertions) > 0 {
 		for _, s := range all {
-			results.count(s.checkResults.worst.among(s, len(all)+len(stamps)))
+			results.count(s.checkResults.worst.among(s, len(all)+len(assertions)))
 			results.lastsUntil(Require, s.checkResults.lapse)
 		}
-		return r.judgeStampsAlone(results, result, stamps)
+		return r.judgeAssertionsAlone(results, result, assertions)
 	}
 	passed := r.countSignatures(results, all, signed)
-	r.judgeBesideSignature(results, stamps)
-	explainLostStamps(results, stamps)
+	r.judgeBesideSignature(results, assertions)
+	explainLostAssertions(results, assertions)
 	if results.worst == nil && !passed.IsZero() {
 		unsigned := slices.DeleteFunc(slices.Clone(r.facts.Documents), func(c *cades.Content) bool { return vouched[c] })
-		r.judgeDocuments(results, unsigned, stamps)
+		r.judgeDocuments(results, unsigned, assertions)
 	}
 	return passed
 }

@@ -40,7 +40,7 @@ func TestListKeepsKnownRevocations(t *testing.T) {
 			w.give(middle.DER, middle.CRL(tp.CRL{}))
 			w.revoke(middle, 2018, reason)
 			w.revoke(w.Signer, 2020, tp.KeyCompromise)
-			w.stampedBy(authority, 2019)
+			w.timestampedBy(authority, 2019)
 		}
 	}
 	play(t, []scenario{
@@ -107,7 +107,7 @@ func TestStolenKeyUnderAnotherCertificate(t *testing.T) {
 			w.give(twin.DER)
 			w.revoke(twin, 2018, tp.KeyCompromise)
 			w.revoke(w.Signer, 2020, tp.KeyCompromise)
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a signer, who is not accused", doubted(RevokedNoPOE, "certificate for the same key"), func(w *world) {
 			twin := w.CA.Reissue(w.Signer, tp.Cert{})
@@ -119,7 +119,7 @@ func TestStolenKeyUnderAnotherCertificate(t *testing.T) {
 			twin := w.CA.Reissue(w.Signer, tp.Cert{})
 			w.give(twin.DER)
 			w.revoke(twin, 2018, tp.KeyCompromise)
-			w.stamped(2017)
+			w.timestamped(2017)
 		}},
 		{"certified and revoked by a stranger", passes, func(w *world) {
 			stranger := tp.Root(tp.Cert{})
@@ -156,7 +156,7 @@ func TestSuppliedRevocationOutlivesItsSignersCertificate(t *testing.T) {
 		}},
 		{"after the signature", provenIn(2019, 0), func(w *world) {
 			tells(w, w.Signer, tp.KeyCompromise)
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"by a supplied signer with no right to answer", passes, func(w *world) {
 			stranger := tp.Root(tp.Cert{}).Responder(tp.Cert{})

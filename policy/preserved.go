@@ -77,8 +77,8 @@ func cohortKey(record *ers.Record, links []ers.Link) pkix.Hash {
 	return sha256.Sum256(parts)
 }
 
-func (c *cohort) stamp() *stamp {
-	return &stamp{Stamp: Stamp{Name: c.name, Record: c.record, IsRecord: true, Over: []*cades.Content{{}}}, links: c.links}
+func (c *cohort) assertion() *timeAssertion {
+	return &timeAssertion{Stamp: Stamp{Name: c.name, Record: c.record, IsRecord: true, Over: []*cades.Content{{}}}, links: c.links}
 }
 
 // dateEvidence judges each cohort once. The youngest goes first, since what it dates may serve the others.
@@ -86,25 +86,25 @@ func (e *Engine) dateEvidence() *datedEvidence {
 	dated := &datedEvidence{proofs: map[pkix.Hash][]proof{}, notes: slices.Clone(e.misfits)}
 	cohorts := slices.Clone(e.cohorts)
 	slices.SortStableFunc(cohorts, func(a, b *cohort) int {
-		return cmp.Or(b.stamp().newest().Compare(a.stamp().newest()), b.links[0].Token.Time.Compare(a.links[0].Token.Time))
+		return cmp.Or(b.assertion().newest().Compare(a.assertion().newest()), b.links[0].Token.Time.Compare(a.links[0].Token.Time))
 	})
 	for _, c := range cohorts {
-		s := c.stamp()
+		a := c.assertion()
 		r := e.newRun(&Case{}, dated)
-		r.stamps = []*stamp{s}
+		r.assertions = []*timeAssertion{a}
 		err := r.gatherEvidence()
 		if err == nil {
-			r.judgeStamp(s, r.Policy.Revocation.Timestamps, r.Policy.Revocation.Timestamps)
+			r.judgeAssertion(a, r.Policy.Revocation.Timestamps, r.Policy.Revocation.Timestamps)
 			err = r.refused
 		}
 		switch {
 		case err != nil:
-			dated.notes = append(dated.notes, msg.TimeWithoutProof(s.name(), msg.Of(err)))
-		case s.worst != nil:
-			dated.notes = append(dated.notes, msg.TimeWithoutProof(s.name(), s.worst.what))
+			dated.notes = append(dated.notes, msg.TimeWithoutProof(a.name(), msg.Of(err)))
+		case a.worst != nil:
+			dated.notes = append(dated.notes, msg.TimeWithoutProof(a.name(), a.worst.what))
 		default:
 			dated.anyUnchecked = r.anyUnchecked
-			dated.add(c.objects, r.proofsOfAny(s.Over), s.lapse)
+			dated.add(c.objects, r.proofsOfAny(a.Over), a.lapse)
 		}
 	}
 	return dated

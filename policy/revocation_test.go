@@ -41,12 +41,12 @@ func TestPathAndValidity(t *testing.T) {
 		{"expired, and known unrevoked", doubted(OutOfBoundsNotRevoked, "expired"), func(w *world) { w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)}) }},
 		{"expired after a timestamp", provenIn(2019, 2061), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"not yet begun", doubted(OutOfBoundsNoPOE, "does not begin"), func(w *world) { w.Signer = w.CA.Signer(tp.Cert{NotBefore: year(2030)}) }},
 		{"proven older than its certificate", fails(NotYetValid, "before the certificate"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotBefore: year(2021)})
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"proven younger than its expiry", fails(Expired, "made after"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
@@ -56,7 +56,7 @@ func TestPathAndValidity(t *testing.T) {
 		{"a CA's certificate renewed since", provenIn(2010, 0), func(w *world) {
 			w.useCA(tp.Cert{NotBefore: year(2020)})
 			w.rootCRL.ThisUpdate = year(2026)
-			w.stamped(2010)
+			w.timestamped(2010)
 		}},
 		{"a certificate alone", passes, func(w *world) { w.certificate = w.CA.Signer(tp.Cert{KeyUsage: x509.KeyUsageKeyAgreement}) }},
 		{"an authority's certificate alone", passes, func(w *world) {
@@ -85,21 +85,21 @@ func TestRevocation(t *testing.T) {
 		{"revoked after the validation time", provenIn(0, 2030), func(w *world) { w.revoke(w.Signer, 2030, tp.Superseded) }},
 		{"revoked after a timestamp", provenIn(2019, 0), func(w *world) {
 			w.revoke(w.Signer, 2020, tp.KeyCompromise)
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"revoked in the second of the timestamp", doubted(RevokedNoPOE, ""), func(w *world) {
 			w.revoke(w.Signer, 2020, tp.KeyCompromise)
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"invalid since before the timestamp", doubted(RevokedNoPOE, "2018-06-01"), func(w *world) {
 			w.caCRL.Entries = []tp.Entry{{Serial: w.Signer.Serial, At: year(2020), InvalidSince: year(2018)}}
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"the earlier of two dates", doubted(RevokedNoPOE, "2018-06-01"), func(w *world) {
 			w.caCRL.ThisUpdate = year(2026)
 			w.revoke(w.Signer, 2020, tp.Superseded)
 			w.give(tp.OCSP(tp.Response{}, tp.Answer{Cert: w.Signer, RevokedAt: year(2018)}))
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a stale revocation beside a fresh good", doubted(RevokedNoPOE, ""), func(w *world) {
 			w.caCRL.ThisUpdate = year(2026)
@@ -124,7 +124,7 @@ func TestRevocation(t *testing.T) {
 		{"a hold that drops off the CRL at expiry", noStatus("suspended"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2024)})
 			w.give(held(w, 2021), w.CA.CRL(tp.CRL{ThisUpdate: year(2026)}))
-			w.stamped(2022)
+			w.timestamped(2022)
 		}},
 		{"a hold that a delta lifts", passes, func(w *world) {
 			w.caCRL = nil
@@ -133,12 +133,12 @@ func TestRevocation(t *testing.T) {
 		{"a later hold clears no other reason", noStatus("only some reasons"), func(w *world) {
 			w.caCRL.Scope = &tp.Scope{OnlyReasons: []tp.Reason{tp.CertificateHold}}
 			w.revoke(w.Signer, 2022, tp.CertificateHold)
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"nor does a delta with no base", noStatus("only some reasons"), func(w *world) {
 			w.caCRL.DeltaOf = 1
 			w.revoke(w.Signer, 2022, tp.Superseded)
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"a hold that is lifted while its lifter lasts", provenIn(0, 2027), func(w *world) {
 			w.rules.Revocation.Signer = Warn
@@ -152,24 +152,24 @@ func TestRevocation(t *testing.T) {
 		{"a revoked CA", doubted(RevokedCANoPOE, "the signature is older"), func(w *world) { w.revoke(w.CA, 2020, tp.CACompromise) }},
 		{"a revoked CA, with only the signature proven", doubted(RevokedCANoPOE, "archive timestamp"), func(w *world) {
 			w.revoke(w.CA, 2020, tp.CACompromise)
-			w.stamped(2019)
+			w.timestamped(2019)
 			w.rules.Revocation.Signer = Ignore
 		}},
 		{"a revoked CA, with its status not proven", doubted(RevokedCANoPOE, "the CRL of"), func(w *world) {
-			w.stamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
+			w.timestamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
 			w.revoke(w.CA, 2020, tp.CACompromise)
 		}},
 		{"a CA to be revoked, with only the signature proven", provenIn(2019, 2030), func(w *world) {
 			w.revoke(w.CA, 2030, tp.CACompromise)
-			w.stamped(2019)
+			w.timestamped(2019)
 			w.rules.Revocation.Signer = Ignore
 		}},
 		{"a CA to be revoked, with its status not proven", provenIn(2018, 2030), func(w *world) {
-			w.stamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
+			w.timestamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
 			w.revoke(w.CA, 2030, tp.CACompromise)
 		}},
 		{"a revoked CA, with all proven", provenIn(2018, 0), func(w *world) {
-			w.archive(w.stamped(2018), w.TSA, 2019)
+			w.archive(w.timestamped(2018), w.TSA, 2019)
 			w.revoke(w.CA, 2020, tp.CACompromise)
 		}},
 	})
@@ -191,7 +191,7 @@ func TestFreshness(t *testing.T) {
 		{"stale", noStatus("ran out on 2026-05-31 23:59:59"), func(w *world) { w.caCRL.NextUpdate = now.Add(-time.Second) }},
 		{"stale now, fresh at the timestamp", provenIn(2020, 0), func(w *world) {
 			w.caCRL.ThisUpdate = year(2020)
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"thirty minutes with no next update", passes, func(w *world) {
 			w.onlyOCSP(tp.Response{}, tp.Answer{ThisUpdate: now.Add(-30 * time.Minute), NoNextUpdate: true})
@@ -205,11 +205,11 @@ func TestFreshness(t *testing.T) {
 		{"a little ahead of our clock", passes, func(w *world) { w.caCRL.ThisUpdate, w.config.TimeAssumed = now.Add(time.Minute), false }},
 		{"only some reasons", noStatus("only some reasons"), func(w *world) { w.caCRL.Scope = &tp.Scope{OnlyReasons: []tp.Reason{tp.KeyCompromise}} }},
 		{"issued before signing, where the policy minds", doubted(SigConstraintsFailure, "at or after 2020-06-01"), func(w *world) {
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.rules.Revocation.AfterSigning = Require
 		}},
 		{"issued after signing", provenIn(2020, 0), func(w *world) {
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.caCRL.ThisUpdate, w.rules.Revocation.AfterSigning = year(2020), Require
 		}},
 		{"issued after signing only while no time has passed", provenIn(0, 2027), func(w *world) {
@@ -223,7 +223,7 @@ func TestStatusAfterExpiry(t *testing.T) {
 	expired := func(then func(*world)) func(*world) {
 		return func(w *world) {
 			w.Signer, w.caCRL.ThisUpdate = w.CA.Signer(tp.Cert{NotAfter: year(2020)}), year(2026)
-			w.stamped(2019)
+			w.timestamped(2019)
 			then(w)
 		}
 	}
@@ -263,7 +263,7 @@ func TestStatusSigners(t *testing.T) {
 			responder := w.CA.Responder(tp.Cert{})
 			w.onlyOCSP(tp.Response{Responder: responder}, tp.Answer{ThisUpdate: year(2025)})
 			w.give(responder.Good(year(2020)))
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"a responder that vouches for itself", noStatus("cannot vouch for itself"), func(w *world) {
 			responder := by(w, tp.Cert{})
@@ -285,18 +285,18 @@ func TestStatusSigners(t *testing.T) {
 		{"a responder of a CA that has expired", doubted(RevocationOutOfBoundsNoPOE, "rests on"), func(w *world) {
 			w.useCA(tp.Cert{NotAfter: year(2020)})
 			by(w, tp.Cert{NoCheck: true})
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"the same, proven appointed in time", passes, func(w *world) {
 			w.useCA(tp.Cert{NotAfter: year(2020)})
-			s := w.stamped(2019)
+			s := w.timestamped(2019)
 			w.sd.Add(tp.Evidence{Certificates: [][]byte{by(w, tp.Cert{NoCheck: true}).DER}})
 			s.Archive(w.TSA.At(year(2019)), tp.IndexV3)
 		}},
 		{"a responder of a CA that will expire", provenIn(2019, 2030), func(w *world) {
 			w.useCA(tp.Cert{NotAfter: year(2030)})
 			by(w, tp.Cert{NoCheck: true})
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a responder that has expired since", doubted(RevocationOutOfBoundsNoPOE, "expired on 2020-06-01"), func(w *world) {
 			by(w, tp.Cert{NoCheck: true, NotAfter: year(2020)})
@@ -314,11 +314,11 @@ func TestStatusSigners(t *testing.T) {
 		}},
 		{"a CA that has expired since", doubted(RevocationOutOfBoundsNoPOE, "nothing proves it older"), func(w *world) {
 			w.useCA(tp.Cert{NotAfter: year(2020)})
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a CA that will expire", provenIn(2019, 2030), func(w *world) {
 			w.useCA(tp.Cert{NotAfter: year(2030)})
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a separate CRL key", passes, func(w *world) { crlSigner(w, w.Root, tp.Cert{}) }},
 		{"a namesake with no key usage", noStatus("may not sign CRLs"), func(w *world) { crlSigner(w, w.Root, tp.Cert{Omit: []string{tp.OIDKeyUsage}}) }},
@@ -390,7 +390,7 @@ func TestWants(t *testing.T) {
 	}{
 		"a status from after the timestamp": {func(w *world) {
 			w.rootCRL.ThisUpdate, w.caCRL.ThisUpdate = year(2026), year(2026)
-			w.stamped(2020)
+			w.timestamped(2020)
 		}, 0, 0},
 		"an older status":    {func(w *world) { w.rootCRL.ThisUpdate = year(2026) }, 1, 0},
 		"no status":          {func(w *world) { w.rootCRL, w.caCRL = nil, nil }, 2, 0},

@@ -129,7 +129,7 @@ func TestAcceptance(t *testing.T) {
 	}
 	play(t, []scenario{
 		{"level too low", doubted(SigConstraintsFailure, "demands B-LT"), func(w *world) {
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.rules.Signatures.MinLevel = cades.LevelBLT
 		}},
 		{"claimed within the tolerance", passes, func(w *world) {
@@ -213,9 +213,9 @@ func TestSeveralSigners(t *testing.T) {
 			w.rules.Signatures.MustPass = Any
 		}},
 		{"a countersigner is not the expected signer", doubted(ChainConstraintsFailure, "expected signer"), func(w *world) {
-			witness := w.CA.Signer(tp.Cert{})
-			w.sign(tp.Signer{}).Countersign(witness, tp.Signer{})
-			pin(w, witness)
+			notary := w.CA.Signer(tp.Cert{})
+			w.sign(tp.Signer{}).Countersign(notary, tp.Signer{})
+			pin(w, notary)
 		}},
 		{"no signer", expectation{verdict: Unsigned}, func(w *world) { w.sd = &tp.SignedData{} }},
 		{"no signer around a signer", expectation{verdict: Unsigned}, func(w *world) { w.outer = &tp.SignedData{} }},
@@ -239,8 +239,8 @@ func TestAlgorithms(t *testing.T) {
 	weak := tp.RSAKey(1024, 0)
 	play(t, []scenario{
 		{"sha1", sunset("sha1"), func(w *world) { w.sign(tp.Signer{Hash: crypto.SHA1}) }},
-		{"sha1, stamped in time", provenIn(2012, 0), func(w *world) { w.sign(tp.Signer{Hash: crypto.SHA1}).Timestamp(w.TSA.At(year(2012))) }},
-		{"sha1, stamped on the day", sunset("sha1"), func(w *world) {
+		{"sha1, timestamped in time", provenIn(2012, 0), func(w *world) { w.sign(tp.Signer{Hash: crypto.SHA1}).Timestamp(w.TSA.At(year(2012))) }},
+		{"sha1, timestamped on the day", sunset("sha1"), func(w *world) {
 			w.sign(tp.Signer{Hash: crypto.SHA1}).Timestamp(w.TSA.At(tp.Date(2012, 8, 1)))
 		}},
 		{"sha1 under a policy that warns", warned("signature.algorithms", "sha1"), func(w *world) {
@@ -258,11 +258,11 @@ func TestAlgorithms(t *testing.T) {
 		{"a key with a sunset ahead", provenIn(0, 2029), func(w *world) { w.Signer = w.CA.Signer(tp.Cert{Key: tp.RSAKey(2048, 0)}) }},
 		{"a sha1 certificate that only the signature's timestamp dates", sunset("The certificate of"), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{Hash: crypto.SHA1})
-			w.stamped(2010)
+			w.timestamped(2010)
 		}},
 		{"a sha1 certificate, archived in time", provenIn(2010, 0), func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{Hash: crypto.SHA1})
-			w.archive(w.stamped(2010), w.TSA, 2011)
+			w.archive(w.timestamped(2010), w.TSA, 2011)
 		}},
 		{"a certificate under a small key", sunset("The certificate of"), func(w *world) {
 			w.useCA(tp.Cert{Key: weak})

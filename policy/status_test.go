@@ -64,21 +64,21 @@ func TestNeverIssued(t *testing.T) {
 
 func TestSigningDuringAHold(t *testing.T) {
 	// The hold began in 2019, was still in force in 2021, and is gone in 2026.
-	stampedIn := func(y int, held func(*world) *tp.Identity) func(*world) {
+	timestampedIn := func(y int, held func(*world) *tp.Identity) func(*world) {
 		return func(w *world) {
 			w.give(tp.OCSP(tp.Response{}, tp.Answer{Cert: held(w), RevokedAt: year(2019), Reason: tp.CertificateHold, ThisUpdate: year(2021)}))
 			w.rootCRL.ThisUpdate = year(2026)
 			w.caCRL.ThisUpdate = year(2026)
-			w.stamped(y)
+			w.timestamped(y)
 		}
 	}
 	signer := func(w *world) *tp.Identity { return w.Signer }
 	play(t, []scenario{
-		{"before", passes, stampedIn(2018, signer)},
-		{"at its start", warned(CheckHold, "began on 2019-06-01"), stampedIn(2019, signer)},
-		{"inside", warned(CheckHold, "lifted later"), stampedIn(2020, signer)},
-		{"after the last word of it", passes, stampedIn(2023, signer)},
-		{"of the CA", warned(CheckHold, "lifted later"), stampedIn(2020, func(w *world) *tp.Identity { return w.CA })},
+		{"before", passes, timestampedIn(2018, signer)},
+		{"at its start", warned(CheckHold, "began on 2019-06-01"), timestampedIn(2019, signer)},
+		{"inside", warned(CheckHold, "lifted later"), timestampedIn(2020, signer)},
+		{"after the last word of it", passes, timestampedIn(2023, signer)},
+		{"of the CA", warned(CheckHold, "lifted later"), timestampedIn(2020, func(w *world) *tp.Identity { return w.CA })},
 	})
 }
 
@@ -99,13 +99,13 @@ func TestStatusOfARevokedCA(t *testing.T) {
 		{"dated in that second", warned(CheckRevocation, "does not count"), accusedIn(2022)},
 		{"dated before, and not proven so", doubted(RevokedNoPOE, "2016-06-01"), accusedIn(2021)},
 		{"by a responder of that CA", warned(CheckRevocation, "does not count"), func(w *world) {
-			w.archive(w.stamped(2018), w.TSA, 2019)
+			w.archive(w.timestamped(2018), w.TSA, 2019)
 			w.revoke(w.CA, 2022, tp.CACompromise)
 			w.give(tp.OCSP(tp.Response{Responder: w.CA.Responder(tp.Cert{NoCheck: true})}, tp.Answer{Cert: w.Signer, RevokedAt: year(2016), ThisUpdate: year(2023)}))
 		}},
 		{"nor does it clear", doubted(RevokedCANoPOE, "only an earlier status"), func(w *world) {
 			w.caCRL.ThisUpdate = year(2023)
-			w.archive(w.stamped(2018), w.TSA, 2019)
+			w.archive(w.timestamped(2018), w.TSA, 2019)
 			w.revoke(w.CA, 2022, tp.CACompromise)
 		}},
 		{"a responder that has expired fails nobody", doubted(RevokedNoPOE, ""), func(w *world) {
@@ -150,7 +150,7 @@ func TestListedKeepingOfExpiredCertificates(t *testing.T) {
 		return func(w *world) {
 			w.Signer = w.CA.Signer(tp.Cert{NotAfter: year(2020)})
 			w.caCRL.ThisUpdate = year(2026)
-			w.stamped(2019)
+			w.timestamped(2019)
 			kept := testlist.Extension(false, "<ExpiredCertsRevocationInfo>"+date+"</ExpiredCertsRevocationInfo>")
 			w.list(testlist.CA(w.CA, testlist.Entry{Extensions: []string{kept}}), testlist.TSA(w.TSA))
 			then(w)
@@ -170,7 +170,7 @@ func TestAnEarlierStatusIsOnlyCurrent(t *testing.T) {
 	for issued, says := range map[int]string{2019: "was current on 2020-06-01", 2021: "was not revoked on 2020-06-01"} {
 		w := newWorld(t)
 		w.caCRL = &tp.CRL{ThisUpdate: year(issued), NextUpdate: tp.End}
-		w.stamped(2020)
+		w.timestamped(2020)
 		result, _ := w.judge(year(2026))
 		checks := result.Signatures[0].Checks
 		first := checks[slices.IndexFunc(checks, func(c Check) bool { return c.ID == CheckRevocation })]
@@ -189,7 +189,7 @@ func TestReferencesToEitherFormOfAResponse(t *testing.T) {
 			response := tp.OCSP(tp.Response{Responder: w.CA.Responder(tp.Cert{NoCheck: true, NotAfter: year(2020)})}, tp.Answer{Cert: w.Signer})
 			identifier := tp.Seq(tp.Children(tp.Child(tp.BasicOCSP(response), 0))[:2]...)
 			hash := tp.Seq(tp.HashID(crypto.SHA256), tp.Octets(tp.Digest(crypto.SHA256, hashed(response))))
-			s := w.stamped(2018)
+			s := w.timestamped(2018)
 			s.AddUnsigned(tp.Attr(tp.OIDCertificateRefs, tp.Seq()), tp.Attr(tp.OIDRevocationRefs, tp.Seq(tp.Seq(tp.Tag(1, tp.Seq(tp.Seq(tp.Seq(identifier, hash))))))))
 			s.TimestampType2(w.TSA.At(year(2019)))
 			w.give(stored(response))

@@ -30,7 +30,7 @@ func TestStatusOfARevokedListedCA(t *testing.T) {
 		{"dated after", warned(CheckRevocation, "does not count"), accusedIn(2023)},
 		{"dated before, and not proven so", doubted(RevokedNoPOE, ""), accusedIn(2021)},
 		{"nor does it clear", doubted(RevokedCANoPOE, "is not older"), func(w *world) {
-			w.stamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
+			w.timestamped(2018).Archive(w.TSA.At(year(2019)), tp.IndexV3)
 			w.caCRL.ThisUpdate = year(2023)
 			w.listCA()
 			w.revoke(w.CA, 2022, tp.CACompromise)
@@ -43,7 +43,7 @@ func TestWhichRevocationsVoidLaterStatuses(t *testing.T) {
 	void := warned(CheckRevocation, "does not count")
 	adding := func(add func(*world)) func(*world) {
 		return func(w *world) {
-			w.archive(w.stamped(2018), w.TSA, 2019)
+			w.archive(w.timestamped(2018), w.TSA, 2019)
 			w.revokeSignerIn(2023)
 			add(w)
 		}

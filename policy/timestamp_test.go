@@ -17,9 +17,9 @@ func TestTimestamps(t *testing.T) {
 	}
 	with := func(edit func(*world, *tp.Stamp)) func(*world) {
 		return func(w *world) {
-			stamp := w.TSA.At(year(2020))
-			edit(w, &stamp)
-			w.sign(tp.Signer{}).Timestamp(stamp)
+			token := w.TSA.At(year(2020))
+			edit(w, &token)
+			w.sign(tp.Signer{}).Timestamp(token)
 		}
 	}
 	play(t, []scenario{
@@ -38,7 +38,7 @@ func TestTimestamps(t *testing.T) {
 		{"unreadable", broken("cannot be read"), func(w *world) {
 			w.sign(tp.Signer{Unsigned: [][]byte{tp.Attr(tp.OIDSignatureTimestamp, tp.Null())}})
 		}},
-		{"an attribute with no token", broken("cannot be read"), func(w *world) { w.stamped(2020).AddUnsigned(tp.Attr(tp.OIDArchiveTimestampV3)) }},
+		{"an attribute with no token", broken("cannot be read"), func(w *world) { w.timestamped(2020).AddUnsigned(tp.Attr(tp.OIDArchiveTimestampV3)) }},
 		{"an archive timestamp of version 1", worthless("version 1 is not implemented"), func(w *world) {
 			w.sign(tp.Signer{Unsigned: [][]byte{tp.Attr("1.2.840.113549.1.9.16.2.27", w.TSA.At(year(2020)).Token(nil))}})
 		}},
@@ -181,7 +181,7 @@ func TestProofOfStatus(t *testing.T) {
 			crl := w.CA.CRL(tp.CRL{})
 			w.caCRL = nil
 			w.give(crl)
-			prove(w, w.stamped(2018), tp.Evidence{CRLs: [][]byte{crl}})
+			prove(w, w.timestamped(2018), tp.Evidence{CRLs: [][]byte{crl}})
 		}
 	}
 	play(t, []scenario{

@@ -32,11 +32,11 @@ func TestTrustedLists(t *testing.T) {
 		{"to be withdrawn", provenIn(0, 2030), func(w *world) { w.list(testlist.CA(w.CA, testlist.WithdrawnOn(year(2030))...)) }},
 		{"withdrawn after signing", provenIn(2019, 0), func(w *world) {
 			w.list(testlist.CA(w.CA, testlist.WithdrawnOn(year(2020))...), testlist.TSA(w.TSA))
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"withdrawn before signing", unlisted("withdrawn"), func(w *world) {
 			w.list(testlist.CA(w.CA, testlist.WithdrawnOn(year(2020))...), testlist.TSA(w.TSA))
-			w.stamped(2021)
+			w.timestamped(2021)
 		}},
 		{"withdrawn below a listed root", unlisted("withdrawn"), func(w *world) {
 			w.list(testlist.CA(w.CA, testlist.WithdrawnOn(year(2020))...), testlist.CA(w.Root))
@@ -48,20 +48,20 @@ func TestTrustedLists(t *testing.T) {
 		{"not yet listed", unlisted("no entry for it yet"), func(w *world) { w.list(testlist.CA(w.CA, testlist.Entry{Since: year(2030)})) }},
 		{"not yet listed, below a listed root", provenIn(2019, 0), func(w *world) {
 			w.list(testlist.CA(w.CA, testlist.Entry{Since: year(2020)}), testlist.CA(w.Root), testlist.TSA(w.TSA))
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"a timestamp service anchors no signer", unlisted(""), func(w *world) { w.list(testlist.TSA(w.CA)) }},
 		{"a CA service anchors the authorities below it", provenIn(2020, 0), func(w *world) {
 			w.list(testlist.CA(w.Root))
-			w.stamped(2020)
+			w.timestamped(2020)
 		}},
 		{"an authority withdrawn since", provenIn(2019, 0), func(w *world) {
 			w.list(testlist.CA(w.CA), testlist.TSA(w.TSA, testlist.WithdrawnOn(year(2020))...))
-			w.stamped(2019)
+			w.timestamped(2019)
 		}},
 		{"an authority withdrawn before", warned("timestamp.trusted", "withdrawn"), func(w *world) {
 			w.list(testlist.CA(w.CA), testlist.TSA(w.TSA, testlist.WithdrawnOn(year(2020))...))
-			w.stamped(2021)
+			w.timestamped(2021)
 		}},
 		{"qualified, as required", passes, func(w *world) {
 			w.list(testlist.CA(w.CA))
@@ -79,11 +79,11 @@ func TestTrustedLists(t *testing.T) {
 		}},
 		{"a qualified timestamp, as required", passes, func(w *world) {
 			w.list(testlist.CA(w.CA), testlist.TSA(w.TSA))
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.rules.Timestamps.Qualified = Require
 		}},
 		{"another timestamp", unqualified("No qualified timestamp"), func(w *world) {
-			w.stamped(2020)
+			w.timestamped(2020)
 			w.rules.Timestamps.Qualified = Require
 		}},
 		{"another timestamp, alone", unqualified("not shown to be qualified"), func(w *world) {
@@ -96,7 +96,7 @@ func TestQualificationNamesWhatItRestsOn(t *testing.T) {
 	w := newWorld(t)
 	w.list(testlist.CA(w.CA), testlist.TSA(w.TSA))
 	w.qualifiedSigner(testlist.ForSignatures, testlist.OnDevice)
-	s := w.stamped(2020)
+	s := w.timestamped(2020)
 	result, _ := w.judge(year(2026))
 	got := result.Signatures[0]
 	if q := got.Qualification; q.Level != trustlist.QualifiedSignature || q.Status != "granted" || q.List == "" || q.Provider == "" || q.Service == "" {

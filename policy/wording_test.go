@@ -82,7 +82,7 @@ func TestACallersCheckNeedsOnlyAMessageOrAWording(t *testing.T) {
 
 func TestProvenTimesReachTheReport(t *testing.T) {
 	w := newWorld(t)
-	w.archive(w.stamped(2022), w.TSA, 2024)
+	w.archive(w.timestamped(2022), w.TSA, 2024)
 	w.rootCRL = nil
 	w.caCRL = nil
 	result, _ := w.judge(year(2026))
@@ -94,7 +94,7 @@ func TestProvenTimesReachTheReport(t *testing.T) {
 		t.Error("no CRL is dated by the archive timestamp")
 	}
 	w = newWorld(t)
-	w.stamped(2022)
+	w.timestamped(2022)
 	result, _ = w.judge(year(2026))
 	if len(result.Evidence) == 0 || slices.ContainsFunc(result.Evidence, func(e policy.Evidence) bool { return !e.ProvenTime.IsZero() }) {
 		t.Error("a signature timestamp dates evidence")

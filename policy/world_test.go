@@ -43,8 +43,8 @@ func (w *world) sign(options tp.Signer) *tp.SignerInfo {
 	return w.sd.Signers[0]
 }
 
-// stamped signs, and has the signature stamped in the year.
-func (w *world) stamped(y int) *tp.SignerInfo {
+// timestamped signs, and has the signature timestamped in the year.
+func (w *world) timestamped(y int) *tp.SignerInfo {
 	s := w.sign(tp.Signer{})
 	s.Timestamp(w.TSA.At(year(y)))
 	return s
