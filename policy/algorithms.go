@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"slices"
+
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -16,12 +18,8 @@ func (s Sunset) wording() Wording {
 }
 
 func (s *Sunset) applies(key *pkix.Key, digests []pkix.Digest) bool {
-	for _, digest := range digests {
-		if s.Algorithm == string(digest) {
-			return true
-		}
-	}
-	return key != nil && algo.Includes(algo.Method(s.Algorithm), key.Family) && (s.BelowBits == 0 || key.Bits < s.BelowBits)
+	return slices.Contains(digests, pkix.Digest(s.Algorithm)) ||
+		key != nil && algo.Includes(algo.Method(s.Algorithm), key.Family) && (s.BelowBits == 0 || key.Bits < s.BelowBits)
 }
 
 func (s *Sunset) deadline() deadline {
@@ -48,7 +46,7 @@ func (p *Policy) firstSunsets(key *pkix.Key, digests ...pkix.Digest) (required, 
 			continue
 		}
 		first := &lenient
-		if level := p.levelOf(s); level != Warn && level != Ignore {
+		if p.levelOf(s).required() {
 			first = &required
 		}
 		if *first == nil || s.Date.Before((*first).Date) {

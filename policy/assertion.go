@@ -35,7 +35,6 @@ func (r *run) gatherAssertions() {
 		r.assertions = append(r.assertions, newAssertion(*a))
 	}
 	for _, seal := range r.facts.Seals {
-		r.within[seal] = seal.containers()
 		r.gatherEmbedded(seal)
 	}
 }
@@ -113,8 +112,6 @@ func (a *timeAssertion) holdings() (all cades.Holdings) {
 
 func (a *timeAssertion) contents() []*cades.Content { return contentsOf(a.Over, a.Names) }
 
-func (a *timeAssertion) broken() bool { return a.worst != nil && a.worst.verdict == Failed }
-
 func (a *timeAssertion) newest() (latest time.Time) {
 	for _, link := range a.links {
 		if link.Token != nil && link.Token.Time.After(latest) {
@@ -135,13 +132,13 @@ func (a *timeAssertion) name() Wording {
 	return name
 }
 
-// judgeAssertions goes newest first, and takes what covers a time assertion for newer than it, whatever the clocks say.
+// judgeAssertions goes newest first, and takes what covers one for newer than it, whatever the clocks say.
 // Where nobody signed, a token is judged as a signature is.
 func (r *run) judgeAssertions() {
 	rules := r.Policy.Revocation
-	vc := validationContext{leafStatus: rules.Signer, caStatus: rules.Chain}
 	if r.facts.isSigned() {
-		vc = validationContext{leafStatus: rules.Timestamps, caStatus: rules.Timestamps}
+		rules.Signer = rules.Timestamps
+		rules.Chain = rules.Timestamps
 	}
 	order := slices.Clone(r.assertions)
 	slices.SortStableFunc(order, func(a, b *timeAssertion) int { return b.newest().Compare(a.newest()) })
@@ -162,7 +159,7 @@ func (r *run) judgeAssertions() {
 				visit(outer)
 			}
 		}
-		r.judgeAssertion(a, vc.leafStatus, vc.caStatus)
+		r.judgeAssertion(a, rules.Signer, rules.Chain)
 	}
 	for _, a := range order {
 		visit(a)
@@ -231,7 +228,7 @@ func (a *timeAssertion) tokenAt(i int) *timestampToken {
 	return ts
 }
 
-// conclude gives the time assertion the worst of its tokens' findings. The newest explains most, since the others lean on it.
+// conclude takes the worst of the tokens' findings. The newest explains most, since the others lean on it.
 func (a *timeAssertion) conclude() {
 	for i, ts := range slices.Backward(a.tokens) {
 		a.lastsUntil(Require, ts.lapse)
@@ -267,18 +264,15 @@ func (a *timeAssertion) aboutToken(i int) Wording {
 // noteNodes warns of data that may be an inner node of the hash tree. Such bytes did exist at that
 // time, and an honest file can look the same, so nothing fails for it.
 func (a *timeAssertion) noteNodes() {
-	if a.Record == nil || a.worst != nil {
-		return
-	}
-	if slices.ContainsFunc(a.Over, func(c *cades.Content) bool { return c != nil && a.Record.MayBeNode(c.Head()) }) {
+	mayBeNode := func(c *cades.Content) bool { return c != nil && a.Record.MayBeNode(c.Head()) }
+	if a.Record != nil && a.worst == nil && slices.ContainsFunc(a.Over, mayBeNode) {
 		a.warn(CheckRecordNode, msg.RecordMayBeNode)
 	}
 }
 
-// intact reports whether the data is covered and every token's signature verifies, whatever the trust.
-func (a *timeAssertion) intact() bool {
-	return len(a.tokens) > 0 && len(a.Faults) == 0 &&
-		!slices.ContainsFunc(a.tokens, func(ts *timestampToken) bool { return !ts.report.ImprintOK || !ts.report.SignatureOK })
+// verifies reports whether the data is covered and every token's signature is right, whatever the trust.
+func (a *timeAssertion) verifies() bool {
+	return len(a.tokens) > 0 && !slices.ContainsFunc(a.tokens, func(ts *timestampToken) bool { return !ts.verifies() })
 }
 
 func (a *timeAssertion) timestamps() []Timestamp {
@@ -298,7 +292,8 @@ func (a *timeAssertion) timestamps() []Timestamp {
 
 func (a *timeAssertion) report() EvidenceRecord {
 	report := EvidenceRecord{
-		Name: a.Name, Renewal: a.renewal(), Intact: a.intact(), Checks: append([]Check{}, a.checks...), Timestamps: a.timestamps(),
+		Name: a.Name, Renewal: a.renewal(), Intact: a.verifies() && len(a.Faults) == 0,
+		Checks: append([]Check{}, a.checks...), Timestamps: a.timestamps(),
 	}
 	var passed Wording
 	if a.worst == nil {

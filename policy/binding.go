@@ -29,7 +29,8 @@ func (r *run) judgeUnbound(results *checkResults, found *chain, vc validationCon
 			if vc.anchors.named.Contains(ca) {
 				return
 			}
-			withdrawal := r.withdrawalOf(ca, vc)
+			// A listed anchor also ends when the lists cease to vouch for it.
+			withdrawal := vouching(vc.anchors.services[holderOf(ca)], ca, r.listingTime(vc), vc.anchors.serves).lapse
 			if withdrawal.before(end) {
 				end = withdrawal
 				lack = msg.ChainUnboundUnderWithdrawnCA
@@ -47,19 +48,6 @@ func (r *run) judgeUnbound(results *checkResults, found *chain, vc validationCon
 		}
 		results.lastsUntil(Require, known.lapse)
 	}
-}
-
-// withdrawalOf is when the lists cease to vouch for an anchor that they vouched for at the time that matters.
-func (r *run) withdrawalOf(anchor *pkix.Certificate, vc validationContext) deadline {
-	at := r.listingTime(vc)
-	var vouched lasting
-	for _, service := range vc.anchors.services[holderOf(anchor)] {
-		entry, _ := service.At(at)
-		if entry.Positive() && vc.anchors.serves(entry) {
-			vouched.consider(deadline{at: service.PositiveUntil(at), cause: msg.RenewListingEnds(anchor.String())})
-		}
-	}
-	return vouched.lapse
 }
 
 // namedByStatus finds how long a status that can be believed names the path's first certificate, past the

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
@@ -39,7 +38,8 @@ type chain struct {
 	checkResults
 	path  pkix.Path // as far as it was built
 	valid bool      // by RFC 5280, up to an anchor
-	links []Link
+	// statuses are those of a valid path's certificates, in the same order.
+	statuses []Revocation
 }
 
 // beats reports whether this is the better of two ways to validate the same thing. Anyone can add
@@ -59,15 +59,13 @@ func (r *run) judgeChain(leaf *pkix.Certificate, vc validationContext) *chain {
 		if err != nil {
 			return r.deadEnd(leaf, err)
 		}
-		c := &chain{path: path, valid: true}
+		c := &chain{path: path}
 		r.judgeAnchor(&c.checkResults, path, vc)
-		if c.worst == nil {
+		c.valid = c.worst == nil
+		if c.valid {
 			status, revoked := r.judgeAnchorItself(c, vc)
 			r.judgeLinks(c, len(path)-1, revoked, vc)
-			c.links[len(path)-1].Revocation = status
-		} else {
-			c.valid = false
-			c.links = linksOf(path)
+			c.statuses[len(path)-1] = status
 		}
 		if best == nil || c.beats(best) {
 			best = c
@@ -95,7 +93,6 @@ func (r *run) deadEnd(leaf *pkix.Certificate, err error) *chain {
 		}
 	}
 	c.fail(CheckPath, f)
-	c.links = linksOf(c.path)
 	return c
 }
 
@@ -110,18 +107,16 @@ func unsupported(err error) *finding {
 // judgeLinks judges the path's first count certificates, from the top down, so that a CA's
 // revocation is known before what depends on it. It returns above, with what it found.
 func (r *run) judgeLinks(c *chain, count int, above caRevocation, vc validationContext) caRevocation {
-	c.links = linksOf(c.path)
-	c.links[len(c.links)-1].Anchor = true
-	c.links[len(c.links)-1].Revocation.Status = StatusNotNeeded
-	c.relied = append(c.relied, relied{kind: cades.Certificate, Signed: &c.path.Anchor().Signed})
+	c.statuses = make([]Revocation, len(c.path))
+	c.relyOn(c.path.Anchor())
 	perLink := make([]checkResults, count)
 	for i := count - 1; i >= 0; i-- {
 		cert := c.path[i]
 		results := &perLink[i]
 		self := validationObject{object: &cert.Signed}
-		results.relied = append(results.relied, relied{kind: cades.Certificate, Signed: &cert.Signed})
+		results.relyOn(cert)
 		status := r.judgeStatus(results, c.path, i, above, vc)
-		c.links[i].Revocation = status.report
+		c.statuses[i] = status.report
 		r.judgeValidity(results, cert, i == 0, status.clearedToEnd, vc)
 		r.judgeAlgorithms(results, self, msg.NounCertificate(cert.String()), c.path[i+1:].Key(), cert.Scheme.Digest)
 		if !r.demand(results, self, above.deadline) && r.isOlder(vc.made, above.deadline) { // Else the CA's own finding says it all.
@@ -143,16 +138,17 @@ func (r *run) judgeLinks(c *chain, count int, above caRevocation, vc validationC
 
 // judgeValidity is RFC 5280, 6.1.3 a 2, at the times that ETSI EN 319 102-1, 5.5.4 allows.
 func (r *run) judgeValidity(results *checkResults, c *pkix.Certificate, isLeaf, clearedToEnd bool, vc validationContext) {
-	tooEarly := func(proven time.Time) bool {
+	tooEarly := func(least strength) bool {
+		proven := r.bestInterval(vc.made, least).latest()
 		return isLeaf && vc.isSignature && proven.Before(r.Time) && proven.Before(c.NotBefore)
 	}
 	lapse, inTime := r.meets(vc.made, endOf(c))
 	switch {
-	case tooEarly(r.firmTime(vc.made)):
+	case tooEarly(firm): // A failure calls for firm proof.
 		results.fail(CheckValidity, failure(NotYetValid, msg.ChainSignedBeforeStart(r.bestInterval(vc.made, firm).stated, c.String(), c.NotBefore), msg.RemedyNewSignature))
 	case isLeaf && !vc.notBefore.IsZero() && !endOf(c).admits(vc.notBefore):
 		results.fail(CheckValidity, failure(Expired, msg.ChainSignedAfterEnd(vc.notBefore, c.String(), c.NotAfter), msg.RemedyNewSignature))
-	case tooEarly(r.bestTime(vc.made)):
+	case tooEarly(unchecked):
 		results.fail(CheckValidity, doubt(OutOfBoundsNoPOE, msg.ChainDatedBeforeStart(c.String(), c.NotBefore), msg.RemedyAuthorityStatus))
 	case c.NotBefore.After(r.Time) && c.NotBefore.After(vc.alsoAt):
 		results.fail(CheckValidity, doubt(OutOfBoundsNoPOE, msg.ChainNotBegun(c.String(), c.NotBefore), msg.RemedyLaterTime))
@@ -183,17 +179,23 @@ func IdentityOf(c *pkix.Certificate) Identity {
 	}
 }
 
-func identityIfAny(c *pkix.Certificate) *Identity {
-	if c == nil {
+// signerOf returns whose chain it is, or nil where no certificate was found.
+func signerOf(chain []Link) *Identity {
+	if len(chain) == 0 {
 		return nil
 	}
-	return new(IdentityOf(c))
+	return new(chain[0].Identity)
 }
 
-func linksOf(path pkix.Path) []Link {
-	links := make([]Link, len(path))
-	for i, c := range path {
-		links[i] = Link{Identity: IdentityOf(c), NotBefore: c.NotBefore, NotAfter: c.NotAfter, Revocation: Revocation{Status: StatusUnknown}}
+// links describes the path for a report.
+func (c *chain) links() []Link {
+	links := make([]Link, len(c.path))
+	for i, cert := range c.path {
+		links[i] = Link{Identity: IdentityOf(cert), NotBefore: cert.NotBefore, NotAfter: cert.NotAfter, Revocation: Revocation{Status: StatusUnknown}}
+		if c.valid {
+			links[i].Anchor = i == len(c.path)-1
+			links[i].Revocation = c.statuses[i]
+		}
 	}
 	return links
 }

@@ -57,7 +57,7 @@ func (results *checkResults) miss(level Level, id CheckID, f *finding) {
 
 // lastsUntil records when a rule that is met will cease to be. Only a required rule can end a pass.
 func (results *checkResults) lastsUntil(level Level, d deadline) {
-	if level != Warn && level != Ignore {
+	if level.required() {
 		results.lapse = earlier(results.lapse, d)
 	}
 }
@@ -67,6 +67,17 @@ func (results *checkResults) merge(other *checkResults) {
 	results.relied = append(results.relied, other.relied...)
 	results.lapse = earlier(results.lapse, other.lapse)
 	results.count(other.worst)
+}
+
+func (results *checkResults) relyOn(certificates ...*pkix.Certificate) {
+	for _, c := range certificates {
+		results.relied = append(results.relied, relied{kind: cades.Certificate, Signed: &c.Signed})
+	}
+}
+
+// broken reports whether the thing is unreadable, forged or over other data, as against merely unproven.
+func (results *checkResults) broken() bool {
+	return results.worst != nil && results.worst.verdict == Failed
 }
 
 // clean reports whether no check with the id has had anything to say.

@@ -23,6 +23,9 @@ const (
 	CheckSidecar        CheckID = "container.sidecar"
 )
 
+// CheckBaseline compares a file with an earlier report. The caller of the Engine makes it.
+const CheckBaseline CheckID = "baseline.unchanged"
+
 // The checks that the Engine makes.
 const (
 	CheckFormat             CheckID = "signature.format"

@@ -22,28 +22,23 @@ func (results *checkResults) adopt(checks []Check) {
 	}
 }
 
-// containerFinding says what follows from a failed check of the container. A fault in the form of
+// containerFindings say what follows from a failed check of the container. A fault in the form of
 // a file does not prove that its content was altered, so no advice here says that it was.
+var containerFindings = map[CheckID]finding{
+	CheckUnsealed:       {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedySignatureAlone},
+	CheckInnerContent:   {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyReadableContent},
+	CheckEntries:        {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyWholeContainer},
+	CheckSidecar:        {verdict: Indeterminate, reason: SignedDataNotFound, remedy: msg.RemedyPairing},
+	CheckReferenceFound: {verdict: Indeterminate, reason: SignedDataNotFound, remedy: msg.RemedyWholeContainer},
+	CheckContent:        {verdict: Failed, reason: HashFailure, remedy: msg.RemedyNameSignedFile},
+	CheckLineEnds:       {verdict: Failed, reason: HashFailure, remedy: msg.RemedySignedLineEnds},
+	CheckReference:      {verdict: Failed, reason: HashFailure, remedy: msg.RemedyWholeContainer},
+	CheckTrailingData:   {verdict: Failed, reason: FormatFailure, remedy: msg.RemedyNoTrailingData},
+}
+
 func containerFinding(id CheckID, what Wording) *finding {
-	switch id {
-	case CheckUnsealed:
-		return doubt(FormatFailure, what, msg.RemedySignatureAlone)
-	case CheckInnerContent:
-		return doubt(FormatFailure, what, msg.RemedyReadableContent)
-	case CheckContent:
-		return failure(HashFailure, what, msg.RemedyNameSignedFile)
-	case CheckSidecar:
-		return doubt(SignedDataNotFound, what, msg.RemedyPairing)
-	case CheckLineEnds:
-		return failure(HashFailure, what, msg.RemedySignedLineEnds)
-	case CheckEntries:
-		return doubt(FormatFailure, what, msg.RemedyWholeContainer)
-	case CheckReference:
-		return failure(HashFailure, what, msg.RemedyWholeContainer)
-	case CheckReferenceFound:
-		return doubt(SignedDataNotFound, what, msg.RemedyWholeContainer)
-	case CheckTrailingData:
-		return failure(FormatFailure, what, msg.RemedyNoTrailingData)
+	if f, ok := containerFindings[id]; ok {
+		return f.saying(what)
 	}
 	return failure(FormatFailure, what, msg.RemedyWholeCopy)
 }

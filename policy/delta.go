@@ -20,11 +20,7 @@ func (e *MissingDeltaError) Error() string { return e.Wording().String() }
 
 // Wording is the error as a code with its arguments.
 func (e *MissingDeltaError) Wording() Wording {
-	var causes []msg.Text
-	for _, cause := range e.Causes {
-		causes = append(causes, msg.Of(cause))
-	}
-	return msg.FetchNoDelta(e.Certificate.String(), causes)
+	return msg.FetchNoDelta(e.Certificate.String(), wordings(e.Causes))
 }
 
 // deltaWarnings are of the fetching and not of the file, so a replay does not have them.

@@ -23,7 +23,7 @@
 //	5.6.2.2  validation time sliding                    judgeSource, meets
 //	5.6.2.3  extraction of proofs of existence          extractProofs, record, proofsOf
 //	5.6.2.4  past signature validation                  judgeValidity, judgeRevocation, judgeAlgorithms
-//	5.6.3    long-term availability and integrity       judgeTokens, judgeSignature
+//	5.6.3    long-term availability and integrity       judgeAssertions, judgeTokens, judgeSignature
 //
 // Most programs need only [Load] from here, and the result types; package verify drives the [Engine].
 package policy

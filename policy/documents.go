@@ -21,14 +21,14 @@ func (r *run) judgeAssertionsAlone(results *checkResults, result *Result, assert
 		case a.broken(), !slices.ContainsFunc(assertions, func(other *timeAssertion) bool { return other.worst == nil }):
 			results.count(a.findingAmong(assertions))
 		default:
-			results.warn(CheckTimestampTrusted, a.withoutProof())
+			results.warn(CheckTimestampTrusted, withoutProof(a.name(), a.worst))
 		}
 	}
 	last := r.judgeDocuments(results, documents, assertions)
-	var authorities []judged
+	var authorities []*judged
 	for _, a := range assertions {
-		if a.worst == nil && !slices.ContainsFunc(documents, a.misses()) {
-			authorities = append(authorities, judged{checkResults: &a.checkResults, certificate: a.tokens[0].authority})
+		if a.worst == nil && len(without(documents, a.contents())) == 0 {
+			authorities = append(authorities, &judged{results: &a.checkResults, certificate: a.tokens[0].authority})
 		}
 	}
 	r.judgeExpectedSigner(results, authorities)
@@ -46,13 +46,13 @@ func (r *run) judgeAssertionsAlone(results *checkResults, result *Result, assert
 	return msg.VerdictNobodySigned(attested)
 }
 
-// misses returns a test for contents that the time assertion does not cover.
-func (a *timeAssertion) misses() func(*cades.Content) bool {
-	covered := map[*cades.Content]bool{}
-	for _, content := range a.contents() {
-		covered[content] = true
+// without returns the documents that are not among those covered.
+func without(documents, covered []*cades.Content) []*cades.Content {
+	isCovered := map[*cades.Content]bool{}
+	for _, content := range covered {
+		isCovered[content] = true
 	}
-	return func(content *cades.Content) bool { return !covered[content] }
+	return slices.DeleteFunc(slices.Clone(documents), func(document *cades.Content) bool { return isCovered[document] })
 }
 
 func (a *timeAssertion) findingAmong(assertions []*timeAssertion) *finding {
@@ -64,6 +64,7 @@ func (a *timeAssertion) findingAmong(assertions []*timeAssertion) *finding {
 
 // judgeDocuments demands a proof for each document. It returns the one by which they all existed.
 func (r *run) judgeDocuments(results *checkResults, documents []*cades.Content, assertions []*timeAssertion) (last proof) {
+	level := r.Policy.Timestamps.Qualified
 	unqualified := false
 	for _, document := range documents {
 		proofs := r.proofs[poeKey{bytes: document}]
@@ -83,10 +84,10 @@ func (r *run) judgeDocuments(results *checkResults, documents []*cades.Content, 
 			}
 		}
 		results.lastsUntil(Require, longest.lapse)
-		results.lastsUntil(r.Policy.Timestamps.Qualified, qualified.lapse)
+		results.lastsUntil(level, qualified.lapse)
 		unqualified = unqualified || !qualified.found
 	}
-	if level := r.Policy.Timestamps.Qualified; level != Ignore && (unqualified || len(documents) > 0 && last.authority == nil) {
+	if level != Ignore && (unqualified || len(documents) > 0 && last.authority == nil) {
 		results.miss(level, CheckTimestampQualified, doubt(SigConstraintsFailure, msg.StandingTimestampNotQualified, msg.RemedyListGrantingAuthority))
 	}
 	return last

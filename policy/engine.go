@@ -54,6 +54,39 @@ func NewEngine(config Config) (*Engine, error) {
 	return e, nil
 }
 
+// With returns an Engine with this one's anchors under the rest of another Config.
+// Of that Config's Trust only the Services count, which take the place of this one's. Its Evidence,
+// Preserved and Documents are added, and reach only the new Engine. Where it has no Policy, Signers or Time,
+// this one's serve.
+func (e *Engine) With(config Config) *Engine {
+	config.Trust.Anchors = e.config.Trust.Anchors
+	config.Trust.TimestampAnchors = e.config.Trust.TimestampAnchors
+	config.Policy = cmp.Or(config.Policy, e.config.Policy)
+	config.Documents = slices.Concat(e.config.Documents, config.Documents)
+	if len(config.Signers) == 0 {
+		config.Signers = e.config.Signers
+	}
+	if config.Time.IsZero() {
+		config.Time = e.config.Time
+		config.TimeAssumed = e.config.TimeAssumed
+	}
+	added := config.Evidence
+	config.Evidence = e.config.Evidence
+	pool := e.evidence
+	if len(added.Objects()) > 0 {
+		config.Evidence = pkix.Evidence{}
+		config.Evidence.Append(e.config.Evidence)
+		config.Evidence.Append(added)
+		pool = pkix.NewPool(config.Evidence)
+	}
+	derived := &Engine{config: config, signers: e.signers, authorities: e.authorities, evidence: pool, cohorts: e.cohorts, misfits: e.misfits}
+	derived.takePreserved()
+	if !slices.Equal(config.Trust.Services, e.config.Trust.Services) {
+		derived.signers, derived.authorities = config.Trust.anchors()
+	}
+	return derived
+}
+
 // takePreserved keeps one record of each cohort, and leaves them to be judged when first needed.
 func (e *Engine) takePreserved() {
 	cohorts, misfits := cohortsOf(e.config.Preserved)
@@ -78,7 +111,6 @@ type run struct {
 	engine       *Engine
 	facts        *Case
 	assertions   []*timeAssertion
-	within       map[*Seal][]*cades.Content // the bytes that hold each seal
 	validator    *pkix.Validator
 	pools        []*pkix.Pool
 	parsed       map[*byte][]*pkix.Signed // what each item holds, by its first byte
@@ -93,7 +125,7 @@ type run struct {
 
 func (e *Engine) newRun(facts *Case, dated *datedEvidence) *run {
 	r := &run{
-		Config: e.config, poeSet: newPOESet(e.config.Time), engine: e, facts: facts, within: map[*Seal][]*cades.Content{},
+		Config: e.config, poeSet: newPOESet(e.config.Time), engine: e, facts: facts,
 		parsed: map[*byte][]*pkix.Signed{}, origins: map[pkix.Hash]Origin{}, signerKeys: map[*cades.Signer][]pkix.Hash{},
 	}
 	r.shared = dated.proofs
@@ -152,12 +184,20 @@ func (r *run) gatherEvidence() error {
 }
 
 func (r *run) noteOrigin(evidence pkix.Evidence, origin Origin) {
-	for _, object := range evidence.Objects() {
+	for _, object := range objectsIn(evidence) {
 		r.origins[object.SHA256] = origin
 	}
+}
+
+// objectsIn returns each object of the evidence, and each certificate that its OCSP responses carry.
+func objectsIn(evidence pkix.Evidence) []*pkix.Signed {
+	objects := evidence.Objects()
 	for _, response := range evidence.Responses {
-		r.noteOrigin(pkix.Evidence{Certificates: response.Certificates}, origin)
+		for _, c := range response.Certificates {
+			objects = append(objects, &c.Signed)
+		}
 	}
+	return objects
 }
 
 func (r *run) listEvidence() []Evidence {

@@ -1,12 +1,10 @@
 package policy
 
 import (
-	"encoding/hex"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/pkix"
 )
 
 // A Member is a data entry of a container, as a Case states it.
@@ -38,7 +36,7 @@ type Cover struct {
 type claim struct {
 	Cover
 	intact    bool
-	signature *Signature // nil for a time assertion
+	signature *judged // nil for a time assertion
 	entries   int
 }
 
@@ -46,7 +44,7 @@ func (c *claim) passed() bool { return c.Verdict == Passed }
 func (c *claim) signs() bool  { return c.signature != nil && c.passed() }
 
 // claimsOn returns every claim, and those on each member.
-func (r *run) claimsOn(signatures []Signature) (all []*claim, on map[*cades.Content][]*claim) {
+func (r *run) claimsOn(signatures []*judged) (all []*claim, on map[*cades.Content][]*claim) {
 	on = map[*cades.Content][]*claim{}
 	isMember := map[*cades.Content]bool{}
 	for _, member := range r.facts.Members {
@@ -61,16 +59,10 @@ func (r *run) claimsOn(signatures []Signature) (all []*claim, on map[*cades.Cont
 			}
 		}
 	}
-	next := 0 // The signatures stand in the order of their seals.
-	for _, seal := range r.facts.Seals {
-		count := 1
-		if seal.Data != nil {
-			count = len(seal.Data.Signers)
+	for _, s := range signatures {
+		if s.Scope == ScopeFile {
+			enter(claimOfSignature(s), s.covers)
 		}
-		for i := next; i < next+count && seal.Scope == ScopeFile; i++ {
-			enter(claimOfSignature(&signatures[i]), contentsOf([]*cades.Content{seal.Content}, seal.Names))
-		}
-		next += count
 	}
 	for _, a := range r.assertionsOf(nil) {
 		enter(claimOfAssertion(a), a.contents())
@@ -78,7 +70,7 @@ func (r *run) claimsOn(signatures []Signature) (all []*claim, on map[*cades.Cont
 	return all, on
 }
 
-func claimOfSignature(s *Signature) *claim {
+func claimOfSignature(s *judged) *claim {
 	c := &claim{Cover: Cover{Entry: s.Entry, Verdict: s.Verdict}, intact: s.Intact, signature: s}
 	if s.Signer != nil {
 		c.Signer = s.Signer.Name
@@ -87,20 +79,17 @@ func claimOfSignature(s *Signature) *claim {
 }
 
 func claimOfAssertion(a *timeAssertion) *claim {
-	verifies := len(a.tokens) > 0 &&
-		!slices.ContainsFunc(a.tokens, func(ts *timestampToken) bool { return !ts.report.ImprintOK || !ts.report.SignatureOK })
-	return &claim{Cover: Cover{Entry: a.Name, Verdict: a.worst.outcome(Wording{}).Verdict}, intact: verifies}
+	return &claim{Cover: Cover{Entry: a.Name, Verdict: a.worst.outcome(Wording{}).Verdict}, intact: a.verifies()}
 }
 
 // judgeEntries lists the entries, and demands that each is covered as the container claims to be
 // (ETSI EN 319 162-1, 4.4.4.2). It returns the words for a pass.
-func (r *run) judgeEntries(results *checkResults, result *Result, passed Wording) Wording {
+func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*judged, passed Wording) Wording {
 	if r.facts.Members == nil {
 		return passed
 	}
 	result.Entries = []Entry{}
-	result.EvidenceRecords = append([]EvidenceRecord{}, result.EvidenceRecords...)
-	all, on := r.claimsOn(result.Signatures)
+	all, on := r.claimsOn(signatures)
 	for _, member := range r.facts.Members {
 		result.Entries = append(result.Entries, entryOf(member, on[member.Content]))
 	}
@@ -160,16 +149,11 @@ func firstNames(names []Wording) []Wording {
 	return append(names[:most:most], msg.EntriesFurther(len(names)-most))
 }
 
-// expects is true of any signer where the user named none.
-func (r *run) expects(s *Signature) bool {
-	return len(r.Signers) == 0 || slices.ContainsFunc(r.Signers, func(h pkix.Hash) bool { return hex.EncodeToString(h[:]) == s.Signer.SHA256 })
-}
-
 func longestClaim(claims []*claim, counts func(*claim) bool) deadline {
 	var longest lasting
 	for _, c := range claims {
 		if counts(c) {
-			longest.consider(deadline{at: c.signature.RenewBefore, cause: c.signature.RenewWording})
+			longest.consider(c.signature.results.lapse)
 		}
 	}
 	return longest.lapse
@@ -178,7 +162,7 @@ func longestClaim(claims []*claim, counts func(*claim) bool) deadline {
 // sayWhoSignedWhat keeps the words for a pass from naming a signer, or a time, for entries that others added.
 func (r *run) sayWhoSignedWhat(results *checkResults, all []*claim, passed Wording) Wording {
 	total := len(r.facts.Members)
-	var whole *Signature
+	var whole *judged
 	var partial []Wording
 	for _, c := range all {
 		switch {

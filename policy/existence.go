@@ -17,6 +17,7 @@ type validationObject struct {
 }
 
 // A poeKey is what a proof is for: a signature, an object, bare bytes, or whatever has the sum under the digest.
+// Bytes go by their Content, since they are hashed only as their seals ask, and so have no digest in common.
 type poeKey struct {
 	signer *cades.Signer
 	object pkix.Hash
@@ -40,9 +41,7 @@ func newPOESet(now time.Time) *poeSet {
 }
 
 func (set *poeSet) add(key poeKey, proofs []proof) {
-	for _, p := range proofs {
-		set.proofs[key] = withProof(set.proofs[key], p)
-	}
+	set.proofs[key] = withProofs(set.proofs[key], proofs...)
 }
 
 // record enters proofs for all that is covered (5.6.2.3). It is the one way in, whatever gives them.
@@ -99,7 +98,7 @@ func (set *poeSet) proofsOf(o validationObject) []proof {
 				sunset.demands = p.strength
 				if sound, ok := set.longest(direct, sunset); ok {
 					p.lapse = earlier(p.lapse, sound)
-					proofs = withProof(proofs, p)
+					proofs = withProofs(proofs, p)
 				}
 			}
 		}
@@ -166,9 +165,6 @@ func (set *poeSet) bestTime(o validationObject) time.Time {
 	return set.bestInterval(o, unchecked).latest()
 }
 
-// firmTime is bestTime by firm proof alone, which a failure or a revocation calls for.
-func (set *poeSet) firmTime(o validationObject) time.Time { return set.bestInterval(o, firm).latest() }
-
 // recordBytes enters proofs for contents, and so for whatever lies within them.
 func (set *poeSet) recordBytes(contents []*cades.Content, proofs []proof) {
 	for _, content := range contents {
@@ -180,9 +176,7 @@ func (set *poeSet) recordBytes(contents []*cades.Content, proofs []proof) {
 
 func (set *poeSet) proofsOfAny(contents []*cades.Content) (proofs []proof) {
 	for _, content := range contents {
-		for _, p := range set.proofs[poeKey{bytes: content}] {
-			proofs = withProof(proofs, p)
-		}
+		proofs = withProofs(proofs, set.proofs[poeKey{bytes: content}]...)
 	}
 	return proofs
 }
@@ -192,7 +186,7 @@ func (r *run) recordContainers(seal *Seal) {
 	if seal.Data == nil {
 		return
 	}
-	r.recordHoldings(seal, r.markOverContent(seal, r.proofsOfAny(r.within[seal]), seal.Form != FormDetached))
+	r.recordHoldings(seal, r.markOverContent(seal, r.proofsOfAny(seal.containers()), seal.Form != FormDetached))
 	for _, a := range r.assertions {
 		if a.seal == seal {
 			// It covers the SignedData alone (ETSI TS 119 122-3, 5.2), and so nothing that is Carried.

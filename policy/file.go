@@ -38,6 +38,16 @@ func Load(nameOrPath string) (*Policy, error) {
 	return p, nil
 }
 
+// Parse is [Load] for a YAML or JSON file in memory. The name is what reports call the policy.
+func Parse(name string, data []byte) (*Policy, error) {
+	p, err := parse(data)
+	if err != nil {
+		return nil, fmt.Errorf("policy %s: %w", name, err)
+	}
+	p.Name = name
+	return p, nil
+}
+
 // plainText undoes what editors do to a file. Every key and value is ASCII, so a legacy code page
 // can only matter in comments, and need not be guessed.
 func plainText(data []byte) []byte {
@@ -49,6 +59,9 @@ func plainText(data []byte) []byte {
 }
 
 func parse(data []byte) (*Policy, error) {
+	if err := limits.PolicyBytes.Check(len(data)); err != nil {
+		return nil, err
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(plainText(data)))
 	var document, further yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {

@@ -7,9 +7,6 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 )
 
-// CheckBaseline compares a file with an earlier report. The caller of the Engine makes it.
-const CheckBaseline CheckID = "baseline.unchanged"
-
 // valueSHA256 names a signature or a token by the one part of it that no renewal rewrites.
 func valueSHA256(s *cades.Signer) string {
 	sum := sha256.Sum256(s.Value)

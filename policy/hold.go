@@ -41,7 +41,7 @@ func (rd *revocationData) holdsAt(at time.Time, data []*revocationData) bool {
 	lifted := slices.ContainsFunc(data, func(other *revocationData) bool {
 		return other.lifts(rd) && !other.ThisUpdate.After(at)
 	})
-	return !at.Before(rd.Since) && rd.freshUntil().admits(at) && !lifted
+	return !at.Before(rd.Since) && rd.freshness.admits(at) && !lifted
 }
 
 // lifts reports whether the other status is a hold, which this one ends.

@@ -5,7 +5,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/pkix"
 )
 
 // judgeFile gives the file the worst verdict among its container checks and what it holds.
@@ -17,7 +16,10 @@ func (r *run) judgeFile() Result {
 	if r.facts.Certificate != nil {
 		passed = r.judgeLoneCertificate(results, &result)
 	} else {
-		passed = r.judgeEntries(results, &result, r.judgeContents(results, &result))
+		r.judgeAssertions()
+		signatures := r.judgeSeals(&result)
+		passed = r.judgeContents(results, &result, signatures)
+		passed = r.judgeEntries(results, &result, signatures, passed)
 	}
 	result.Checks = append(result.Checks, results.checks...)
 	result.Evidence = r.listEvidence()
@@ -31,82 +33,80 @@ func (r *run) judgeFile() Result {
 }
 
 // judgeContents returns the words for a pass, or nothing if nothing over the whole file passed.
-func (r *run) judgeContents(results *checkResults, result *Result) Wording {
-	r.judgeAssertions()
+func (r *run) judgeContents(results *checkResults, result *Result, all []*judged) Wording {
 	assertions := r.assertionsOf(nil)
 	result.listAssertions(assertions)
-	all, vouched := r.judgeSeals(result)
 	signed := r.facts.isSigned()
 	if !signed && len(assertions) > 0 {
 		for _, s := range all {
-			results.count(s.checkResults.worst.among(s, len(all)+len(assertions)))
-			results.lastsUntil(Require, s.checkResults.lapse)
+			results.count(s.findingAmong(len(all) + len(assertions)))
+			results.lastsUntil(Require, s.results.lapse)
 		}
 		return r.judgeAssertionsAlone(results, result, assertions)
 	}
 	passed := r.countSignatures(results, all, signed)
 	r.judgeBesideSignature(results, assertions)
-	explainLostAssertions(results, assertions)
+	explainLostProof(results, nil, assertions)
 	if results.worst == nil && !passed.IsZero() {
-		unsigned := slices.DeleteFunc(slices.Clone(r.facts.Documents), func(c *cades.Content) bool { return vouched[c] })
+		unsigned := r.facts.Documents
+		for _, s := range all {
+			if s.Verdict == Passed {
+				unsigned = without(unsigned, s.covers)
+			}
+		}
 		r.judgeDocuments(results, unsigned, assertions)
 	}
 	return passed
 }
 
-// judgeSeals also returns the contents that a passed signature covers.
-func (r *run) judgeSeals(result *Result) (all []judged, vouched map[*cades.Content]bool) {
+// judgeSeals judges and reports every signature, outermost first.
+func (r *run) judgeSeals(result *Result) (all []*judged) {
 	for _, seal := range r.facts.Seals {
 		r.recordContainers(seal)
 	}
 	r.recordInnerTokens()
-	vouched = map[*cades.Content]bool{}
 	given := map[*Seal][]proof{} // by each seal to what lies inside it
 	for _, seal := range r.facts.Seals {
 		given[seal] = given[seal.Outer]
 		r.recordContainers(seal)
 		covered := contentsOf([]*cades.Content{seal.Content}, seal.Names)
 		for _, signature := range r.judgeSeal(seal, given[seal.Outer]) {
+			signature.covers = covered
 			all = append(all, signature)
 			result.Signatures = append(result.Signatures, signature.Signature)
-			for _, p := range signature.proofs {
-				given[seal] = withProof(given[seal], p)
-			}
+			given[seal] = withProofs(given[seal], signature.proofs...)
 			r.recordBytes(covered, signature.proofs)
-			for _, content := range covered {
-				vouched[content] = vouched[content] || signature.Verdict == Passed
-			}
 		}
 	}
-	return all, vouched
+	return all
 }
 
 // countSignatures returns the words for a pass, or nothing if no signature over the whole file passed.
-func (r *run) countSignatures(results *checkResults, all []judged, signed bool) Wording {
-	own := slices.DeleteFunc(slices.Clone(all), func(s judged) bool { return !signed || s.Scope != ScopeFile || s.Verdict != Passed })
+func (r *run) countSignatures(results *checkResults, all []*judged, signed bool) Wording {
+	own := slices.DeleteFunc(slices.Clone(all), func(s *judged) bool { return !signed || s.Scope != ScopeFile || s.Verdict != Passed })
 	// A doubt that comes from a spent budget may hide a failure.
 	forgiving := r.Policy.Signatures.MustPass == Any && len(own) > 0 && r.validator.Exhausted() == nil
 	for _, s := range all {
 		switch {
 		case s.Verdict == Failed, signed && !forgiving:
-			results.count(s.checkResults.worst.among(s, len(all)))
-			results.lastsUntil(Require, s.checkResults.lapse)
+			results.count(s.findingAmong(len(all)))
+			results.lastsUntil(Require, s.results.lapse)
 		case s.Verdict != Passed && signed:
-			results.warn(CheckQuorum, msg.VerdictForgiven(s.checkResults.worst.among(s, len(all)).what))
+			results.warn(CheckQuorum, msg.VerdictForgiven(s.findingAmong(len(all)).what))
 		}
 	}
 	if forgiving {
-		results.lastsUntil(Require, longestLasting(own).lapse)
+		results.lastsUntil(Require, longestLasting(own))
 	}
 	r.judgeExpectedSigner(results, own)
 	switch {
 	case len(own) == 0:
 		return Wording{}
 	case len(all) == 1:
-		return withCaveat(own[0].passedWords(), own[0])
+		return own[0].Wording
 	}
-	first := slices.MinFunc(own, func(a, b judged) int { return a.BestSignatureTime.Compare(b.BestSignatureTime) })
-	passing := slices.DeleteFunc(slices.Clone(all), func(s judged) bool { return s.Verdict != Passed })
+	first := slices.MinFunc(own, func(a, b *judged) int { return a.BestSignatureTime.Compare(b.BestSignatureTime) })
+	passing := slices.DeleteFunc(slices.Clone(all), func(s *judged) bool { return s.Verdict != Passed })
 	return withCaveat(msg.VerdictWithCount(first.passedWords(), len(passing), len(all)), passing...)
 }
 
@@ -125,18 +125,15 @@ func (r *run) recordInnerTokens() {
 }
 
 // judgeSeal first gives the seal's contents the proofs of the passed signatures around it.
-func (r *run) judgeSeal(seal *Seal, inherited []proof) []judged {
+func (r *run) judgeSeal(seal *Seal, inherited []proof) []*judged {
 	if seal.Data == nil {
 		results := seal.faultResults()
 		results.fail(CheckFormat, unknownFormat(msg.SignatureNotCMS))
-		report := r.emptySignature(seal.Place)
-		report.Outcome = results.worst.outcome(Wording{})
-		report.Checks = results.checks
-		return []judged{{Signature: report, checkResults: results}}
+		return []*judged{r.closeSignature(r.emptySignature(seal.Place), results, validationObject{}, nil)}
 	}
 	r.recordHoldings(seal, inherited)
 	tokens := r.judgeTokens(seal.Data, seal.Content)
-	signatures := make([]judged, len(seal.Data.Signers))
+	signatures := make([]*judged, len(seal.Data.Signers))
 	for i, s := range seal.Data.Signers {
 		signatures[i] = r.judgeSignature(s, seal.Content, seal, tokens)
 	}
@@ -147,8 +144,9 @@ func unknownFormat(what Wording) *finding {
 	return doubt(FormatFailure, what, msg.RemedyValidatorOfFormat)
 }
 
-// among says which of several signatures a finding is about.
-func (f *finding) among(s judged, total int) *finding {
+// findingAmong returns the signature's finding, if it has one, and says which of several it is about.
+func (s *judged) findingAmong(total int) *finding {
+	f := s.results.worst
 	if f == nil || total == 1 {
 		return f
 	}
@@ -167,25 +165,31 @@ func (f *finding) among(s judged, total int) *finding {
 	return f.saying(msg.VerdictOnSignature(which, f.what))
 }
 
-func longestLasting(signatures []judged) lasting {
+// longestLasting returns the lapse of the signature that lasts longest.
+func longestLasting(signatures []*judged) deadline {
 	var longest lasting
 	for _, s := range signatures {
-		longest.consider(s.checkResults.lapse)
+		longest.consider(s.results.lapse)
 	}
-	return longest
+	return longest.lapse
+}
+
+// expects is true of any signer where the user named none.
+func (r *run) expects(s *judged) bool {
+	return len(r.Signers) == 0 || slices.Contains(r.Signers, s.certificate.SHA256)
 }
 
 // judgeExpectedSigner asks that one of those that passed is by a certificate that the user named.
-func (r *run) judgeExpectedSigner(results *checkResults, passed []judged) {
+func (r *run) judgeExpectedSigner(results *checkResults, passed []*judged) {
 	if len(r.Signers) == 0 {
 		return
 	}
-	expected := slices.DeleteFunc(slices.Clone(passed), func(s judged) bool { return !slices.Contains(r.Signers, s.certificate.SHA256) })
+	expected := slices.DeleteFunc(slices.Clone(passed), func(s *judged) bool { return !r.expects(s) })
 	if len(expected) == 0 {
 		results.fail(CheckExpectedSigner, doubt(ChainConstraintsFailure, msg.SignatureNoExpectedSigner, msg.RemedyExpectedSigner))
 		return
 	}
-	results.lastsUntil(Require, longestLasting(expected).lapse)
+	results.lastsUntil(Require, longestLasting(expected))
 	results.pass(CheckExpectedSigner, msg.SignatureExpectedSigner(expected[0].certificate.String()))
 }
 
@@ -199,7 +203,8 @@ func (r *run) judgeLoneCertificate(results *checkResults, result *Result) Wordin
 	found := r.judgeChain(c, vc)
 	if !found.valid && slices.Contains(c.Purposes, timeStamping) {
 		vc.anchors = r.engine.authorities
-		if asAuthority := r.judgeChain(c, vc); asAuthority.valid {
+		asAuthority := r.judgeChain(c, vc)
+		if asAuthority.valid {
 			found = asAuthority
 		}
 	}
@@ -210,15 +215,12 @@ func (r *run) judgeLoneCertificate(results *checkResults, result *Result) Wordin
 	}
 	r.conclude(&found.checkResults)
 	results.merge(&found.checkResults)
-	result.Chain = found.links
+	result.Chain = found.links()
 	r.relied = found.relied
-	r.judgeExpectedSigner(results, passedAlone(&found.checkResults, c))
-	return msg.VerdictCertificateValid(c.String(), r.Time, found.path.Anchor().String())
-}
-
-func passedAlone(results *checkResults, c *pkix.Certificate) []judged {
-	if results.worst != nil {
-		return nil
+	var passed []*judged
+	if found.worst == nil {
+		passed = []*judged{{results: &found.checkResults, certificate: c}}
 	}
-	return []judged{{checkResults: results, certificate: c}}
+	r.judgeExpectedSigner(results, passed)
+	return msg.VerdictCertificateValid(c.String(), r.Time, found.path.Anchor().String())
 }

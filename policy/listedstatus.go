@@ -17,9 +17,6 @@ type statusServices struct {
 
 func (r *run) listedFor(path pkix.Path) statusServices {
 	var found statusServices
-	if len(r.Trust.Services) == 0 {
-		return found
-	}
 	for i, ca := range path[1:] {
 		services := r.engine.signers.services[holderOf(ca)]
 		if i == 0 {
@@ -82,13 +79,7 @@ func (s statusServices) keepsExpiredSince(source pkix.Source) time.Time {
 // the answer is older than the end of that.
 func (r *run) judgeListedResponder(rd *revocationData, source pkix.Source, path pkix.Path) {
 	responder := source.Signer[0]
-	var vouched lasting
-	for _, service := range r.listedFor(path).respondersWith(responder) {
-		entry, _ := service.At(source.Issued)
-		if entry.Positive() && entry.AnswersOCSP() {
-			vouched.consider(deadline{at: service.PositiveUntil(source.Issued), cause: msg.RenewListingEnds(responder.String())})
-		}
-	}
+	vouched := vouching(r.listedFor(path).respondersWith(responder), responder, source.Issued, trustlist.Entry.AnswersOCSP)
 	end := vouched.lapse
 	if !vouched.found || !end.admits(source.Issued) {
 		rd.discredited.consider(deadline{})

@@ -3,7 +3,6 @@ package policy
 import (
 	"slices"
 
-	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
@@ -45,9 +44,7 @@ func (r *run) judgeHeard(results *checkResults, c *pkix.Certificate, isLeaf bool
 		return standing{report: Revocation{Status: StatusNotNeeded}}
 	}
 	results.relied = append(results.relied, rd.relied...)
-	for _, signer := range rd.Sources[0].Signer {
-		results.relied = append(results.relied, relied{kind: cades.Certificate, Signed: &signer.Signed})
-	}
+	results.relyOn(rd.Sources[0].Signer...)
 	r.outlivesRevocations(results, c, isLeaf, data, vc)
 	return revokedStanding(rd, c, data)
 }
@@ -96,7 +93,7 @@ func (r *run) compromisesOf(c *pkix.Certificate, known pkix.Path, above caRevoca
 			continue
 		}
 		for _, rd := range heard {
-			rd.relied = append(rd.relied, relied{kind: cades.Certificate, Signed: &c.Signed}, relied{kind: cades.Certificate, Signed: &path[1].Signed})
+			rd.relyOn(c, path[1])
 		}
 		data = append(data, heard...)
 	}

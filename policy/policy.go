@@ -19,6 +19,8 @@ const (
 	Ignore
 )
 
+func (l Level) required() bool { return l != Warn && l != Ignore }
+
 // A Quorum says how many of a file's signatures must pass.
 type Quorum int
 

@@ -21,10 +21,8 @@ type Preserved struct {
 
 // A cohort is the records that have the same tokens, and that fit their files. They stand or fall together.
 type cohort struct {
-	name    string
-	record  *ers.Record
-	links   []ers.Link
-	objects []pkix.Hash
+	timeAssertion // of the first record; only copies are judged
+	objects       []*pkix.Signed
 }
 
 // datedEvidence is what the records over a Config's Evidence prove, for every file alike.
@@ -39,23 +37,18 @@ func cohortsOf(all []Preserved) (cohorts []*cohort, misfits []Wording) {
 	byTokens := map[pkix.Hash]*cohort{}
 	for _, p := range all {
 		links := p.Record.Check(cades.ContentOf(p.Data))
-		if i := slices.IndexFunc(links, func(link ers.Link) bool { return link.Err != nil }); i >= 0 {
+		i := slices.IndexFunc(links, func(link ers.Link) bool { return link.Err != nil })
+		if i >= 0 {
 			misfits = append(misfits, msg.TimeBroken(msg.NounInFile(msg.NounRecord, p.Name), msg.Of(links[i].Err)))
 			continue
 		}
 		key := cohortKey(p.Record, links)
 		if byTokens[key] == nil {
-			byTokens[key] = &cohort{name: p.Name, record: p.Record, links: links}
+			given := Stamp{Name: p.Name, Record: p.Record, IsRecord: true, Over: []*cades.Content{{}}}
+			byTokens[key] = &cohort{timeAssertion: timeAssertion{Stamp: given, links: links}}
 			cohorts = append(cohorts, byTokens[key])
 		}
-		for _, object := range p.Evidence.Objects() {
-			byTokens[key].objects = append(byTokens[key].objects, object.SHA256)
-		}
-		for _, response := range p.Evidence.Responses {
-			for _, c := range response.Certificates {
-				byTokens[key].objects = append(byTokens[key].objects, c.SHA256)
-			}
-		}
+		byTokens[key].objects = append(byTokens[key].objects, objectsIn(p.Evidence)...)
 	}
 	return cohorts, misfits
 }
@@ -77,19 +70,15 @@ func cohortKey(record *ers.Record, links []ers.Link) pkix.Hash {
 	return sha256.Sum256(parts)
 }
 
-func (c *cohort) assertion() *timeAssertion {
-	return &timeAssertion{Stamp: Stamp{Name: c.name, Record: c.record, IsRecord: true, Over: []*cades.Content{{}}}, links: c.links}
-}
-
 // dateEvidence judges each cohort once. The youngest goes first, since what it dates may serve the others.
 func (e *Engine) dateEvidence() *datedEvidence {
 	dated := &datedEvidence{proofs: map[pkix.Hash][]proof{}, notes: slices.Clone(e.misfits)}
 	cohorts := slices.Clone(e.cohorts)
 	slices.SortStableFunc(cohorts, func(a, b *cohort) int {
-		return cmp.Or(b.assertion().newest().Compare(a.assertion().newest()), b.links[0].Token.Time.Compare(a.links[0].Token.Time))
+		return cmp.Or(b.newest().Compare(a.newest()), b.links[0].Token.Time.Compare(a.links[0].Token.Time))
 	})
 	for _, c := range cohorts {
-		a := c.assertion()
+		a := new(c.timeAssertion)
 		r := e.newRun(&Case{}, dated)
 		r.assertions = []*timeAssertion{a}
 		err := r.gatherEvidence()
@@ -110,11 +99,11 @@ func (e *Engine) dateEvidence() *datedEvidence {
 	return dated
 }
 
-func (dated *datedEvidence) add(objects []pkix.Hash, proofs []proof, lapse deadline) {
+func (dated *datedEvidence) add(objects []*pkix.Signed, proofs []proof, lapse deadline) {
 	for _, p := range proofs {
 		p.lapse = earlier(p.lapse, lapse)
 		for _, object := range objects {
-			dated.proofs[object] = withProof(dated.proofs[object], p)
+			dated.proofs[object.SHA256] = withProofs(dated.proofs[object.SHA256], p)
 		}
 	}
 }

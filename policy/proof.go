@@ -43,10 +43,12 @@ func (p proof) outdoes(other proof) bool {
 		p.strength >= other.strength && (p.qualified || !other.qualified) && (p.overContent || !other.overContent)
 }
 
-// withProof adds p unless another is as good, and drops those that p outdoes.
-func withProof(proofs []proof, p proof) []proof {
-	if slices.ContainsFunc(proofs, func(old proof) bool { return old.outdoes(p) }) {
-		return proofs
+// withProofs adds each of more unless another is as good, and drops those that it outdoes.
+func withProofs(proofs []proof, more ...proof) []proof {
+	for _, p := range more {
+		if !slices.ContainsFunc(proofs, func(old proof) bool { return old.outdoes(p) }) {
+			proofs = append(slices.DeleteFunc(slices.Clone(proofs), p.outdoes), p)
+		}
 	}
-	return append(slices.DeleteFunc(slices.Clone(proofs), p.outdoes), p)
+	return proofs
 }

@@ -12,14 +12,10 @@ import (
 // A Qualification is the legal standing of a signature or timestamp, by ETSI TS 119 615.
 type Qualification = trustlist.Qualification
 
-// qualify applies one of trustlist's rules to the listed services on a path.
-// The path is nil for what did not pass.
+// qualify applies one of trustlist's rules to the listed services on the path of what passed.
 func (r *run) qualify(rule func(*pkix.Certificate, []*trustlist.Service, time.Time) Qualification, a *anchors, path pkix.Path, at time.Time) Qualification {
-	switch {
-	case len(r.Trust.Services) == 0:
-		return undetermined(msg.StandingNoList)
-	case path == nil:
-		return undetermined(msg.StandingOnlyPassed)
+	if len(r.Trust.Services) == 0 {
+		return r.undetermined()
 	}
 	var services []*trustlist.Service
 	for _, c := range path {
@@ -32,19 +28,14 @@ func (r *run) qualify(rule func(*pkix.Certificate, []*trustlist.Service, time.Ti
 	return rule(path[0], services, at)
 }
 
-func undetermined(why Wording) Qualification {
+// undetermined is the standing of what did not pass, and of everything where no list is trusted.
+func (r *run) undetermined() Qualification {
+	why := msg.StandingOnlyPassed
+	if len(r.Trust.Services) == 0 {
+		why = msg.StandingNoList
+	}
 	return Qualification{Level: trustlist.NotDetermined, Message: msg.English.Sentence(why), Wording: why}
 }
-
-func (r *run) qualifySigner(path pkix.Path, at time.Time) Qualification {
-	return r.qualify(trustlist.QualifySignature, r.engine.signers, path, at)
-}
-
-func (r *run) qualifyTimestamp(path pkix.Path, at time.Time) Qualification {
-	return r.qualify(trustlist.QualifyTimestamp, r.engine.authorities, path, at)
-}
-
-func isQualifiedTimestamp(q Qualification) bool { return q.Level == trustlist.QualifiedTimestamp }
 
 var standings = map[trustlist.Level]Standing{
 	trustlist.AdvancedQualifiedCertificate: QualifiedCertificate,
@@ -53,7 +44,8 @@ var standings = map[trustlist.Level]Standing{
 }
 
 func (r *run) judgeQualification(results *checkResults, q Qualification) {
-	switch least := r.Policy.Signatures.MinQualification; {
+	least := r.Policy.Signatures.MinQualification
+	switch {
 	case least == AnyStanding:
 	case standings[q.Level] >= least:
 		results.pass(CheckQualification, msg.StandingSufficient)

@@ -54,10 +54,10 @@ func (r *run) judgeStatus(results *checkResults, path pkix.Path, i int, above ca
 	}
 
 	fresh, lapse := clearing(data, func(rd *revocationData) (deadline, bool) {
-		lapse, ok := r.meets(vc.dated, rd.freshUntil())
-		return lapse, ok && rd.freshUntil().admits(vc.alsoAt)
+		lapse, ok := r.meets(vc.dated, rd.freshness)
+		return lapse, ok && rd.freshness.admits(vc.alsoAt)
 	})
-	toEnd, _ := clearing(data, func(rd *revocationData) (deadline, bool) { return deadline{}, rd.freshUntil().admits(c.NotAfter) })
+	toEnd, _ := clearing(data, func(rd *revocationData) (deadline, bool) { return deadline{}, rd.freshness.admits(c.NotAfter) })
 	result.clearedToEnd = toEnd != nil && result.revoked.never()
 	if fresh == nil {
 		r.want(path[i:], level)
@@ -87,7 +87,7 @@ func (r *run) judgeStatus(results *checkResults, path pkix.Path, i int, above ca
 // isUpToDate reports whether a sound status has just been fetched, so that no other source is likely to know more.
 func (r *run) isUpToDate(data []*revocationData) bool {
 	return slices.ContainsFunc(data, func(rd *revocationData) bool {
-		return rd.sound() && rd.Covers == pkix.AllReasons && r.origins[rd.Sources[0].SHA256] == FromNetwork && rd.freshUntil().admits(r.Time)
+		return rd.sound() && rd.Covers == pkix.AllReasons && r.origins[rd.Sources[0].SHA256] == FromNetwork && rd.freshness.admits(r.Time)
 	})
 }
 
@@ -116,10 +116,9 @@ func (r *run) noStatus(c *pkix.Certificate, data []*revocationData, setAside []e
 	f := doubt(TryLater, msg.RevocationNoStatus(c.String(), best), msg.RemedySupplyStatus)
 	var reasons []Wording
 	for _, rd := range data {
-		until := rd.freshUntil()
 		switch {
-		case !until.admits(best) || !until.admits(vc.alsoAt):
-			reasons = append(reasons, msg.RevocationRanOut(rd.name(), until.at))
+		case !rd.freshness.admits(best) || !rd.freshness.admits(vc.alsoAt):
+			reasons = append(reasons, msg.RevocationRanOut(rd.name(), rd.freshness.at))
 		case !rd.unusable.IsZero():
 			reasons = append(reasons, rd.unusable)
 		case rd.worst != nil:

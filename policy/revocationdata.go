@@ -25,8 +25,9 @@ const (
 type revocationData struct {
 	pkix.Status
 	checkResults
-	unusable Wording         // why it cannot clear the certificate, whoever signed it
-	liftedBy *revocationData // for a hold, the later status that has lifted it
+	freshness deadline        // the last time that it speaks for
+	unusable  Wording         // why it cannot clear the certificate, whoever signed it
+	liftedBy  *revocationData // for a hold, the later status that has lifted it
 	// firm is found where it is sound on firm proof alone, as it must be to accuse or to overrule another.
 	// It is looked for only where some status of the certificate is not good.
 	firm        lasting
@@ -85,6 +86,7 @@ func (r *run) revocationDataFor(path pkix.Path, above caRevocation, vc validatio
 
 func (r *run) weigh(status pkix.Status, path pkix.Path, above caRevocation, vc validationContext) *revocationData {
 	rd := &revocationData{Status: status}
+	rd.freshness = rd.freshUntil()
 	rd.unusable = r.outOfRange(rd, path[0])
 	for _, source := range rd.Sources {
 		r.judgeSource(rd, source, path, above, vc)

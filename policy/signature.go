@@ -8,20 +8,22 @@ import (
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/oid"
 	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
 
 // A judged signature is a report with what the file's verdict needs to know of it.
 type judged struct {
 	Signature
-	checkResults *checkResults
-	certificate  *pkix.Certificate
-	proofs       []proof       // that it gives to what it covers
-	accuracy     time.Duration // of its best time
+	results     *checkResults
+	certificate *pkix.Certificate
+	covers      []*cades.Content
+	proofs      []proof       // that it gives to those
+	accuracy    time.Duration // of its best time
 }
 
 func (r *run) emptySignature(place Place) Signature {
 	return Signature{
-		Place: place, BestSignatureTime: r.Time, Qualification: r.qualifySigner(nil, r.Time),
+		Place: place, BestSignatureTime: r.Time, Qualification: r.undetermined(),
 		SignedComments: []string{}, UnsignedComments: []string{}, CommitmentTypes: []string{}, SignerRoles: []string{},
 		Checks: []Check{}, Chain: []Link{}, Timestamps: []Timestamp{}, CounterSignatures: []Signature{}, EvidenceRecords: []EvidenceRecord{},
 	}
@@ -29,7 +31,7 @@ func (r *run) emptySignature(place Place) Signature {
 
 // judgeSignature is the validation process for signatures with long-term material (ETSI EN 319 102-1, 5.5 and 5.6.3).
 // The signer's timestamps have been judged, and their proofs recorded.
-func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal, tokens map[*cades.Timestamp]*timestampToken) judged {
+func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal, tokens map[*cades.Timestamp]*timestampToken) *judged {
 	self := validationObject{signer: s}
 	report := r.emptySignature(seal.Place)
 	own := make([]*timestampToken, len(s.Timestamps))
@@ -72,11 +74,10 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	r.conclude(results)
 	if results.worst == nil {
 		r.noteUndatedContent(results, s, own)
-		report.Qualification = r.qualifySigner(by.path, r.bestTime(self))
+		report.Qualification = r.qualify(trustlist.QualifySignature, vc.anchors, by.path, r.bestTime(self))
 	}
 	r.judgeQualification(results, report.Qualification)
-	explainLostProof(results, own)
-	explainLostAssertions(results, records)
+	explainLostProof(results, own, records)
 	return r.closeSignature(report, results, self, by.certificate)
 }
 
@@ -84,8 +85,8 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 func (r *run) describeSigning(report *Signature, s *cades.Signer, by *signing) {
 	self := validationObject{signer: s}
 	report.Intact = by.intact
-	report.Signer = identityIfAny(by.certificate)
-	report.Chain = by.links
+	report.Chain = by.links()
+	report.Signer = signerOf(report.Chain)
 	report.Level = r.levelOf(s, &by.chain)
 	report.DigestAlgorithm = string(s.Digest)
 	report.SignatureAlgorithm = s.Scheme.String()
@@ -109,8 +110,8 @@ func (r *run) judgeCountersigners(results *checkResults, s *cades.Signer, seal *
 }
 
 // closeSignature gives the report its outcome. A signature that passes hands its proofs on to what it covers.
-func (r *run) closeSignature(report Signature, results *checkResults, self validationObject, c *pkix.Certificate) judged {
-	result := judged{Signature: report, checkResults: results, certificate: c, accuracy: r.bestInterval(self, unchecked).accuracy}
+func (r *run) closeSignature(report Signature, results *checkResults, self validationObject, c *pkix.Certificate) *judged {
+	result := &judged{Signature: report, results: results, certificate: c, accuracy: r.bestInterval(self, unchecked).accuracy}
 	var passed Wording
 	if results.worst == nil {
 		passed = withCaveat(result.passedWords(), result)
@@ -138,7 +139,7 @@ func (seal *Seal) faultResults() *checkResults {
 	return results
 }
 
-func (s judged) passedWords() Wording {
+func (s *judged) passedWords() Wording {
 	switch {
 	case !s.TimeProven:
 		return msg.VerdictSigned(s.certificate.String())
@@ -149,8 +150,8 @@ func (s judged) passedWords() Wording {
 }
 
 // withCaveat adds to the words for a pass what must be said of the signatures that it counts on.
-func withCaveat(passed Wording, signatures ...judged) Wording {
-	if slices.ContainsFunc(signatures, func(s judged) bool { return s.UncheckedAuthority }) {
+func withCaveat(passed Wording, signatures ...*judged) Wording {
+	if slices.ContainsFunc(signatures, func(s *judged) bool { return s.UncheckedAuthority }) {
 		return msg.VerdictWithCaveat(passed, msg.TimeUncheckedAuthority)
 	}
 	return passed

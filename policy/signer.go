@@ -51,7 +51,6 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, vc validation
 	}
 	if best.certificate == nil {
 		best.skip(CheckValue, msg.SignatureValueNeedsCertificate)
-		best.links = []Link{}
 	}
 	common.merge(&best.checkResults)
 	best.checkResults = common
@@ -122,7 +121,7 @@ func judgeDigest(results *checkResults, s *cades.Signer, content *cades.Content)
 
 func (r *run) judgeWith(s *cades.Signer, c *pkix.Certificate, content *cades.Content, vc validationContext) *signing {
 	found := r.judgeChain(c, vc)
-	attempt := &signing{chain: chain{path: found.path, valid: found.valid, links: found.links}, certificate: c}
+	attempt := &signing{chain: chain{path: found.path, valid: found.valid, statuses: found.statuses}, certificate: c}
 	attempt.pass(CheckCertificate, msg.SignatureCertificateFound(c.String()))
 	key := found.path.Key()
 	bound := bindsCertificate(s)

@@ -7,6 +7,7 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
 
 // extractProofs returns what a passed token proves. Beside the unchecked proof there is a firm one
@@ -14,7 +15,7 @@ import (
 func (r *run) extractProofs(ts *timestampToken, vc validationContext) []proof {
 	p := proof{
 		interval: ts.when, lapse: ts.lapse, key: ts.authority.Key.ID, authority: ts.authority,
-		qualified:   isQualifiedTimestamp(ts.report.Qualification),
+		qualified:   ts.report.Qualification.Level == trustlist.QualifiedTimestamp,
 		overContent: ts.kind == cades.ArchiveTimestamp || ts.kind == cades.ContentTimestamp,
 	}
 	proofs := []proof{p}
@@ -38,7 +39,7 @@ func (r *run) extractProofs(ts *timestampToken, vc validationContext) []proof {
 	ts.relied = append(ts.relied, strict.relied...)
 	p.strength = firm
 	p.lapse = earlier(p.lapse, strict.lapse)
-	return withProof(proofs, p)
+	return withProofs(proofs, p)
 }
 
 // firmly makes a judgement with unchecked proofs left out of account.
@@ -72,7 +73,8 @@ func (r *run) leansOnUnchecked(s *cades.Signer, c *pkix.Certificate, vc validati
 
 // explainShortfall adds to a finding on a revocation why a timestamp from before it does not suffice.
 func (r *run) explainShortfall(f *finding, o validationObject, revoked time.Time) {
-	switch best := r.bestInterval(o, unchecked); {
+	best := r.bestInterval(o, unchecked)
+	switch {
 	case best.latest().Before(revoked):
 		f.what = msg.AsideUncheckedTimestamp(f.what, best.stated)
 		f.remedy = msg.RemedyAuthorityPathStatus

@@ -10,15 +10,11 @@ import (
 
 // judgeTimestamps says what the signer's timestamps mean for the signature.
 func (r *run) judgeTimestamps(results *checkResults, self validationObject, tokens []*timestampToken) {
-	rules := r.Policy.Timestamps
 	for _, ts := range tokens {
-		switch {
-		case ts.broken(): // dSIG, 7.2.2: timestamp verification has to succeed.
-			results.miss(rules.Intact, CheckTimestampIntact, doubt(SigConstraintsFailure, msg.TimeBroken(ts.name(), ts.worst.what), msg.RemedySoundTimestamp))
-		case ts.worst != nil && rules.Trusted != Ignore:
-			results.warn(CheckTimestampTrusted, msg.WithRemedy(msg.TimeWithoutProof(ts.name(), ts.worst.what), Wording(ts.worst.remedy)))
-		case ts.worst == nil:
+		if ts.worst == nil {
 			results.passOn(ts)
+		} else {
+			r.judgeLostProof(results, ts.name(), ts.worst)
 		}
 	}
 	if len(tokens) > 0 && results.clean(CheckTimestampIntact) {
@@ -39,21 +35,27 @@ func (r *run) judgeTimestamps(results *checkResults, self validationObject, toke
 
 // judgeBesideSignature counts time assertions as a signature's own timestamps count.
 func (r *run) judgeBesideSignature(results *checkResults, assertions []*timeAssertion) {
-	rules := r.Policy.Timestamps
 	for _, a := range assertions {
-		switch {
-		case a.broken():
-			results.miss(rules.Intact, CheckTimestampIntact, doubt(SigConstraintsFailure, msg.TimeBroken(a.name(), a.worst.what), msg.RemedySoundTimestamp))
-		case a.worst == nil:
+		if a.worst == nil {
 			results.passWarnings(a)
-		case rules.Trusted != Ignore:
-			results.warn(CheckTimestampTrusted, a.withoutProof())
+		} else {
+			r.judgeLostProof(results, a.name(), a.worst)
 		}
 	}
 }
 
-func (a *timeAssertion) withoutProof() Wording {
-	return msg.WithRemedy(msg.TimeWithoutProof(a.name(), a.worst.what), Wording(a.worst.remedy))
+// judgeLostProof says what it means for a signature that a token or a record over it did not pass.
+func (r *run) judgeLostProof(results *checkResults, name Wording, f *finding) {
+	rules := r.Policy.Timestamps
+	if f.verdict == Failed { // dSIG, 7.2.2: timestamp verification has to succeed.
+		results.miss(rules.Intact, CheckTimestampIntact, doubt(SigConstraintsFailure, msg.TimeBroken(name, f.what), msg.RemedySoundTimestamp))
+	} else if rules.Trusted != Ignore {
+		results.warn(CheckTimestampTrusted, withoutProof(name, f))
+	}
+}
+
+func withoutProof(name Wording, f *finding) Wording {
+	return msg.WithRemedy(msg.TimeWithoutProof(name, f.what), Wording(f.remedy))
 }
 
 // latestContentTime is the time that trusted content timestamps prove the signature to be younger than.
@@ -119,37 +121,29 @@ var wantProof = []Reason{
 	TryLater, RevocationOutOfBoundsNoPOE, CryptoConstraintsFailureNoPOE, SigConstraintsFailure,
 }
 
-// explainLostProof adds to a finding that a timestamp could have settled why the signer's own did not.
-func explainLostProof(results *checkResults, tokens []*timestampToken) {
+// explainLostProof adds to a finding that a timestamp could have settled why those at hand did not.
+func explainLostProof(results *checkResults, tokens []*timestampToken, assertions []*timeAssertion) {
 	f := results.worst
 	if f == nil || !slices.Contains(wantProof, f.reason) {
 		return
 	}
-	var lost []Wording
+	untold := func(lost *checkResults) bool {
+		return lost.worst != nil && (!lost.broken() || f.reason != SigConstraintsFailure)
+	}
+	var ofTokens, ofAssertions []Wording
 	for _, ts := range slices.Backward(tokens) {
-		toldAlready := ts.broken() && f.reason == SigConstraintsFailure
-		if ts.worst != nil && ts.kind != cades.ContentTimestamp && !toldAlready {
-			note := msg.TimeIntactWithoutProof
-			if !ts.report.ImprintOK || !ts.report.SignatureOK {
-				note = msg.TimeWithoutProof
+		if untold(&ts.checkResults) && ts.kind != cades.ContentTimestamp {
+			note := msg.TimeWithoutProof
+			if ts.verifies() {
+				note = msg.TimeIntactWithoutProof
 			}
-			lost = append(lost, note(ts.name(), ts.worst.what))
+			ofTokens = append(ofTokens, note(ts.name(), ts.worst.what))
 		}
 	}
-	results.worst = f.saying(aside(msg.AsideNote, f.what, lost))
-}
-
-// explainLostAssertions adds to a finding that a timestamp could have settled why the time assertions did not.
-func explainLostAssertions(results *checkResults, assertions []*timeAssertion) {
-	f := results.worst
-	if f == nil || !slices.Contains(wantProof, f.reason) {
-		return
-	}
-	var lost []Wording
 	for _, a := range assertions {
-		if a.worst != nil && (!a.broken() || f.reason != SigConstraintsFailure) {
-			lost = append(lost, msg.TimeWithoutProof(a.name(), a.worst.what))
+		if untold(&a.checkResults) {
+			ofAssertions = append(ofAssertions, msg.TimeWithoutProof(a.name(), a.worst.what))
 		}
 	}
-	results.worst = f.saying(aside(msg.AsideNote, f.what, lost))
+	results.worst = f.saying(aside(msg.AsideNote, aside(msg.AsideNote, f.what, ofTokens), ofAssertions))
 }

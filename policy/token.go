@@ -10,6 +10,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/tsa"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
@@ -31,8 +32,8 @@ type timestampToken struct {
 	report    Timestamp
 }
 
-// broken reports whether the token is unreadable, forged or over other data, as against merely unproven.
-func (ts *timestampToken) broken() bool { return ts.worst != nil && ts.worst.verdict == Failed }
+// verifies reports whether the imprint and the signature are both right, whatever the trust.
+func (ts *timestampToken) verifies() bool { return ts.report.ImprintOK && ts.report.SignatureOK }
 
 // digests are those that tie the token to what it covers.
 func (ts *timestampToken) digests() []pkix.Digest {
@@ -102,9 +103,9 @@ func readToken(attribute *cades.Timestamp, bearer *cades.Signer, content *cades.
 	return ts
 }
 
-// judgeToken is the timestamp validation of ETSI EN 319 102-1, 5.4.
+// judgeToken is the time-stamp validation of ETSI EN 319 102-1, 5.4.
 func (r *run) judgeToken(ts *timestampToken, leafStatus, caStatus Level) {
-	ts.report = Timestamp{Type: ts.kind, Chain: []Link{}, Qualification: r.qualifyTimestamp(nil, time.Time{})}
+	ts.report = Timestamp{Type: ts.kind, Chain: []Link{}, Qualification: r.undetermined()}
 	var passed Wording
 	if ts.token == nil {
 		ts.fail(CheckImprint, failure(FormatFailure, msg.TimestampUnreadable(msg.Of(ts.imprintErr)), msg.RemedySoundToken))
@@ -126,13 +127,14 @@ func (r *run) judgeToken(ts *timestampToken, leafStatus, caStatus Level) {
 		r.judgeTies(&ts.checkResults, ts.ties)
 		r.conclude(&ts.checkResults)
 		ts.authority = by.certificate
+		links := by.links()
 		ts.report = Timestamp{
 			Type: ts.kind, Time: token.Time, AccuracySeconds: ts.when.accuracy.Seconds(), ProvenTime: r.provenTime(self),
 			DigestAlgorithm: string(token.Digest), ImprintOK: imprintOK, SignatureOK: by.intact, ValueSHA256: valueSHA256(token.Signer),
-			Authority: identityIfAny(by.certificate), Chain: by.links, Qualification: ts.report.Qualification,
+			Authority: signerOf(links), Chain: links, Qualification: ts.report.Qualification,
 		}
 		if ts.worst == nil {
-			ts.report.Qualification = r.qualifyTimestamp(by.path, ts.when.latest())
+			ts.report.Qualification = r.qualify(trustlist.QualifyTimestamp, vc.anchors, by.path, ts.when.latest())
 			ts.proofs = r.extractProofs(ts, vc)
 			passed = msg.TimestampAttested(by.certificate.String(), token.Time)
 		}
@@ -144,7 +146,8 @@ func (r *run) judgeToken(ts *timestampToken, leafStatus, caStatus Level) {
 
 // judgeImprint reports whether the imprint is that of the data.
 func (ts *timestampToken) judgeImprint() bool {
-	switch err := ts.imprintErr; {
+	err := ts.imprintErr
+	switch {
 	case err == nil:
 		ts.pass(CheckImprint, msg.TimestampImprintMatches)
 	case errors.Is(err, cades.ErrDigestMismatch):
@@ -156,7 +159,7 @@ func (ts *timestampToken) judgeImprint() bool {
 	default:
 		ts.fail(CheckImprint, failure(FormatFailure, msg.Of(err), msg.RemedySoundToken))
 	}
-	return ts.imprintErr == nil || errors.Is(ts.imprintErr, cades.ErrIndexedAbsent)
+	return err == nil || errors.Is(err, cades.ErrIndexedAbsent)
 }
 
 func mismatchWords(err error) Wording {

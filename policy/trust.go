@@ -41,10 +41,18 @@ func anchorsTokens(e trustlist.Entry) bool { return e.Timestamps() || e.IssuesCe
 
 // isAuthority reports whether this very certificate is named, or listed for timestamps at the time.
 func (a *anchors) isAuthority(c *pkix.Certificate, at time.Time) bool {
-	return a.named.Contains(c) || a.pool.Contains(c) && slices.ContainsFunc(a.services[holderOf(c)], func(service *trustlist.Service) bool {
+	return a.named.Contains(c) || a.pool.Contains(c) && vouching(a.services[holderOf(c)], c, at, trustlist.Entry.Timestamps).found
+}
+
+// vouching finds how long the services that vouch for the certificate at the time, in the role, go on doing so.
+func vouching(services []*trustlist.Service, c *pkix.Certificate, at time.Time, role func(trustlist.Entry) bool) (vouched lasting) {
+	for _, service := range services {
 		entry, _ := service.At(at)
-		return entry.Positive() && entry.Timestamps()
-	})
+		if entry.Positive() && role(entry) {
+			vouched.consider(deadline{at: service.PositiveUntil(at), cause: msg.RenewListingEnds(c.String())})
+		}
+	}
+	return vouched
 }
 
 func (t Trust) anchorsFor(named []*pkix.Certificate, serves func(trustlist.Entry) bool) *anchors {
@@ -56,8 +64,9 @@ func (t Trust) anchorsFor(named []*pkix.Certificate, serves func(trustlist.Entry
 			continue
 		}
 		for _, c := range service.Certificates {
-			all, a.services[holderOf(c)] = append(all, c), append(a.services[holderOf(c)], service)
+			a.services[holderOf(c)] = append(a.services[holderOf(c)], service)
 		}
+		all = append(all, service.Certificates...)
 	}
 	a.pool = pkix.NewPool(pkix.Evidence{Certificates: all})
 	return a
