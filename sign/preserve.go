@@ -94,9 +94,7 @@ func Preserve(ctx context.Context, options Options, archive Archive) (done Prese
 		}
 		done.Notes = append(done.Notes, note)
 	}
-	tokens, err := preserve.Run(ctx, config, func(yield func(preserve.Pair) bool) {
-		archive.Files(func(file, record string) bool { return yield(preserve.Pair{File: file, Record: record}) })
-	})
+	tokens, err := preserve.Run(ctx, config, archive.Files)
 	done.Tokens = tokens
 	return done, err
 }
@@ -136,7 +134,10 @@ func (a Archive) config(ctx context.Context, options Options) (preserve.Config, 
 	if err != nil {
 		return config, err
 	}
-	config.Validators = recordValidators{validators: v}
+	config.Open = v.open
+	config.Closed = func(at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error) {
+		return v.closed(ctx, at, anchors, policy.Warn)
+	}
 	config.TrustsSigners = v.anchored()
 	config.TrustsAuthorities = v.judgesTimestamps()
 	config.StatusRequired = v.policy.Revocation.Timestamps == policy.Require
@@ -145,10 +146,7 @@ func (a Archive) config(ctx context.Context, options Options) (preserve.Config, 
 
 func (a Archive) report(r preserve.Result) {
 	if a.Report != nil {
-		a.Report(Preserved{
-			File: r.File, Record: r.Record, Evidence: r.Evidence, Written: r.Written, Renewed: r.Renewed,
-			Err: r.Err, Today: r.Today, Missing: r.Missing, LeftOut: r.LeftOut,
-		})
+		a.Report(Preserved(r))
 	}
 }
 
@@ -156,12 +154,4 @@ func (a Archive) progress(writing bool, total int) {
 	if a.Progress != nil {
 		a.Progress(writing, total)
 	}
-}
-
-type recordValidators struct{ *validators }
-
-func (v recordValidators) Open(at time.Time) (*verify.Verifier, error) { return v.open(at) }
-
-func (v recordValidators) Closed(ctx context.Context, at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error) {
-	return v.closed(ctx, at, anchors, policy.Warn)
 }

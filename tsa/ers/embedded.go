@@ -176,8 +176,8 @@ func (e *Embedded) Check(content *cades.Content) []Link {
 		objects[0] = form
 		// The first chain settles the form, and every renewal must keep to it.
 		links := e.Record.Check(objects...)
-		var mismatch *MismatchError
-		if !errors.As(links[0].Err, &mismatch) || *mismatch != (MismatchError{Mismatch: MissesData}) {
+		mismatch, ok := errors.AsType[*MismatchError](links[0].Err)
+		if !ok || *mismatch != (MismatchError{Mismatch: MissesData}) {
 			return links
 		}
 	}

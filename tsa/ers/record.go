@@ -77,8 +77,7 @@ func count(r *ber.Reader, n *int, limit limits.Limit) {
 }
 
 func malformed(what func(msg.Text) msg.Text, err error) error {
-	var limit limits.Limit
-	if errors.As(err, &limit) {
+	if limit, ok := errors.AsType[limits.Limit](err); ok {
 		return limit
 	}
 	return msg.Wrap(what, err)
@@ -123,7 +122,8 @@ func (p *parser) recordFields(r *ber.Reader) *Record {
 }
 
 func readVersion(r *ber.Reader) {
-	if version := r.Count(ber.Integer, "version"); version != 1 {
+	version := r.Count(ber.Integer, "version")
+	if version != 1 {
 		r.Fail("version", msg.Error(msg.ERSUnknownVersion(version)))
 	}
 }

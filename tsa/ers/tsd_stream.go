@@ -3,6 +3,7 @@ package ers
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
@@ -33,7 +34,8 @@ type Stream struct {
 
 // NewStream reads up to the content.
 func NewStream(in *bufio.Reader) (*Stream, error) {
-	if head, _ := in.Peek(32); !BeginsTimeStampedData(head) {
+	head, _ := in.Peek(32)
+	if !BeginsTimeStampedData(head) {
 		return nil, errNotTimeStampedData
 	}
 	d := &TimeStampedData{covered: &cades.Content{}}
@@ -65,10 +67,7 @@ func (s *Stream) readHead() error {
 	if s.in.Has(ber.Sequence) {
 		s.data.readMetaData(r.Open(s.field("metaData")))
 	}
-	if err := s.in.Err(); err != nil {
-		return err
-	}
-	return r.Err()
+	return cmp.Or(s.in.Err(), r.Err())
 }
 
 func (s *Stream) field(name string) []byte {

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 )
 
-// collect lists the pairs, each once. Saved evidence among them is set apart, as its folders.
-func (r *run) collect(ctx context.Context, pairs iter.Seq[Pair]) (items []*item, evidenceFolders map[string]bool, err error) {
+// collect lists the pairs of a file and its record, each once. Saved evidence among them is set apart, as its folders.
+func (r *run) collect(ctx context.Context, pairs iter.Seq2[string, string]) (items []*item, evidenceFolders map[string]bool, err error) {
 	here, err := os.Getwd()
 	if err != nil {
 		return nil, nil, err
@@ -24,22 +24,23 @@ func (r *run) collect(ctx context.Context, pairs iter.Seq[Pair]) (items []*item,
 	}
 	evidenceFolders = map[string]bool{}
 	owners := map[[sha256.Size]byte]*item{}
-	for pair := range pairs {
+	for file, record := range pairs {
 		if ctx.Err() != nil {
 			break
 		}
-		it := &item{Pair: pair}
-		key := sha256.Sum256([]byte(absolute(pair.Record)))
-		switch owner := owners[key]; {
-		case pair.Record == "" || absolute(pair.Record) == absolute(pair.File):
+		it := &item{file: file, record: record}
+		key := sha256.Sum256([]byte(absolute(record)))
+		owner := owners[key]
+		switch {
+		case record == "" || absolute(record) == absolute(file):
 			r.settle(it, Result{Err: errors.New("its record needs a path of its own")})
-		case isSavedEvidence(pair.File):
-			evidenceFolders[filepath.Dir(pair.File)] = true
+		case isSavedEvidence(file):
+			evidenceFolders[filepath.Dir(file)] = true
 		case owner == nil:
 			owners[key] = it
 			items = append(items, it)
-		case absolute(owner.File) != absolute(pair.File):
-			r.settle(it, Result{Err: fmt.Errorf("%s would be its record, and that of %s too", pair.Record, owner.File)})
+		case absolute(owner.file) != absolute(file):
+			r.settle(it, Result{Err: fmt.Errorf("%s would be its record, and that of %s too", record, owner.file)})
 		}
 	}
 	return items, evidenceFolders, ctx.Err()

@@ -15,31 +15,20 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-// An evidenceFolder keeps what the files' validation relied on. A nil one keeps nothing.
-type evidenceFolder struct{ keeper *online.Keeper }
-
-func openEvidence(folder string) (*evidenceFolder, error) {
-	if folder == "" {
-		return nil, nil
-	}
-	keeper, err := online.OpenKeeper(folder)
-	return &evidenceFolder{keeper: keeper}, err
-}
-
 // keep leaves out the anchors, and what the file holds itself, which its own record covers.
-func (f *evidenceFolder) keep(relied []policy.Evidence) {
+func (r *run) keep(relied []policy.Evidence) {
 	for _, evidence := range relied {
-		if f != nil && (evidence.Origin == policy.FromEvidence || evidence.Origin == policy.FromNetwork) {
-			f.keeper.Keep(evidence.Kind, evidence.SHA256, evidence.DER)
+		if r.keeper != nil && (evidence.Origin == policy.FromEvidence || evidence.Origin == policy.FromNetwork) {
+			r.keeper.Keep(evidence.Kind, evidence.SHA256, evidence.DER)
 		}
 	}
 }
 
-func (f *evidenceFolder) failure() error {
-	if f == nil {
+func (r *run) keeperFailure() error {
+	if r.keeper == nil {
 		return nil
 	}
-	return f.keeper.Failure()
+	return r.keeper.Failure()
 }
 
 // isSavedEvidence is true of the objects and the index of an evidence folder.
@@ -80,7 +69,7 @@ func listEvidence(folder string, unrecordedToo bool) (items []*item, err error) 
 		}
 		listed[name] = true
 		path := filepath.Join(folder, name)
-		items = append(items, &item{Pair: Pair{File: path, Record: beside.RecordPath(path, "", "")}, evidence: true})
+		items = append(items, &item{file: path, record: beside.RecordPath(path, "", ""), evidence: true})
 	}
 	return items, err
 }

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/online"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/hashtree"
@@ -34,26 +35,15 @@ var (
 // Digests are those that a new timestamp may have, weakest first.
 var Digests = []pkix.Digest{algo.SHA256, algo.SHA384, algo.SHA512}
 
-// A Pair is a file and the place of its record.
-type Pair struct{ File, Record string }
-
-// A Result is what became of a Pair.
+// A Result is what became of a file. Package sign converts it to its Preserved, which explains the fields.
 type Result struct {
-	Pair
+	File, Record     string
 	Evidence         bool
 	Written, Renewed bool
 	Err              error
 	Today            policy.Outcome
 	Missing          bool
 	LeftOut          int
-}
-
-// Validators hand out the verifiers of a run.
-type Validators interface {
-	// Open has all the evidence, and any network.
-	Open(at time.Time) (*verify.Verifier, error)
-	// Closed has the anchors alone. Those given stand in for trusted lists.
-	Closed(ctx context.Context, at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error)
 }
 
 // Config is what a run is asked to do.
@@ -66,8 +56,11 @@ type Config struct {
 	EvidenceFolders []string
 	Jobs            int
 
-	Stamp      func(context.Context, pkix.Digest, []byte) (*tsa.Token, error)
-	Validators Validators
+	Stamp func(context.Context, pkix.Digest, []byte) (*tsa.Token, error)
+	// Open's verifier has all the evidence, and any network. Closed's has the anchors alone, and those
+	// given stand in for trusted lists.
+	Open   func(at time.Time) (*verify.Verifier, error)
+	Closed func(at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error)
 	// The first two are false where there are no such anchors. StatusRequired refuses to renew one with no status.
 	TrustsSigners, TrustsAuthorities, StatusRequired bool
 	Now                                              func() time.Time
@@ -78,15 +71,15 @@ type Config struct {
 	Progress func(writing bool, total int)
 }
 
-// An item is a Pair on its way through a run.
+// An item is a file, with the place of its record, on its way through a run.
 type item struct {
-	Pair
-	entry    hashtree.Entry
-	sum      string // of the file, in the entry's digest; empty where the file was not read
-	version  version
-	findings *findings // nil where there are none
-	state    state
-	evidence bool
+	file, record string
+	entry        hashtree.Entry
+	sum          string // of the file, in the entry's digest; empty where the file was not read
+	version      version
+	findings     *findings // nil where there are none
+	state        state
+	evidence     bool
 }
 
 // findings are what is told of a file that is covered all the same.
@@ -112,9 +105,9 @@ const (
 
 type run struct {
 	Config
-	tokens   sync.Map // the examination of each last token, by its SHA-256
-	objects  sync.Map // the one copy of each piece of validation data, by its SHA-256
-	evidence *evidenceFolder
+	tokens  sync.Map       // the examination of each last token, by its SHA-256
+	objects sync.Map       // the one copy of each piece of validation data, by its SHA-256
+	keeper  *online.Keeper // of what the files' validation relied on; nil where that is not saved
 
 	mu         sync.Mutex
 	strongest  int // the index in Digests of the strongest that a record uses
@@ -124,12 +117,14 @@ type run struct {
 
 // Run preserves the files, and returns the tokens that it was given. Its error is one that stopped
 // the whole run; each record is then the old one or the new one.
-func Run(ctx context.Context, config Config, pairs iter.Seq[Pair]) ([]*tsa.Token, error) {
+func Run(ctx context.Context, config Config, pairs iter.Seq2[string, string]) ([]*tsa.Token, error) {
 	r := &run{Config: config}
-	var err error
-	r.evidence, err = openEvidence(config.SaveEvidence)
-	if err != nil {
-		return nil, err
+	if config.SaveEvidence != "" {
+		keeper, err := online.OpenKeeper(config.SaveEvidence)
+		if err != nil {
+			return nil, err
+		}
+		r.keeper = keeper
 	}
 	items, err := r.read(ctx, pairs)
 	if err != nil {
@@ -143,7 +138,7 @@ func Run(ctx context.Context, config Config, pairs iter.Seq[Pair]) ([]*tsa.Token
 }
 
 // read returns all that needs a record written, with its entry. Evidence comes first.
-func (r *run) read(ctx context.Context, pairs iter.Seq[Pair]) ([]*item, error) {
+func (r *run) read(ctx context.Context, pairs iter.Seq2[string, string]) ([]*item, error) {
 	files, met, err := r.collect(ctx, pairs)
 	if err != nil {
 		return nil, err
@@ -170,7 +165,7 @@ func (r *run) prepare(ctx context.Context, items []*item) error {
 				return nil
 			}
 			err := step(ctx, it)
-			if stop := cmp.Or(ctx.Err(), r.evidence.failure()); stop != nil {
+			if stop := cmp.Or(ctx.Err(), r.keeperFailure()); stop != nil {
 				return stop
 			}
 			if err != nil {
@@ -228,7 +223,8 @@ func entriesOf(items []*item, digest pkix.Digest) iter.Seq[hashtree.Entry] {
 
 func (r *run) settle(it *item, result Result) {
 	it.state = settled
-	result.Pair = it.Pair
+	result.File = it.file
+	result.Record = it.record
 	result.Evidence = it.evidence
 	if it.findings != nil && result.Err == nil {
 		result.Today = it.findings.today

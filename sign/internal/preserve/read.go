@@ -1,7 +1,6 @@
 package preserve
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/hex"
@@ -51,7 +50,7 @@ func readRecord(path string) (*ers.Record, error) {
 
 // prepareRecorded deals with a file that has a record, and leaves any other unrecorded.
 func (r *run) prepareRecorded(ctx context.Context, it *item) error {
-	record, err := readRecord(it.Record)
+	record, err := readRecord(it.record)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	} else if err != nil {
@@ -60,12 +59,12 @@ func (r *run) prepareRecorded(ctx context.Context, it *item) error {
 	links := record.Check()
 	for _, link := range links {
 		if link.Err != nil && !errors.Is(link.Err, cades.ErrNoContent) {
-			return fmt.Errorf("its record %s is broken: %w", it.Record, link.Err)
+			return fmt.Errorf("its record %s is broken: %w", it.record, link.Err)
 		}
 	}
 	last := links[len(links)-1]
 	r.noteDigest(last.Digest)
-	if _, err := os.Stat(it.File); errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(it.file); errors.Is(err, fs.ErrNotExist) {
 		it.note().missing = true
 	}
 	if !r.Renew {
@@ -91,7 +90,7 @@ func (r *run) noteDigest(digest pkix.Digest) {
 // leave checks that a record which stays as it is still covers its file.
 func (r *run) leave(ctx context.Context, it *item, record *ers.Record) error {
 	if it.findings == nil {
-		sums, _, err := hashFile(ctx, it.File, record.Digests()...)
+		sums, _, err := hashFile(ctx, it.file, record.Digests()...)
 		if err != nil {
 			return err
 		}
@@ -106,9 +105,9 @@ func (r *run) leave(ctx context.Context, it *item, record *ers.Record) error {
 func checkFit(it *item, record *ers.Record, file sums) error {
 	for _, link := range record.Check(file) {
 		if errors.Is(link.Err, cades.ErrDigestMismatch) {
-			return fmt.Errorf("%w %s", ErrMisfit, it.Record)
+			return fmt.Errorf("%w %s", ErrMisfit, it.record)
 		} else if link.Err != nil {
-			return fmt.Errorf("its record %s: %w", it.Record, link.Err)
+			return fmt.Errorf("its record %s: %w", it.record, link.Err)
 		}
 	}
 	return nil
@@ -120,7 +119,7 @@ func (r *run) prepareRenewal(ctx context.Context, it *item, record *ers.Record, 
 	}
 	record, err := hashtree.WithValidationData(record, examined.items)
 	if err != nil {
-		return fmt.Errorf("its record %s cannot take the validation data of its last timestamp: %w", it.Record, err)
+		return fmt.Errorf("its record %s cannot take the validation data of its last timestamp: %w", it.record, err)
 	}
 	if r.Digest == "" {
 		it.entry, err = hashtree.RenewTimestamp(record)
@@ -185,11 +184,11 @@ func (it *item) hash(ctx context.Context, digest pkix.Digest, more ...pkix.Diges
 	if it.evidence {
 		more = append(more, algo.SHA256)
 	}
-	found, it.version, err = hashFile(ctx, it.File, append(more, digest)...)
+	found, it.version, err = hashFile(ctx, it.file, append(more, digest)...)
 	if err != nil {
 		return nil, err
 	}
-	if it.evidence && !strings.HasPrefix(filepath.Base(it.File), hex.EncodeToString(found[algo.SHA256])) {
+	if it.evidence && !strings.HasPrefix(filepath.Base(it.file), hex.EncodeToString(found[algo.SHA256])) {
 		return nil, errMisnamed
 	}
 	it.sum = string(found[digest])
@@ -212,17 +211,15 @@ func (r *run) validate(ctx context.Context, it *item, recorded bool) error {
 	default:
 		it.note().today = found.Outcome
 	}
-	r.evidence.keep(found.Evidence)
+	r.keep(found.Evidence)
 	return nil
 }
 
 // inputOf names the record only where it is not beside the file, where the verifier finds it anyway.
 func inputOf(it *item, recorded bool) verify.Input {
-	input := verify.Input{Path: it.File}
-	if recorded && it.Record != beside.RecordPath(it.File, "", "") {
-		input.Beside = &verify.Beside{Records: []string{it.Record}}
+	input := verify.Input{Path: it.file}
+	if recorded && it.record != beside.RecordPath(it.file, "", "") {
+		input.Beside = &verify.Beside{Records: []string{it.record}}
 	}
 	return input
 }
-
-func tokenInput(raw []byte) verify.Input { return verify.Input{Reader: bytes.NewReader(raw)} }

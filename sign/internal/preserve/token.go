@@ -1,6 +1,7 @@
 package preserve
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
@@ -46,40 +47,40 @@ func (r *run) today() (v *verify.Verifier, err error) {
 	defer r.mu.Unlock()
 	if r.verifier == nil || now.Sub(r.verifierAt) > lead/2 {
 		r.verifierAt = now
-		r.verifier, err = r.Validators.Open(now.Add(lead).Truncate(time.Second))
+		r.verifier, err = r.Open(now.Add(lead).Truncate(time.Second))
 	}
 	return r.verifier, err
 }
 
 // examineLast examines a record's last token once, so that all its records get the same validation data.
 func (r *run) examineLast(ctx context.Context, token *tsa.Token) (*examination, error) {
-	once, _ := r.tokens.LoadOrStore(sha256.Sum256(token.Data.Raw), r.lazily(ctx, token))
+	fresh := sync.OnceValues(func() (*examination, error) { return r.examineOld(ctx, token) })
+	once, _ := r.tokens.LoadOrStore(sha256.Sum256(token.Data.Raw), fresh)
 	return once.(func() (*examination, error))()
 }
 
-func (r *run) lazily(ctx context.Context, token *tsa.Token) func() (*examination, error) {
-	return sync.OnceValues(func() (*examination, error) {
-		v, err := r.today()
+// examineOld examines a token that is to be renewed if it is due.
+func (r *run) examineOld(ctx context.Context, token *tsa.Token) (*examination, error) {
+	v, err := r.today()
+	if err != nil {
+		return nil, err
+	}
+	e, err := r.examine(ctx, v, token)
+	if err != nil {
+		return nil, err
+	}
+	e.due = r.DueBefore.IsZero() || e.fault != nil
+	if !e.due {
+		lapse, err := r.lapse(ctx, token, e)
 		if err != nil {
 			return nil, err
 		}
-		e, err := r.examine(ctx, v, token)
-		if err != nil {
-			return nil, err
-		}
-		e.due = r.DueBefore.IsZero() || e.fault != nil
-		if !e.due {
-			lapse, err := r.lapse(ctx, token, e)
-			if err != nil {
-				return nil, err
-			}
-			e.due = lapse != nil
-		}
-		if e.due && e.fault == nil && e.lacksStatus != nil && !r.StatusRequired {
-			r.warn(Warning{Token: token, Check: *e.lacksStatus})
-		}
-		return e, nil
-	})
+		e.due = lapse != nil
+	}
+	if e.due && e.fault == nil && e.lacksStatus != nil && !r.StatusRequired {
+		r.warn(Warning{Token: token, Check: *e.lacksStatus})
+	}
+	return e, nil
 }
 
 func (r *run) warn(warning Warning) {
@@ -90,7 +91,7 @@ func (r *run) warn(warning Warning) {
 
 // examine validates a token that stands alone. Its imprint is checked with its tree.
 func (r *run) examine(ctx context.Context, v *verify.Verifier, token *tsa.Token) (*examination, error) {
-	found := v.Verify(ctx, tokenInput(token.Data.Raw))
+	found := v.Verify(ctx, verify.Input{Reader: bytes.NewReader(token.Data.Raw)})
 	if len(found.Timestamps) != 1 {
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("a timestamp could not be validated: %s", found.Message))
 	}
@@ -142,7 +143,7 @@ func (r *run) lapse(ctx context.Context, token *tsa.Token, today *examination) (
 	if err != nil {
 		return nil, err
 	}
-	v, err := r.Validators.Closed(ctx, at, today.anchors)
+	v, err := r.Closed(at, today.anchors)
 	if err != nil {
 		return nil, err
 	}
@@ -155,7 +156,7 @@ func (r *run) lapse(ctx context.Context, token *tsa.Token, today *examination) (
 
 // accept validates a new token, and adds any certificate that its path needs. Its status waits for the next renewal.
 func (r *run) accept(ctx context.Context, token *tsa.Token) (*tsa.Token, error) {
-	v, err := r.Validators.Open(slices.MaxFunc([]time.Time{r.Now(), token.Time}, time.Time.Compare).Add(lead).Truncate(time.Second))
+	v, err := r.Open(slices.MaxFunc([]time.Time{r.Now(), token.Time}, time.Time.Compare).Add(lead).Truncate(time.Second))
 	if err != nil {
 		return nil, err
 	}

@@ -57,20 +57,20 @@ func (r *run) writeRecord(ctx context.Context, it *item, tree *hashtree.Stamped,
 	if err != nil {
 		return err
 	}
-	return batch.Write(it.Record, encoded, it.state == renewal, func(stored []byte) error {
+	return batch.Write(it.record, encoded, it.state == renewal, func(stored []byte) error {
 		if err := checkStored(it, stored, tree.Token()); err != nil {
 			return fmt.Errorf("its new record is not sound: %w", err)
 		}
 		if it.sum == "" {
 			return nil
 		}
-		return it.version.check(it.File)
+		return it.version.check(it.file)
 	})
 }
 
 // reread returns the record that the item's entry was made from, unless that has changed.
 func (r *run) reread(ctx context.Context, it *item) (*ers.Record, error) {
-	record, err := readRecord(it.Record)
+	record, err := readRecord(it.record)
 	if err != nil {
 		return nil, err
 	}
