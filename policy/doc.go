@@ -17,7 +17,7 @@
 //	5.2.7    cryptographic verification                 judgeDigest, judgeValue
 //	5.2.8    signature acceptance validation            judgeClaims, judgeAlgorithms
 //	5.3      basic signatures                           judgeSigner
-//	5.4      time-time assertions                                judgeToken
+//	5.4      time-stamp validation                      judgeToken
 //	5.5      signatures with time                       judgeTimestamps, judgeValidity, judgeRevocation
 //	5.6.2.1  past certificate validation                judgeLinks
 //	5.6.2.2  validation time sliding                    judgeSource, meets
