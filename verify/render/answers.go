@@ -36,13 +36,9 @@ func questionsOn(file *verify.File, found string, now time.Time) []question {
 	case file.Format == verify.Certificate:
 		questions = onCertificate(file)
 	case restsOnTokens(file):
-		questions = onToken(file, witnessOf(file))
+		questions = onToken(file)
 	default:
-		questions = []question{
-			ask(msg.AskUnchanged, unchanged(file)),
-			ask(msg.AskSigner, bySignature(file, msg.LeadNoOne, signerAnswer)...),
-			ask(msg.AskTime, bySignature(file, msg.LeadNotKnown, func(s *policy.Signature) answer { return timeAnswer(s, proofOf(file, s)) })...),
-		}
+		questions = onSignatures(file, unchanged(file))
 	}
 	questions = append(questions, onRecords(file)...)
 	questions = append(questions, ask(msg.AskReliance, reliance(file, msg.Verbatim(found))))
@@ -109,8 +105,16 @@ func unchanged(file *verify.File) answer {
 	return answer{Lead: msg.LeadNotKnown, Detail: seal.Unchecked}
 }
 
+func onSignatures(file *verify.File, same answer) []question {
+	return []question{
+		ask(msg.AskUnchanged, same),
+		ask(msg.AskSigner, bySignature(file, msg.LeadNoOne, signerAnswer)...),
+		ask(msg.AskTime, bySignature(file, msg.LeadNotKnown, timeAnswer)...),
+	}
+}
+
 // bySignature answers once for each of the first few signatures, the earliest first.
-func bySignature(file *verify.File, none msg.Text, answerFor func(*policy.Signature) answer) []answer {
+func bySignature(file *verify.File, none msg.Text, answerFor func(*verify.File, *policy.Signature) answer) []answer {
 	const few = 4
 	own := ownSignatures(file)
 	if len(own) == 0 {
@@ -119,7 +123,7 @@ func bySignature(file *verify.File, none msg.Text, answerFor func(*policy.Signat
 	slices.SortStableFunc(own, signingOrder)
 	var answers []answer
 	for i := range own[:min(few, len(own))] {
-		a := answerFor(&own[i])
+		a := answerFor(file, &own[i])
 		if len(own) > 1 {
 			a.Lead = msg.ShowNumbered(i+1, a.Lead)
 		}
@@ -136,8 +140,14 @@ func signingOrder(a, b policy.Signature) int {
 	return cmp.Or(cmp.Compare(a.Image, b.Image), cmp.Compare(b.Depth, a.Depth), cmp.Compare(a.Layer, b.Layer))
 }
 
-func signerAnswer(s *policy.Signature) answer {
-	return whoAnswer(s.Signer, s.Verdict, msg.AnswersOnSignature)
+// signerAnswer also says where a signature is over only some entries of its container.
+func signerAnswer(file *verify.File, s *policy.Signature) answer {
+	a := whoAnswer(s.Signer, s.Verdict, msg.AnswersOnSignature)
+	signed := entriesUnder(file, s)
+	if s.Intact && signed < len(file.Entries) {
+		a.add(msg.AnswerSignedPart(signed, len(file.Entries)))
+	}
+	return a
 }
 
 func whoAnswer(id *policy.Identity, verdict policy.Verdict, seal msg.SealAnswers) answer {
@@ -155,7 +165,8 @@ func whoAnswer(id *policy.Identity, verdict policy.Verdict, seal msg.SealAnswers
 	return a
 }
 
-func timeAnswer(s *policy.Signature, proof interval) answer {
+func timeAnswer(file *verify.File, s *policy.Signature) answer {
+	proof := proofOf(file, s)
 	a := latestTime(s, proof.latest())
 	a.addAccuracy(proof)
 	var after time.Time
@@ -184,7 +195,8 @@ func latestTime(s *policy.Signature, by time.Time) answer {
 	return answer{Lead: msg.LeadNotProven, Detail: msg.AnswerClaimedTime(s.ClaimedSigningTime)}
 }
 
-func onToken(file *verify.File, t *policy.Timestamp) []question {
+func onToken(file *verify.File) []question {
+	t := witnessOf(file)
 	existed := answer{Lead: msg.LeadNotProven}
 	if file.Verdict == policy.Passed {
 		existed = answer{Lead: msg.LeadExistedBy(intervalOf(t).latest()), Detail: msg.AnswerNoAuthor}

@@ -11,31 +11,19 @@ import (
 )
 
 // changeOrder puts the gravest first.
-var changeOrder = [...]verify.Change{verify.Missing, verify.Changed, verify.Renewed, verify.Added, verify.Same}
+var changeOrder = []verify.Change{verify.Missing, verify.Changed, verify.Renewed, verify.Added, verify.Same}
 
-// changeCounts are the files by what became of them since a baseline, in changeOrder.
-type changeCounts [len(changeOrder)]int
+// changeCounts are the files by what became of them since a baseline.
+type changeCounts map[verify.Change]int
 
-func (c *changeCounts) add(change verify.Change) {
-	at := slices.Index(changeOrder[:], change)
-	if at >= 0 {
-		c[at]++
+func (c changeCounts) add(change verify.Change) {
+	if slices.Contains(changeOrder, change) {
+		c[change]++
 	}
 }
 
 // words is the zero Text where no file was compared.
-func (c *changeCounts) words() msg.Text {
-	var counts []msg.Text
-	for i, n := range c {
-		if n > 0 {
-			counts = append(counts, msg.ShowCount(n, msg.TermChange(string(changeOrder[i]))))
-		}
-	}
-	if len(counts) == 0 {
-		return msg.Text{}
-	}
-	return msg.ShowCommas(counts)
-}
+func (c changeCounts) words() msg.Text { return counted(changeOrder, c, msg.TermChange) }
 
 func baselineTitle(head *verify.Head) msg.Text {
 	if head.Baseline == nil {

@@ -126,10 +126,6 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []cell 
 	if kind == "" {
 		finding = file.Outcome
 	}
-	var notes []string
-	for _, note := range notesOf(&t.head) {
-		notes = append(notes, note.String())
-	}
 	return append([]cell{
 		{column: "path", value: file.Path}, {column: "file_verdict", value: string(file.Verdict)},
 		{column: "file_reason", value: string(file.Reason)}, {column: "file_message", value: file.Message},
@@ -148,7 +144,7 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []cell 
 		{column: "size", value: size}, {column: "sha256", value: file.SHA256},
 		{column: "content_path", value: content.Path}, {column: "content_sha256", value: content.SHA256},
 		{column: "validation_time", value: rfc3339(t.head.ValidationTime)}, {column: "policy", value: t.head.Policy.Name},
-		{column: "notes", value: list(notes)},
+		{column: "notes", value: list(englishNotes(&t.head))},
 		{column: "code", value: string(finding.Code)}, {column: "remedy", value: finding.Remedy},
 		{column: "since_baseline", value: string(file.SinceBaseline)},
 	}, mishapCells(file)...)

@@ -13,40 +13,33 @@ import (
 
 // An entryList is as many entries of a container as a person would read, those with no passed cover first.
 type entryList struct {
-	Shown   []entryView
+	Shown   []policy.Entry
 	Further int
 }
 
-type entryView struct{ policy.Entry }
-
 func entriesOf(file *verify.File, most int) entryList {
-	views := make([]entryView, len(file.Entries))
-	for i, entry := range file.Entries {
-		views[i] = entryView{Entry: entry}
-	}
-	slices.SortStableFunc(views, func(a, b entryView) int { return cmp.Compare(a.standing(), b.standing()) })
-	shown := min(most, len(views))
-	return entryList{Shown: views[:shown], Further: len(views) - shown}
+	entries := slices.SortedStableFunc(slices.Values(file.Entries), func(a, b policy.Entry) int { return cmp.Compare(standing(a), standing(b)) })
+	shown := min(most, len(entries))
+	return entryList{Shown: entries[:shown], Further: len(entries) - shown}
 }
 
 func (v fileView) EntryList() entryList { return entriesOf(v.File, 200) }
 
 // standing is lowest for an entry that a reader must see.
-func (v entryView) standing() int {
-	passed := func(c policy.Cover) bool { return c.Verdict == policy.Passed }
+func standing(entry policy.Entry) int {
 	switch {
-	case !v.Covered:
+	case !entry.Covered:
 		return 0
-	case !slices.ContainsFunc(v.CoveredBy, func(c policy.Cover) bool { return passed(c) && c.Signer != "" }):
+	case !slices.ContainsFunc(entry.CoveredBy, func(c policy.Cover) bool { return c.Verdict == policy.Passed && c.Signer != "" }):
 		return 1
 	}
 	return 2
 }
 
-// Covers says what covers the entry.
-func (v entryView) Covers() msg.Text {
+// coversOf says what covers an entry.
+func coversOf(entry policy.Entry) msg.Text {
 	var covers []msg.Text
-	for _, c := range v.CoveredBy {
+	for _, c := range entry.CoveredBy {
 		verdict := msg.TermVerdict(string(c.Verdict))
 		if c.Signer == "" {
 			covers = append(covers, msg.ShowCover(c.Entry, verdict))
@@ -67,7 +60,7 @@ func (w *textReport) entries(file *verify.File) {
 	}
 	list := entriesOf(file, most)
 	for _, entry := range list.Shown {
-		w.say(1, msg.LineEntry(entry.Name, entry.Covers()))
+		w.say(1, msg.LineEntry(entry.Name, coversOf(entry)))
 		if w.options.Verbose && entry.SHA256 != "" {
 			w.say(2, msg.LineEntryInFull(entry.Size, entry.SHA256))
 		}
@@ -77,17 +70,14 @@ func (w *textReport) entries(file *verify.File) {
 	}
 }
 
-// addPart says so where a signature is over only some entries of its container.
-func (a *answer) addPart(file *verify.File, s *policy.Signature) {
-	signed := 0
+// entriesUnder counts the entries that a signature covers.
+func entriesUnder(file *verify.File, s *policy.Signature) (signed int) {
 	for _, entry := range file.Entries {
 		if slices.ContainsFunc(entry.CoveredBy, func(c policy.Cover) bool { return c.Entry == s.Entry }) {
 			signed++
 		}
 	}
-	if s.Intact && signed < len(file.Entries) {
-		a.add(msg.AnswerSignedPart(signed, len(file.Entries)))
-	}
+	return signed
 }
 
 // PreviewEntry names the entry of a container that the preview is of.
@@ -111,17 +101,7 @@ func onContainer(file *verify.File) []question {
 	if !signed {
 		return []question{ask(msg.AskUnchanged, same), ask(msg.AskSigner, answer{Lead: msg.LeadNoOne}), ask(msg.AskExistence, allExisted(file))}
 	}
-	who := func(s *policy.Signature) answer {
-		a := signerAnswer(s)
-		a.addPart(file, s)
-		return a
-	}
-	when := func(s *policy.Signature) answer { return timeAnswer(s, proofOf(file, s)) }
-	return []question{
-		ask(msg.AskUnchanged, same),
-		ask(msg.AskSigner, bySignature(file, msg.LeadNoOne, who)...),
-		ask(msg.AskTime, bySignature(file, msg.LeadNotKnown, when)...),
-	}
+	return onSignatures(file, same)
 }
 
 func lacksCover(c policy.Check) bool {

@@ -23,7 +23,7 @@ type page struct {
 	voice
 	out       io.Writer
 	head      verify.Head
-	preview   func(*verify.File) ([]byte, bool)
+	options   Options
 	templates *template.Template
 	overview  overview
 	changes   pageChanges
@@ -31,7 +31,6 @@ type page struct {
 	language  translation
 	groups    []*group // in the order of verdicts
 
-	originalPicture         func(*verify.File) ([]byte, bool)
 	listBytes, previewBytes int
 }
 
@@ -51,7 +50,6 @@ func (g *group) Omitted() int { return g.Files - len(g.Full) - len(g.Listed) }
 // An entry is a file's line in the list.
 type entry struct {
 	Path, SHA256 string
-	Relative     string // the path as the list gives it
 	policy.Outcome
 	ReasonNumber, Warnings int
 }
@@ -62,9 +60,12 @@ type fullEntry struct {
 }
 
 func newPage(out io.Writer, head verify.Head, options Options, v voice) *page {
-	p := &page{voice: v, out: out, head: withTexts(reworded(v, head), v.visible), preview: options.pictures(), templates: v.templates(), overview: overview{voice: v}}
+	p := &page{
+		voice: v, out: out, head: withTexts(reworded(v, head), v.visible), options: options,
+		overview: overview{voice: v}, changes: pageChanges{counts: changeCounts{}},
+	}
 	p.folder = folderOf(&p.head)
-	p.originalPicture = options.OriginalPicture
+	p.templates = p.parseTemplates()
 	for _, verdict := range verdicts {
 		g := &group{Verdict: verdict, places: limits.PageOthers.Max, room: limits.PageOtherBytes.Max}
 		if verdict == policy.Failed || verdict == policy.Indeterminate {
@@ -86,7 +87,6 @@ func (p *page) Write(file *verify.File) error {
 	p.overview.add(file, p.head.ValidationTime)
 	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, ReasonNumber: p.overview.Reasons.add(file.Outcome), Warnings: len(warningsOf(file))}
 	line = withTexts(line, p.visible)
-	line.Relative = p.folder.relative(line.Path)
 	if g.places > 0 {
 		g.places--
 		err := p.showInFull(g, file, line)
@@ -113,7 +113,7 @@ func (p *page) showInFull(g *group, file *verify.File, line entry) error {
 		}
 		room -= len(particulars)
 	}
-	view.previewView = p.previewBy(p.preview, file)
+	view.previewView = p.previewBy(p.options.pictures(), file)
 	view.OfOriginal = p.previewOfOriginal(file, view.previewView)
 	opening, err := p.fragment("opening", view, unbounded)
 	g.room = room
@@ -212,11 +212,9 @@ func (p *page) finish(c closing) error {
 	}
 	if view.Files == 1 && view.Skipped == 0 && len(view.Groups[0].Full) == 1 {
 		view.Only = &view.Groups[0].Full[0]
+		p.folder = "" // A page on one file gives its path whole.
 	}
-	if view.Only == nil {
-		view.Folder = string(p.folder)
-		p.folder.shorten(&view)
-	}
+	view.Folder = string(p.folder)
 	style := p.styleSheet() + filterRules(view) + sheetRule(view.subject(p.voice))
 	hash := sha256.Sum256([]byte(style))
 	view.Style = template.CSS(style)

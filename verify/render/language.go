@@ -1,7 +1,6 @@
 package render
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -9,12 +8,6 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
-
-// voiceOf returns the voice for a value of Options.Language.
-func voiceOf(tag string) (voice, error) {
-	language, err := msg.LanguageOf(cmp.Or(tag, msg.English.Tag))
-	return voice{Language: language}, err
-}
 
 // A translation is what a report has to say about its own language.
 type translation struct {

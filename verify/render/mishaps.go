@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -77,51 +76,18 @@ func mishapCells(file *verify.File) []cell {
 	}
 }
 
-func headlineOf(original *verify.Original) msg.Text {
-	if original.AffectsPicture {
-		return msg.CaptionAffected
+// consequenceOf says what a change can do to the picture.
+func consequenceOf(change verify.Difference) msg.Text {
+	if change.Effect == verify.NoEffect {
+		return msg.MishapPictureSame
 	}
-	return msg.CaptionRecovered
+	return msg.MishapEffect(string(change.Effect))
 }
-
-// An originalView is the part of a page on a recovered original.
-type originalView struct {
-	*verify.Original
-	Rows []changeRow
-	More msg.Text
-}
-
-type changeRow struct {
-	verify.Difference
-	Consequence msg.Text
-}
-
-// OriginalView is nil where there is no original.
-func (v fileView) OriginalView() *originalView {
-	if v.Original == nil {
-		return nil
-	}
-	view := &originalView{Original: v.Original}
-	for _, change := range v.Original.Changes {
-		row := changeRow{Difference: change, Consequence: msg.MishapEffect(string(change.Effect))}
-		if change.Effect == verify.NoEffect {
-			row.Consequence = msg.MishapPictureSame
-		}
-		view.Rows = append(view.Rows, row)
-	}
-	if v.Original.MoreChanges > 0 {
-		view.More = msg.MishapMoreChanges(v.Original.MoreChanges)
-	}
-	return view
-}
-
-// OriginalPasses reports whether the original's preview may be marked as signed.
-func (v fileView) OriginalPasses() bool { return v.Original.Verdict == policy.Passed }
 
 // previewOfOriginal is empty where the picture is the same, unless the examined file gave none.
 func (p *page) previewOfOriginal(file *verify.File, examined previewView) previewView {
-	if file.Original == nil || p.originalPicture == nil || !file.Original.AffectsPicture && examined.Preview != "" {
+	if file.Original == nil || p.options.OriginalPicture == nil || !file.Original.AffectsPicture && examined.Preview != "" {
 		return previewView{}
 	}
-	return p.previewBy(p.originalPicture, file)
+	return p.previewBy(p.options.OriginalPicture, file)
 }

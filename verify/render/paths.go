@@ -43,19 +43,6 @@ func (f folder) relative(name string) string {
 	return "↗ " + name
 }
 
-// shorten makes the paths in the tables above and below the list of files relative.
-func (f folder) shorten(view *pageView) {
-	for i := range view.Overview.Renewals {
-		view.Overview.Renewals[i].Path = f.relative(view.Overview.Renewals[i].Path)
-	}
-	for i := range view.Changes.Files {
-		view.Changes.Files[i].Path = f.relative(view.Changes.Files[i].Path)
-	}
-	for i := range view.Skips.Files {
-		view.Skips.Files[i].Path = f.relative(view.Skips.Files[i].Path)
-	}
-}
-
 // sheetRule prints a name on each sheet. All but letters and digits are escaped, so it stays a CSS string.
 func sheetRule(name string) string {
 	const longest = 90 // characters, which fit beside the sheet's number

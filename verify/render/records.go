@@ -89,39 +89,12 @@ func titleOf(t *policy.Timestamp) msg.Text {
 	return msg.TermTimestampTitle(string(t.Type))
 }
 
-// A tokenView is a token under its title.
-type tokenView struct {
-	*policy.Timestamp
-	Title msg.Text
-}
-
-// A recordView is an evidence record on the page.
-type recordView struct {
-	*policy.EvidenceRecord
-	Title  msg.Text
-	Tokens []tokenView
-}
-
 func recordTitle(record *policy.EvidenceRecord) msg.Text {
 	if record.Name == "" {
 		return msg.ShowRecord
 	}
 	return msg.NounInFile(msg.ShowRecord, record.Name)
 }
-
-func recordViews(records []policy.EvidenceRecord) (views []recordView) {
-	for i := range records {
-		view := recordView{EvidenceRecord: &records[i], Title: recordTitle(&records[i])}
-		for j := range view.Timestamps {
-			view.Tokens = append(view.Tokens, tokenView{Timestamp: &view.Timestamps[j], Title: titleOf(&view.Timestamps[j])})
-		}
-		views = append(views, view)
-	}
-	return views
-}
-
-func (v fileView) Records() []recordView      { return recordViews(v.EvidenceRecords) }
-func (v signatureView) Records() []recordView { return recordViews(v.EvidenceRecords) }
 
 // RestsOnTokens is true where the tokens need a timeline of their own.
 func (v fileView) RestsOnTokens() bool { return restsOnTokens(v.File) }

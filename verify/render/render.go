@@ -2,9 +2,11 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -55,17 +57,17 @@ type Writer interface {
 
 // NewWriter begins a report.
 func NewWriter(out io.Writer, format Format, head verify.Head, options Options) (Writer, error) {
-	v, err := voiceOf(options.Language)
+	language, err := msg.LanguageOf(cmp.Or(options.Language, msg.English.Tag))
 	if err != nil {
 		return nil, err
 	}
-	return newWriter(out, format, head, options, v)
+	return newWriter(out, format, head, options, voice{Language: language})
 }
 
 func newWriter(out io.Writer, format Format, head verify.Head, options Options, v voice) (Writer, error) {
 	switch format {
 	case Text:
-		return &textReport{voice: v, out: out, head: reworded(v, head), options: options}, nil
+		return &textReport{voice: v, out: out, head: reworded(v, head), options: options, changes: changeCounts{}}, nil
 	case JSON:
 		return newJSON(out, head)
 	case JSONL:

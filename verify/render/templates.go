@@ -24,12 +24,15 @@ func (v voice) styleSheet() string {
 	return strings.NewReplacer("\r", "", "SHEET_NUMBER", strings.TrimSuffix(number, ` ""`)).Replace(styleFile)
 }
 
-// templates hold no words. They get their own through "say", and show a msg.Text through "word".
-func (v voice) templates() *template.Template {
+// The templates hold no words. They get their own through "say", and show a msg.Text through "word".
+func (p *page) parseTemplates() *template.Template {
+	v := p.voice
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"say": v.say, "word": v.Clause, "when": v.When, "figure": v.figure, "figure64": v.Figure, "capital": msg.Capital,
 		"known": known, "name": nameOf, "issuer": issuerOf, "place": placeOf, "status": statusOf,
 		"qualification": qualificationOf, "citation": citationOf, "tally": tallyOf, "troubled": troubled, "visible": v.visible,
+		"covers": coversOf, "recordTitle": recordTitle, "tokenTitle": titleOf, "consequence": consequenceOf, "moreChanges": msg.MishapMoreChanges,
+		"relative":      func(path string) string { return p.folder.relative(path) },
 		"sign":          func(verdict policy.Verdict) string { return signs[known(verdict)] },
 		"indication":    func(verdict policy.Verdict) string { return indications[verdict] },
 		"verdict":       term[policy.Verdict](v, msg.TermVerdict),

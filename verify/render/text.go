@@ -273,16 +273,10 @@ func (w *textReport) finish(c closing) error {
 }
 
 func (w *textReport) count(summary verify.Summary) {
-	var counts []msg.Text
-	for _, verdict := range verdicts {
-		n := countOf(summary, verdict)
-		if n > 0 {
-			counts = append(counts, msg.ShowCount(n, msg.TermVerdict(string(verdict))))
-		}
-	}
 	line := msg.ShowFiles(summary.Total())
-	if len(counts) > 0 {
-		line = msg.Labelled(line, msg.ShowCommas(counts))
+	counts := counted(verdicts, byVerdict(summary), msg.TermVerdict)
+	if !counts.IsZero() {
+		line = msg.Labelled(line, counts)
 	}
 	if summary.Skipped > 0 {
 		line = msg.LineSkipped(line, summary.Skipped)

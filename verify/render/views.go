@@ -80,8 +80,10 @@ func (v fileView) Hint() msg.Text        { return hintFor(v.File, v.Head) }
 // Headline is the verdict in a few plain words.
 func (v fileView) Headline() msg.Text {
 	switch {
+	case v.Verdict == policy.Failed && v.Original != nil && v.Original.AffectsPicture:
+		return msg.CaptionAffected
 	case v.Verdict == policy.Failed && v.Original != nil:
-		return headlineOf(v.Original)
+		return msg.CaptionRecovered
 	case v.Verdict != policy.Passed:
 		return cmp.Or(msg.TermReason(string(v.Reason)), msg.TermVerdictMeaning(string(known(v.Verdict))))
 	case v.Format == verify.Certificate:

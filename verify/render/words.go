@@ -22,11 +22,25 @@ func known(verdict policy.Verdict) policy.Verdict {
 	return policy.Error
 }
 
-func countOf(summary verify.Summary, verdict policy.Verdict) int {
+func byVerdict(summary verify.Summary) map[policy.Verdict]int {
 	return map[policy.Verdict]int{
 		policy.Passed: summary.Passed, policy.Failed: summary.Failed, policy.Indeterminate: summary.Indeterminate,
 		policy.Unsigned: summary.Unsigned, policy.Error: summary.Error,
-	}[verdict]
+	}
+}
+
+// counted lists how many there are of each kind. It is the zero Text where there are none.
+func counted[Kind ~string](kinds []Kind, counts map[Kind]int, term func(string) msg.Text) msg.Text {
+	var parts []msg.Text
+	for _, kind := range kinds {
+		if counts[kind] > 0 {
+			parts = append(parts, msg.ShowCount(counts[kind], term(string(kind))))
+		}
+	}
+	if parts == nil {
+		return msg.Text{}
+	}
+	return msg.ShowCommas(parts)
 }
 
 func nameOf(id policy.Identity) msg.Text {
@@ -154,6 +168,13 @@ func notesOf(head *verify.Head) (notes []msg.Text) {
 		case list.Message != "":
 			notes = append(notes, msg.ShowListNote(list.Source, list.Message))
 		}
+	}
+	return notes
+}
+
+func englishNotes(head *verify.Head) (notes []string) {
+	for _, note := range notesOf(head) {
+		notes = append(notes, note.String())
 	}
 	return notes
 }

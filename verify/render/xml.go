@@ -12,11 +12,7 @@ import (
 type standardReport struct{ entries *etsi.Writer }
 
 func newStandardReport(out io.Writer, head verify.Head) (Writer, error) {
-	var notes []string
-	for _, note := range notesOf(&head) {
-		notes = append(notes, note.String())
-	}
-	entries, err := etsi.NewWriter(out, head, notes)
+	entries, err := etsi.NewWriter(out, head, englishNotes(&head))
 	return standardReport{entries: entries}, err
 }
 

@@ -13,14 +13,7 @@ import (
 
 // OriginalFrom is From for the OriginalPicture of render.Options: its function shows a file's Original.
 func OriginalFrom(files fs.FS) func(*verify.File) (small []byte, otherFrames bool) {
-	return func(file *verify.File) ([]byte, bool) {
-		data := originalOf(tree.Tree{FS: files}, file)
-		picture := decode(data)
-		if picture == nil {
-			return nil, false
-		}
-		return encode(reduce(picture)), hasFrames(data)
-	}
+	return func(file *verify.File) ([]byte, bool) { return previewOf(originalOf(tree.Tree{FS: files}, file)) }
 }
 
 func originalOf(files tree.Tree, file *verify.File) []byte {

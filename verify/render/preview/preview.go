@@ -31,14 +31,15 @@ const side = 560
 // or a token. No byte of the file reaches it but through its pixels. It returns nil where there is no
 // picture within the limits, or the file is no longer the one that was validated.
 func From(files fs.FS) func(*verify.File) (small []byte, otherFrames bool) {
-	return func(file *verify.File) ([]byte, bool) {
-		data := payloadOf(tree.Tree{FS: files}, file)
-		picture := decode(data)
-		if picture == nil {
-			return nil, false
-		}
-		return encode(reduce(picture)), hasFrames(data)
+	return func(file *verify.File) ([]byte, bool) { return previewOf(payloadOf(tree.Tree{FS: files}, file)) }
+}
+
+func previewOf(data []byte) (small []byte, otherFrames bool) {
+	picture := decode(data)
+	if picture == nil {
+		return nil, false
 	}
+	return encode(reduce(picture)), hasFrames(data)
 }
 
 // payloadOf has the validating reader go over the same bytes again, and keeps the document that it finds.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 )
 
@@ -90,17 +91,11 @@ func moment(name string, t time.Time) *node {
 }
 
 // reference is absent where there is no object.
-func reference(name string, ids ...objectID) *node {
-	var present []string
-	for _, id := range ids {
-		if id != "" {
-			present = append(present, string(id))
-		}
-	}
-	if present == nil {
+func reference(name string, id objectID) *node {
+	if id == "" {
 		return nil
 	}
-	return element(name).with("VOReference", strings.Join(present, " "))
+	return element(name).with("VOReference", string(id))
 }
 
 // digest is absent where the value is not known.
@@ -110,7 +105,7 @@ func digest(algorithm, hexadecimal string) *node {
 		return nil
 	}
 	return element("DigestAlgAndValue",
-		element("ds:DigestMethod").with("Algorithm", digestURI(algorithm)),
+		element("ds:DigestMethod").with("Algorithm", digestURI(algo.Digest(algorithm))),
 		leaf("ds:DigestValue", base64.StdEncoding.EncodeToString(value)))
 }
 

@@ -1,6 +1,7 @@
 package etsi
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -83,7 +84,7 @@ func (r *fileReport) entry(entry policy.Entry) objectID {
 // item adds an object once.
 func (r *fileReport) item(it item, about ...*node) objectID {
 	if r.items[it] == "" {
-		r.items[it] = r.add(typeOf(it.kind), described(it.sha256, about...), proof("POE", r.dated[it], ""))
+		r.items[it] = r.add(cmp.Or(itemTypes[it.kind], otherObject), described(it.sha256, about...), proof("POE", r.dated[it], ""))
 	}
 	return r.items[it]
 }

@@ -8,10 +8,8 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// The main indications (TS 119 102-2, 4.3.4.2). Only a signature has the first two.
+// The main indications (TS 119 102-2, 4.3.4.2).
 const (
-	totalPassed   = "total-passed"
-	totalFailed   = "total-failed"
 	passed        = "passed"
 	failed        = "failed"
 	indeterminate = "indeterminate"
@@ -39,12 +37,10 @@ func indicationOf(verdict policy.Verdict, reason policy.Reason) indication {
 	return indication{main: indeterminate, sub: own + "verdict:error"}
 }
 
+// total is the indication as a signature has it: total-passed, total-failed or indeterminate.
 func (i indication) total() indication {
-	switch i.main {
-	case passed:
-		i.main = totalPassed
-	case failed:
-		i.main = totalFailed
+	if i.main != indeterminate {
+		i.main = "total-" + i.main
 	}
 	return i
 }

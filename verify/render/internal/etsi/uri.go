@@ -1,6 +1,8 @@
 package etsi
 
 import (
+	"cmp"
+
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/oid"
@@ -26,17 +28,7 @@ const (
 	otherObject       objectType = "other"
 )
 
-func typeOf(kind cades.ItemKind) objectType {
-	switch kind {
-	case cades.Certificate:
-		return certificateObject
-	case cades.CRL:
-		return crlObject
-	case cades.OCSP:
-		return responseObject
-	}
-	return otherObject
-}
+var itemTypes = map[cades.ItemKind]objectType{cades.Certificate: certificateObject, cades.CRL: crlObject, cades.OCSP: responseObject}
 
 // timestampAttributes lacks the token over references: a report does not say which of the two kinds it is.
 var timestampAttributes = map[cades.TimestampKind]string{
@@ -62,13 +54,7 @@ var digestURIs = map[algo.Digest]string{
 
 const sha256 = string(algo.SHA256)
 
-func digestURI(name string) string {
-	known := digestURIs[algo.Digest(name)]
-	if known != "" {
-		return known
-	}
-	return uri(ofOID, algo.Digest(name).OID())
-}
+func digestURI(name algo.Digest) string { return cmp.Or(digestURIs[name], uri(ofOID, name.OID())) }
 
 // commitmentURI takes a name, or a dotted identifier.
 func commitmentURI(commitment string) string {
