@@ -2,6 +2,7 @@ package armor
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -56,7 +57,7 @@ func derBlocks(data []byte) []Block {
 func pemBlocks(text []byte) ([]Block, error) {
 	var found []Block
 	for at := beginLine.FindSubmatchIndex(text); at != nil; at = beginLine.FindSubmatchIndex(text) {
-		block := Block{Label: label(text[at[2]:at[3]])}
+		block := Block{Label: strings.ToUpper(string(text[at[2]:at[3]]))}
 		text = text[at[1]:]
 		end := bytes.Index(text, []byte("----"))
 		if end < 0 || !endLine.Match(text[end:]) {

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"io"
 	"regexp"
-	"strings"
 	"unicode"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -158,5 +157,3 @@ func decodeAll(text []byte) ([]byte, bool) {
 	n, _ := io.ReadFull(d, out) // It ends early by design.
 	return out[:n], !d.ended && n > 0
 }
-
-func label(match []byte) string { return strings.ToUpper(string(match)) }

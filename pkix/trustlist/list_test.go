@@ -187,11 +187,11 @@ func FuzzParse(f *testing.F) {
 		if list, err := Parse(data, signers); err == nil && !slices.Equal(describe(list), describe(original)) {
 			t.Fatalf("an altered list was accepted: %q", describe(list))
 		}
-		document, err := xmldsig.Parse(data)
+		root, err := xmldsig.Parse(data)
 		if err != nil {
 			return
 		}
-		list, err := readList(xmldsig.Root(document))
+		list, err := readList(root)
 		if err != nil {
 			return
 		}

@@ -12,9 +12,6 @@ import (
 // it has no children, attributes or text.
 type Node struct{ Element *etree.Element }
 
-// Root returns a document's root element.
-func Root(document *etree.Document) Node { return Node{Element: document.Root()} }
-
 // Exists reports whether the element is present.
 func (n Node) Exists() bool { return n.Element != nil }
 

@@ -20,34 +20,34 @@ import (
 // Bounds are the limits that depend on the kind of document.
 type Bounds struct{ Bytes, Markup, Weight limits.Limit }
 
-// Parse reads a document within the limits, and checks no signature. The tree holds no comments,
-// so the text on both sides of one is a single node.
-func Parse(data []byte, bounds Bounds) (*etree.Document, error) {
+// Parse returns the root of a document within the limits, and checks no signature. The tree holds no
+// comments, so the text on both sides of one is a single node.
+func Parse(data []byte, bounds Bounds) (Node, error) {
 	if err := bounds.Bytes.Check(len(data)); err != nil {
-		return nil, err
+		return Node{}, err
 	}
 	text, err := decode(data)
 	if err != nil {
-		return nil, err
+		return Node{}, err
 	}
 	// Counted on the bytes, because the decoder builds a whole tag before it can be refused.
 	markup := bytes.Count(text, []byte("<")) + bytes.Count(text, []byte("="))
 	if err := bounds.Markup.Check(markup); err != nil {
-		return nil, err
+		return Node{}, err
 	}
 	// A large document gets a trial first, so that a refusal near its end does not cost the whole tree.
 	if markup > bounds.Markup.Max/4 {
 		trial := builder{maxWeight: bounds.Weight, open: []level{{}}, isTrial: true}
 		if err := trial.build(text); err != nil {
-			return nil, err
+			return Node{}, err
 		}
 	}
 	document := etree.NewDocument()
 	b := builder{maxWeight: bounds.Weight, open: []level{{element: &document.Element}}}
 	if err := b.build(text); err != nil {
-		return nil, err
+		return Node{}, err
 	}
-	return document, nil
+	return Node{Element: document.Root()}, nil
 }
 
 // decode returns the document in UTF-8 (XML 1.0, F.1), with its line ends normalised (2.11).

@@ -35,15 +35,14 @@ type parsedManifest struct {
 
 // parseManifest returns nil where data is no manifest, and an error only where it is past a limit.
 func parseManifest(data []byte) (*parsedManifest, error) {
-	document, err := safexml.Parse(data, manifestBounds)
+	root, err := safexml.Parse(data, manifestBounds)
 	if limits.Exceeded(err) {
 		return nil, err
 	}
-	if document == nil {
+	if !root.Exists() {
 		return nil, nil
 	}
-	root := safexml.Root(document)
-	namespace := document.Root().NamespaceURI()
+	namespace := root.Element.NamespaceURI()
 	seal := root.One(namespace, "SigReference")
 	if !slices.Contains([]string{nsASiC, nsMisspelt, nsFirst}, namespace) || !root.Is(namespace, "ASiCManifest") || !seal.Exists() {
 		return nil, nil
@@ -58,7 +57,7 @@ func parseManifest(data []byte) (*parsedManifest, error) {
 		})
 	}
 	// A reference that is passed over would be a signed file that nobody misses.
-	if len(m.references) == 0 || len(m.references) != len(document.FindElements("//DataObjectReference")) {
+	if len(m.references) == 0 || len(m.references) != len(root.Element.FindElements("//DataObjectReference")) {
 		return nil, nil
 	}
 	return m, nil
@@ -123,8 +122,8 @@ var (
 
 // isBare reports whether a viewer would find no text, style sheet or foreign markup in data.
 func isBare(data []byte, v vocabulary) bool {
-	document, err := safexml.Parse(data, manifestBounds)
-	return err == nil && !bytes.Contains(armor.Text(data), []byte("<!--")) && v.admitsChildren(&document.Element)
+	root, err := safexml.Parse(data, manifestBounds)
+	return err == nil && !bytes.Contains(armor.Text(data), []byte("<!--")) && v.admitsChildren(root.Element.Parent())
 }
 
 func (v vocabulary) admitsChildren(parent *etree.Element) bool {

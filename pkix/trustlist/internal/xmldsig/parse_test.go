@@ -73,11 +73,11 @@ func TestLimits(t *testing.T) {
 
 func TestLargeDocumentIsWholeAfterItsTrial(t *testing.T) {
 	n := limits.ListMarkup.Max / 2
-	parsed, err := Parse([]byte(nested(1, strings.Repeat("<b/>", n)+"end")))
+	root, err := Parse([]byte(nested(1, strings.Repeat("<b/>", n)+"end")))
 	if err != nil {
 		t.Fatal(err)
 	}
-	if root := Root(parsed); len(root.Children()) != n || root.Text() != "end" {
+	if len(root.Children()) != n || root.Text() != "end" {
 		t.Errorf("%d children, text %q", len(root.Children()), root.Text())
 	}
 }

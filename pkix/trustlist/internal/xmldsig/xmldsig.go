@@ -7,10 +7,19 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/armor/safexml"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
+
+// A Node is an element of a document.
+type Node = safexml.Node
+
+// Parse returns the root of a document within the limits on trusted lists, and checks no signature.
+func Parse(data []byte) (Node, error) {
+	return safexml.Parse(data, safexml.Bounds{Bytes: limits.ListBytes, Markup: limits.ListMarkup, Weight: limits.ListWeight})
+}
 
 // An UnnamedSignerError means that the signature value was made by a key that was not allowed.
 type UnnamedSignerError struct {
@@ -28,11 +37,11 @@ func (e *UnnamedSignerError) Wording() msg.Text {
 // signer with the root element. The element is read afresh from the very bytes that were hashed,
 // so it holds nothing unsigned: no signature, no comment, no stray namespace.
 func Verify(data []byte, signers []*pkix.Certificate) (Node, *pkix.Certificate, error) {
-	document, err := Parse(data)
+	root, err := Parse(data)
 	if err != nil {
 		return Node{}, nil, err
 	}
-	s, err := findSignature(Root(document))
+	s, err := findSignature(root)
 	if err != nil {
 		return Node{}, nil, err
 	}
@@ -45,11 +54,11 @@ func Verify(data []byte, signers []*pkix.Certificate) (Node, *pkix.Certificate, 
 	if err != nil {
 		return Node{}, nil, err
 	}
-	document, err = Parse(signed)
+	root, err = Parse(signed)
 	if err != nil {
 		return Node{}, nil, err
 	}
-	return Root(document), signer, nil
+	return root, signer, nil
 }
 
 type signature struct{ root, node, signedInfo Node }
