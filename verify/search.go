@@ -46,7 +46,7 @@ func (v *Verifier) search(ctx context.Context, file *File, kept *format.Kept) (*
 		return nil, judged, err
 	}
 	var facts *policy.Case
-	found, err := mishap.Search(ctx, in, file.Size, func(candidate io.Reader, _ int64) (bool, error) {
+	found, err := mishap.Search(ctx, in, file.Size, func(candidate io.Reader) (bool, error) {
 		read, err := format.Read(ctx, candidate, format.Options{})
 		if limits.Exceeded(err) {
 			return false, nil

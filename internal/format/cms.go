@@ -30,13 +30,9 @@ func (w *walk) envelope(in *bufio.Reader, at nesting) error {
 	if revisit != nil {
 		return revisit(in)
 	}
-	seal, tap, err := w.meet(policy.Place{Layer: 1, Scope: policy.ScopeFile, Form: policy.FormEnveloping, Depth: depth})
+	seal, tap, err := w.meetEnvelope(at)
 	if err != nil {
 		return err
-	}
-	seal.Outer = at.outer
-	if w.ContentNamed {
-		seal.Content.Want(algo.SHA256)
 	}
 	stream, err := cades.NewStream(in, seal.Content)
 	switch {
@@ -50,9 +46,7 @@ func (w *walk) envelope(in *bufio.Reader, at nesting) error {
 		return w.token(in, stream)
 	}
 	facts := &w.file.Facts
-	before := len(facts.Seals)
-	checksBefore := len(facts.Checks)
-	stampsBefore := len(facts.Stamps)
+	before := *facts
 	facts.Seals = append(facts.Seals, seal)
 	if !stream.Attached {
 		seal.Form = policy.FormDetached
@@ -67,29 +61,50 @@ func (w *walk) envelope(in *bufio.Reader, at nesting) error {
 	// Any other failure inside comes from this stream, which Finish words better.
 	seal.Data, err = stream.Finish()
 	if err != nil {
-		facts.Seals = facts.Seals[:before]
-		facts.Stamps = facts.Stamps[:stampsBefore]
-		facts.Checks = facts.Checks[:checksBefore] // What lay inside broke off with it.
+		*facts = before // What lay inside broke off with it.
 		w.file.HasPayload = false
 		return w.unreadable(err, depth)
 	} else if innerErr != nil {
 		return innerErr
 	}
-	for _, stamp := range facts.Stamps[stampsBefore:] {
-		stamp.Within = append(stamp.Within, seal.Content)
-	}
+	enclose(nil, facts.Stamps[len(before.Stamps):], seal.Content)
 	if stream.Attached {
 		if err := w.envelopedRecords(seal, this); err != nil {
 			return err
 		}
 	}
 	w.noteHidden(seal.Data.Raw, seal.Data)
-	if !w.noteEnd(in) && depth > 0 {
-		for _, partial := range facts.Seals[before:] {
+	w.noteWrapperEnd(in, at, facts.Seals[len(before.Seals):])
+	return w.grow(len(seal.Data.Raw))
+}
+
+// meetEnvelope starts a seal whose content lies in the file, to be compared with any that was named.
+func (w *walk) meetEnvelope(at nesting) (*policy.Seal, io.Writer, error) {
+	seal, tap, err := w.meet(policy.Place{Layer: 1, Scope: policy.ScopeFile, Form: policy.FormEnveloping, Depth: at.depth})
+	seal.Outer = at.outer
+	if w.ContentNamed {
+		seal.Content.Want(algo.SHA256)
+	}
+	return seal, tap, err
+}
+
+// enclose states that the seals and stamps lie within the contents.
+func enclose(seals []*policy.Seal, stamps []*policy.Stamp, contents ...*cades.Content) {
+	for _, seal := range seals {
+		seal.Within = append(seal.Within, contents...)
+	}
+	for _, stamp := range stamps {
+		stamp.Within = append(stamp.Within, contents...)
+	}
+}
+
+// noteWrapperEnd is noteEnd for a wrapper with these seals in it.
+func (w *walk) noteWrapperEnd(in *bufio.Reader, at nesting, seals []*policy.Seal) {
+	if !w.noteEnd(in) && at.depth > 0 {
+		for _, partial := range seals {
 			partial.Scope = policy.ScopeEmbedded // It does not speak for all that the outer signer signed.
 		}
 	}
-	return w.grow(len(seal.Data.Raw))
 }
 
 // A strictWriter remembers its failure, so that a full disk is not taken for a malformed file.

@@ -97,7 +97,7 @@ func (c *container) read() error {
 	facts := &c.w.file.Facts
 	facts.Seals = append(facts.Seals, c.images...)
 	facts.Members = []policy.Member{}
-	for _, e := range c.Uncovered(nil) {
+	for _, e := range c.Members() {
 		facts.Members = append(facts.Members, policy.Member{
 			Name: e.Name, Size: e.Size, SHA256: hex.EncodeToString(e.Sum(algo.SHA256)), Content: c.contents[e],
 		})

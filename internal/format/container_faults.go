@@ -1,8 +1,6 @@
 package format
 
 import (
-	"bufio"
-	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
@@ -24,7 +22,7 @@ var oddities = []strictzip.FaultKind{
 
 func (c *container) noteFaults() {
 	var odd, broken []msg.Text
-	for _, fault := range c.ZIPFaults() {
+	for _, fault := range c.ZIP.Faults {
 		what := msg.ZIPFault(string(fault.Kind))
 		if fault.Entry != "" {
 			what = msg.ZIPOnEntry(fault.Entry, what)
@@ -35,11 +33,11 @@ func (c *container) noteFaults() {
 			broken = append(broken, msg.ZIPAmbiguous(what))
 		}
 	}
-	if len(c.ZIPFaults()) == 0 {
+	if len(c.ZIP.Faults) == 0 {
 		c.w.note(policy.CheckZIP, policy.CheckPassed, msg.ZIPSound)
 	}
 	c.noteEach(policy.CheckZIP, broken, c.w.file.Facts.Seals...)
-	c.noteEach(policy.CheckEntries, append(odd, c.planFaults()...))
+	c.noteEach(policy.CheckEntries, append(odd, c.Faults...))
 	c.noteComment()
 	c.noteNames()
 	for _, what := range c.unchecked[:min(len(c.unchecked), mostFaults)] {
@@ -50,6 +48,7 @@ func (c *container) noteFaults() {
 // noteNames warns of covered entries that could have changed places. Beside a signature, a
 // token's manifest does not count, since a stranger can add one.
 func (c *container) noteNames() {
+	const mostNames = 5
 	naming := asic.Token
 	if slices.ContainsFunc(c.Seals, func(s *asic.Seal) bool { return s.Entry.Role == asic.Signature }) {
 		naming = asic.Signature
@@ -62,7 +61,7 @@ func (c *container) noteNames() {
 			named[e] = named[e] || seal.Manifest != nil && seal.Entry.Role == naming
 		}
 	}
-	data := c.Uncovered(nil)
+	data := c.Members()
 	var names []msg.Text
 	for _, e := range data {
 		if covered[e] && !named[e] {
@@ -70,56 +69,29 @@ func (c *container) noteNames() {
 		}
 	}
 	if len(data) > 1 && len(names) > 0 {
-		c.w.note(policy.CheckEntries, policy.CheckWarning, msg.ASiCNamesUnsealed(firstEntries(names)))
+		c.w.note(policy.CheckEntries, policy.CheckWarning, msg.ASiCNamesUnsealed(atMost(mostNames, names, msg.EntriesFurther)))
 	}
 }
 
-func firstEntries(names []msg.Text) []msg.Text {
-	const most = 5
-	if len(names) <= most {
-		return names
+// atMost counts the texts past the most in one more.
+func atMost(most int, texts []msg.Text, further func(int) msg.Text) []msg.Text {
+	if len(texts) <= most {
+		return texts
 	}
-	return append(names[:most:most], msg.EntriesFurther(len(names)-most))
+	return append(texts[:most:most], further(len(texts)-most))
 }
 
 func (c *container) noteEach(id policy.CheckID, faults []msg.Text, seals ...*policy.Seal) {
-	if len(faults) > mostFaults {
-		faults = append(faults[:mostFaults:mostFaults], msg.ZIPMoreFaults(len(faults)-mostFaults))
-	}
-	for _, what := range faults {
+	for _, what := range atMost(mostFaults, faults, msg.ZIPMoreFaults) {
 		c.w.note(id, policy.CheckFailed, what, seals...)
 	}
-}
-
-// planFaults leaves out a seal with no sole data file, which has found its data or says that it has not.
-func (c *container) planFaults() (faults []msg.Text) {
-	for _, fault := range c.Faults {
-		switch fault.Kind {
-		case asic.BadManifest:
-			faults = append(faults, msg.ASiCBadManifest(fault.Entry))
-		case asic.SealMissing:
-			faults = append(faults, msg.ASiCSealMissing(fault.Entry, fault.Other))
-		case asic.SecondManifest:
-			faults = append(faults, msg.ASiCSecondManifest(fault.Entry, fault.Other))
-		case asic.LoadedManifest:
-			faults = append(faults, msg.ASiCLoadedManifest(fault.Entry))
-		}
-	}
-	return faults
 }
 
 // usualComment is that of ETSI EN 319 162-1, 4.3.3.1 and 4.4.4.1.
 var usualComment = regexp.MustCompile(`^(mimetype=application/[\w.+-]{1,100})?\s*$`)
 
 func (c *container) noteComment() {
-	comment := c.Comment()
-	if usualComment.Match(comment) {
-		return
+	if !usualComment.Match(c.ZIP.Comment) {
+		c.w.noteStray(readerOf(c.ZIP.Comment), msg.ZIPComment(fmt.Sprintf("%.200s", c.ZIP.Comment)), msg.ZIPUnsealed)
 	}
-	harm := harmIn(bufio.NewReader(bytes.NewReader(comment)))
-	if !harm.IsZero() {
-		c.w.noteUnsealed(msg.ZIPUnsealed(harm))
-		return
-	}
-	c.w.note(policy.CheckTrailingData, policy.CheckWarning, msg.ZIPComment(fmt.Sprintf("%.200s", comment)))
 }

@@ -1,8 +1,6 @@
 package format
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"io"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -49,14 +47,11 @@ func (k *Kept) Check(sum Sum) error {
 	if err != nil {
 		return err
 	}
-	hash := sha256.New()
-	if _, err := io.Copy(hash, in); err != nil {
-		return err
-	}
-	if hex.EncodeToString(hash.Sum(nil)) != sum.SHA256 {
+	now, err := (&source{ctx: k.source.ctx, in: in}).pass(copyingTo(io.Discard))
+	if err == nil && now != sum {
 		return msg.Error(msg.InputChanged)
 	}
-	return nil
+	return err
 }
 
 type seekingReader struct{ in io.ReadSeeker }

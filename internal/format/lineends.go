@@ -44,15 +44,10 @@ func (w *walk) fitsAfter(c conversion, data *cades.SignedData) bool {
 	if !w.Files.IsRegular(w.ContentPath) {
 		return false
 	}
-	in, err := w.Files.Open(w.ContentPath)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = in.Close() }()
 	content := &cades.Content{}
 	content.Prepare(data)
 	out := bufio.NewWriterSize(content, 64<<10)
-	sum, err := (&source{ctx: w.ctx, in: in}).pass(func(in *bufio.Reader) error {
+	sum, err := passOver(w.ctx, w.Files, w.ContentPath, func(in *bufio.Reader) error {
 		c.convert(out, in)
 		return out.Flush()
 	})

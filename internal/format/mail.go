@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -65,7 +66,7 @@ func (m *mailReading) readOpaque(in io.Reader) error {
 	if m.kind == smime.M7M {
 		m.encoded = m.meetContent()
 		m.decoded = m.meetContent()
-		handler.Sealed = sealedInto(m.encoded, nil)
+		handler.Sealed = func([]algo.Digest) (stored, canonical io.Writer) { return m.encoded, nil }
 	}
 	message, err := smime.Read(in, handler)
 	if err != nil {
@@ -75,9 +76,7 @@ func (m *mailReading) readOpaque(in io.Reader) error {
 	if message.Timestamp == nil {
 		return nil
 	}
-	for _, seal := range facts.Seals[before:] {
-		seal.Within = append(seal.Within, m.encoded, m.decoded)
-	}
+	enclose(facts.Seals[before:], nil, m.encoded, m.decoded)
 	return m.readToken(message.Timestamp)
 }
 

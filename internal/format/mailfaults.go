@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bufio"
 	"bytes"
 	"regexp"
 	"slices"
@@ -27,7 +26,7 @@ func (w *walk) judgeSurroundings(message *smime.Message) {
 func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), 120)], "") }
 
 func (w *walk) judgeText(text smime.Text, where msg.Text) {
-	harm := harmIn(bufio.NewReader(bytes.NewReader(text.Head)))
+	harm := harmIn(readerOf(text.Head))
 	if harm.IsZero() && text.Size > int64(len(text.Head)) {
 		harm = msg.ContainerLongText
 	}

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"io"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
@@ -62,12 +61,7 @@ func (g *gathering) cover(seals []*policy.Seal, stamps []*policy.Stamp) error {
 	for _, stamp := range over {
 		stamp.Over = []*cades.Content{whole}
 	}
-	for _, seal := range seals {
-		seal.Within = append(seal.Within, whole)
-	}
-	for _, stamp := range stamps {
-		stamp.Within = append(stamp.Within, whole)
-	}
+	enclose(seals, stamps, whole)
 	g.nameDocuments(stamps, whole)
 	return nil
 }
@@ -94,9 +88,8 @@ func (g *gathering) hashFor(stamps []*policy.Stamp, whole *cades.Content) error 
 			whole.Want(stamp.Record.Digests()...)
 		}
 	}
-	again := &walk{Options: Options{Files: g.files, ContentPath: g.path, ContentNamed: true}, ctx: g.ctx, file: &File{}}
-	_, err := again.fill(whole, io.Discard)
-	if err == nil && again.file.Content != g.file.Sum {
+	sum, err := passOver(g.ctx, g.files, g.path, copyingTo(whole))
+	if err == nil && sum != g.file.Sum {
 		return msg.Error(msg.InputChanged)
 	}
 	return err

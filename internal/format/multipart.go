@@ -1,8 +1,6 @@
 package format
 
 import (
-	"bufio"
-	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -12,31 +10,16 @@ import (
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-func sealedInto(stored, canonical io.Writer) func([]algo.Digest) (io.Writer, io.Writer) {
-	return func([]algo.Digest) (io.Writer, io.Writer) { return stored, canonical }
-}
-
-// meetPart starts a seal over one form of the signed part, and returns the writer for that form.
-func (m *mailReading) meetPart() (*policy.Seal, io.Writer, error) {
-	seal, tap, err := m.meet(policy.Place{Layer: 1, Scope: policy.ScopeFile, Form: policy.FormEnveloping, Depth: m.at.depth})
-	seal.Outer = m.at.outer
-	if m.ContentNamed {
-		seal.Content.Want(algo.SHA256)
-	}
-	return seal, io.MultiWriter(seal.Content, tap), err
-}
-
 // readMultipart reads a multipart/signed (RFC 8551, 3.5.3). Its content lies in the file, as an envelope's does.
 func (m *mailReading) readMultipart(in io.Reader) error {
-	stored, asStored, err := m.meetPart()
+	stored, storedTap, err := m.meetEnvelope(m.at)
 	if err != nil {
 		return err
 	}
-	canonical, asCanonical, err := m.meetPart()
+	canonical, canonicalTap, err := m.meetEnvelope(m.at)
 	if err != nil {
 		return err
 	}
@@ -48,7 +31,7 @@ func (m *mailReading) readMultipart(in io.Reader) error {
 	message, err := smime.Read(in, smime.Handler{Attachment: parts.read, Sealed: func(announced []algo.Digest) (io.Writer, io.Writer) {
 		stored.Content.Want(announced...)
 		canonical.Content.Want(announced...)
-		return asStored, asCanonical
+		return io.MultiWriter(stored.Content, storedTap), io.MultiWriter(canonical.Content, canonicalTap)
 	}})
 	if err != nil {
 		return err
@@ -68,9 +51,7 @@ func (m *mailReading) readMultipart(in io.Reader) error {
 		}
 		return m.unreadable(err, m.at.depth)
 	}
-	for _, stamp := range facts.Stamps[stampsBefore:] {
-		stamp.Within = append(stamp.Within, stored.Content, canonical.Content)
-	}
+	enclose(nil, facts.Stamps[stampsBefore:], stored.Content, canonical.Content)
 	if stored.Data.Attached { // Programs differ on which of the two they check, and which they show.
 		m.noteUnsealed(msg.MailTwoContents)
 	}
@@ -85,7 +66,9 @@ func (m *mailReading) readMultipart(in io.Reader) error {
 // did not announce the signers' digests, the choice waits for the second pass.
 func (m *mailReading) chooseForm(stored, canonical *policy.Seal, isBinary bool) {
 	choose := func() {
-		switch asStored, asCanonical := fit(stored), fit(canonical); {
+		asStored := fit(stored)
+		asCanonical := fit(canonical)
+		switch {
 		case asCanonical < asStored, asCanonical == asStored && (asStored != untold || isBinary):
 		case isBinary: // With other line ends it is another file.
 			m.note(policy.CheckLineEnds, policy.CheckFailed, msg.MailBinaryConverted, stored)
@@ -130,13 +113,8 @@ func fit(seal *policy.Seal) fitness {
 	if len(seal.Data.Signers) == 0 {
 		return untold
 	}
-	s := seal.Data.Signers[0]
-	var err error
-	if s.HasSignedAttributes() {
-		err = s.CheckDigest(seal.Content)
-	} else {
-		err = checkWithOwnCertificate(s, seal)
-	}
+	certificates := slices.DeleteFunc(slices.Clone(seal.Data.Items), func(item cades.Item) bool { return item.Kind != cades.Certificate })
+	err := checkContent(seal.Data.Signers[0], certificates, seal.Content)
 	switch {
 	case err == nil:
 		return fitting
@@ -146,28 +124,12 @@ func fit(seal *policy.Seal) fitness {
 	return unfit
 }
 
-// checkWithOwnCertificate returns cades.ErrNoContent where the file lacks the signer's certificate.
-func checkWithOwnCertificate(s *cades.Signer, seal *policy.Seal) error {
-	var held []*pkix.Certificate
-	for _, item := range seal.Data.Items {
-		if item.Kind == cades.Certificate {
-			evidence, _ := item.Evidence(nil) // The engine reports one that cannot be read.
-			held = append(held, evidence.Certificates...)
-		}
-	}
-	own, err := s.Certificates(pkix.NewPool(pkix.Evidence{Certificates: held}))
-	if err != nil || len(own) == 0 {
-		return cades.ErrNoContent
-	}
-	return s.CheckValue(own[0].Key, seal.Content)
-}
-
 // cutElement returns the ASN.1 element that a part begins with, and judges what follows it.
 func (w *walk) cutElement(der []byte) []byte {
 	element, rest, err := ber.Split(der)
 	if err != nil {
 		return der
 	}
-	w.noteEnd(bufio.NewReader(bytes.NewReader(rest)))
+	w.noteEnd(readerOf(rest))
 	return element.Raw
 }

@@ -2,13 +2,14 @@ package format
 
 import (
 	"bufio"
-	"bytes"
+	"cmp"
+	"context"
 	"encoding/hex"
 	"io"
-	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 )
@@ -44,28 +45,37 @@ func (w *walk) readOutside() (err error) {
 	if seal.Form == policy.FormDetached {
 		return w.readDetached(seal)
 	}
+	return w.compareNamed()
+}
+
+// compareNamed demands that a named content is one of those held, or that of an enveloping signature.
+func (w *walk) compareNamed(held ...*cades.Content) error {
 	if !w.ContentNamed {
 		return nil
 	}
-	if _, err := w.fill(&cades.Content{}, io.Discard); err != nil {
+	if _, err := w.readContent(copyingTo(io.Discard)); err != nil {
 		return err
 	}
-	named, _ := hex.DecodeString(w.file.Content.SHA256)
-	if slices.ContainsFunc(facts.Seals, func(s *policy.Seal) bool {
-		inside, err := s.Content.Sum(algo.SHA256)
-		return s.Form == policy.FormEnveloping && err == nil && bytes.Equal(inside, named)
-	}) {
-		w.note(policy.CheckContent, policy.CheckPassed, msg.ContainerContentEqual)
-	} else {
-		w.note(policy.CheckContent, policy.CheckFailed, msg.ContainerContentDiffers, facts.Seals...)
-		w.file.HasPayload = false // There are two documents.
+	for _, seal := range w.file.Facts.Seals {
+		if seal.Form == policy.FormEnveloping {
+			held = append(held, seal.Content)
+		}
 	}
+	for _, content := range held {
+		sum, err := content.Sum(algo.SHA256)
+		if err == nil && hex.EncodeToString(sum) == w.file.Content.SHA256 {
+			w.note(policy.CheckContent, policy.CheckPassed, msg.ContainerContentEqual)
+			return nil
+		}
+	}
+	w.note(policy.CheckContent, policy.CheckFailed, msg.ContainerContentDiffers, w.file.Facts.Seals...)
+	w.file.HasPayload = false // There are two documents.
 	return nil
 }
 
 // compareWithEntries demands that the named content is a data entry of the container.
 func (w *walk) compareWithEntries() error {
-	if _, err := w.fill(&cades.Content{}, io.Discard); err != nil {
+	if _, err := w.readContent(copyingTo(io.Discard)); err != nil {
 		return err
 	}
 	for _, member := range w.file.Facts.Members {
@@ -101,44 +111,44 @@ func (w *walk) readDetached(seal *policy.Seal) (err error) {
 	return err
 }
 
-// fillPayload is fill for content that is the document itself.
+// fillPayload writes the outside content, which is the document itself, to content and tap. It returns nil where there is none.
 func (w *walk) fillPayload(content *cades.Content, tap io.Writer) (*cades.Content, error) {
-	if w.Payload != nil {
-		tap = io.MultiWriter(tap, w.Payload)
-	}
-	filled, err := w.fill(content, tap)
-	w.file.HasPayload = filled != nil && w.Payload != nil
-	return filled, err
-}
-
-// fill writes the outside content to content and tap. It returns nil where there is none.
-func (w *walk) fill(content *cades.Content, tap io.Writer) (*cades.Content, error) {
-	if err := w.locate(); err != nil {
+	found, err := w.readContent(copyingTo(io.MultiWriter(content, tap, cmp.Or(w.Payload, io.Discard))))
+	w.file.HasPayload = found && w.Payload != nil
+	if !found {
 		return nil, err
 	}
-	if !w.ContentNamed && !w.Files.IsRegular(w.ContentPath) {
-		return nil, nil // That nothing lies beside a signature is a finding, not an error.
-	}
-	sum, err := w.passOver(w.ContentPath, func(in *bufio.Reader) error {
-		_, err := in.WriteTo(io.MultiWriter(content, tap))
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	w.file.Content = sum
-	w.file.ContentPath = w.ContentPath
 	return content, nil
 }
 
+// readContent gives the outside content to read, and reports whether there was any.
+func (w *walk) readContent(read func(*bufio.Reader) error) (found bool, err error) {
+	if err := w.locate(); err != nil {
+		return false, err
+	}
+	if !w.ContentNamed && !w.Files.IsRegular(w.ContentPath) {
+		return false, nil // That nothing lies beside a signature is a finding, not an error.
+	}
+	w.file.ContentPath = w.ContentPath
+	w.file.Content, err = passOver(w.ctx, w.Files, w.ContentPath, read)
+	return err == nil, err
+}
+
+func copyingTo(out io.Writer) func(*bufio.Reader) error {
+	return func(in *bufio.Reader) error {
+		_, err := in.WriteTo(out)
+		return err
+	}
+}
+
 // passOver gives a content file to read.
-func (w *walk) passOver(path string, read func(*bufio.Reader) error) (Sum, error) {
-	in, err := w.Files.Open(path)
+func passOver(ctx context.Context, files tree.Tree, path string, read func(*bufio.Reader) error) (Sum, error) {
+	in, err := files.Open(path)
 	if err != nil {
 		return Sum{}, msg.Wrap(msg.InputOfContent, err)
 	}
 	defer func() { _ = in.Close() }()
-	sum, err := (&source{ctx: w.ctx, in: in}).pass(read)
+	sum, err := (&source{ctx: ctx, in: in}).pass(read)
 	if err != nil {
 		return Sum{}, msg.Wrap(msg.InputOfContent, err)
 	}

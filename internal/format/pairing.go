@@ -115,19 +115,27 @@ func (f *File) fits() bool {
 	})
 }
 
-// signs reports whether the content is the signer's. With no signed attributes only its key can
-// tell that, so its certificate must be in the SignedData.
+// signs reports whether the content is the signer's.
 func signs(s *cades.Signer, data *cades.SignedData, content *cades.Content) bool {
+	return checkContent(s, data.Items, content) == nil
+}
+
+// checkContent compares the content with what was signed. With no signed attributes only the signer's
+// key can tell, so it returns cades.ErrNoContent where its certificate is not among the items.
+func checkContent(s *cades.Signer, items []cades.Item, content *cades.Content) error {
 	if s.HasSignedAttributes() {
-		return s.CheckDigest(content) == nil
+		return s.CheckDigest(content)
 	}
 	var carried pkix.Evidence
-	for _, item := range data.Items {
+	for _, item := range items {
 		certificate, err := pkix.ParseCertificate(item.DER)
 		if err == nil {
 			carried.Certificates = append(carried.Certificates, certificate)
 		}
 	}
-	certificates, _ := s.Certificates(pkix.NewPool(carried)) // The engine tells why there is none.
-	return len(certificates) > 0 && s.CheckValue(certificates[0].Key, content) == nil
+	own, _ := s.Certificates(pkix.NewPool(carried)) // The engine tells why there is none.
+	if len(own) == 0 {
+		return cades.ErrNoContent
+	}
+	return s.CheckValue(own[0].Key, content)
 }

@@ -45,10 +45,7 @@ func (w *walk) readGroup(stamp *policy.Stamp) error {
 	for _, path := range w.Group {
 		content := &cades.Content{}
 		content.Want(stamp.Record.Digests()...)
-		sum, err := w.passOver(path, func(in *bufio.Reader) error {
-			_, err := in.WriteTo(content)
-			return err
-		})
+		sum, err := passOver(w.ctx, w.Files, path, copyingTo(content))
 		if err != nil {
 			return err
 		}

@@ -3,8 +3,8 @@ package format
 import (
 	"bufio"
 	"maps"
-	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -37,19 +37,16 @@ func (r *revisits) revisitLater(at wrapper, read func(*bufio.Reader) error) {
 
 // revisit makes one more pass for each depth at which one is owed, since a revisit uses up what lies inside.
 func (w *walk) revisit(source *source) error {
-	byDepth := map[int]map[wrapper]func(*bufio.Reader) error{}
-	for at, read := range w.owed {
-		if byDepth[at.depth] == nil {
-			byDepth[at.depth] = map[wrapper]func(*bufio.Reader) error{}
+	for depth := range limits.Envelopes.Max {
+		due := maps.Clone(w.owed)
+		maps.DeleteFunc(due, func(at wrapper, _ func(*bufio.Reader) error) bool { return at.depth != depth })
+		if len(due) == 0 {
+			continue
 		}
-		byDepth[at.depth][at] = read
-	}
-	for _, depth := range slices.Sorted(maps.Keys(byDepth)) {
 		if err := source.rewind(); err != nil {
 			return msg.Error(msg.InputNoSecondReading(msg.Of(err)), err)
 		}
-		again := w.repeat()
-		again.due = byDepth[depth]
+		again := &walk{ctx: w.ctx, file: &File{}, revisits: revisits{due: due}} // It tells nobody of what it reads.
 		sum, err := source.pass(again.root)
 		if err != nil {
 			return err
@@ -59,6 +56,3 @@ func (w *walk) revisit(source *source) error {
 	}
 	return nil
 }
-
-// repeat returns a walk over the same bytes that tells nobody of what it reads.
-func (w *walk) repeat() *walk { return &walk{ctx: w.ctx, file: &File{}} }

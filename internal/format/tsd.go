@@ -2,14 +2,12 @@ package format
 
 import (
 	"bufio"
-	"encoding/hex"
 	"errors"
 	"io"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
@@ -54,16 +52,8 @@ func (w *walk) timestamped(in *bufio.Reader, at nesting) error {
 		return innerErr
 	}
 	w.noteHidden(data.Raw, nil)
-	whole := w.noteEnd(in) || at.depth == 0
-	for _, seal := range facts.Seals[len(before.Seals):] {
-		seal.Within = append(seal.Within, content)
-		if !whole {
-			seal.Scope = policy.ScopeEmbedded // It does not speak for all that the outer signer signed.
-		}
-	}
-	for _, stamp := range facts.Stamps[len(before.Stamps):] {
-		stamp.Within = append(stamp.Within, content)
-	}
+	w.noteWrapperEnd(in, at, facts.Seals[len(before.Seals):])
+	enclose(facts.Seals[len(before.Seals):], facts.Stamps[len(before.Stamps):], content)
 	facts.Stamps = append(facts.Stamps, &policy.Stamp{Envelope: data, Over: []*cades.Content{content}})
 	if data.Attached && data.NeedsContent() {
 		w.revisitLater(this, func(in *bufio.Reader) error {
@@ -78,46 +68,12 @@ func (w *walk) timestamped(in *bufio.Reader, at nesting) error {
 }
 
 // readTimestamped reads the content of an envelope that holds none, or compares a named content with what it holds.
-func (w *walk) readTimestamped(stamp *policy.Stamp) (err error) {
+// The address in the envelope is never followed.
+func (w *walk) readTimestamped(stamp *policy.Stamp) error {
 	content := stamp.Over[0]
 	if stamp.Envelope.Attached {
 		return w.compareNamed(content)
 	}
-	if err := w.locate(); err != nil {
-		return err
-	}
-	if !w.ContentNamed && !w.Files.IsRegular(w.ContentPath) {
-		return nil // The address in the envelope is never followed.
-	}
-	w.file.ContentPath = w.ContentPath
-	w.file.Content, err = w.passOver(w.ContentPath, func(in *bufio.Reader) error {
-		return stamp.Envelope.HashContent(io.TeeReader(w.payload(in), content))
-	})
+	_, err := w.readContent(func(in *bufio.Reader) error { return stamp.Envelope.HashContent(io.TeeReader(w.payload(in), content)) })
 	return err
-}
-
-// compareNamed accepts as the named content that of the envelope, or of a signature in it.
-func (w *walk) compareNamed(inside *cades.Content) error {
-	if !w.ContentNamed {
-		return nil
-	}
-	if _, err := w.fill(&cades.Content{}, io.Discard); err != nil {
-		return err
-	}
-	held := []*cades.Content{inside}
-	for _, seal := range w.file.Facts.Seals {
-		if seal.Form == policy.FormEnveloping {
-			held = append(held, seal.Content)
-		}
-	}
-	for _, content := range held {
-		sum, err := content.Sum(algo.SHA256)
-		if err == nil && hex.EncodeToString(sum) == w.file.Content.SHA256 {
-			w.note(policy.CheckContent, policy.CheckPassed, msg.ContainerContentEqual)
-			return nil
-		}
-	}
-	w.note(policy.CheckContent, policy.CheckFailed, msg.ContainerContentDiffers, w.file.Facts.Seals...)
-	w.file.HasPayload = false // There are two documents.
-	return nil
 }

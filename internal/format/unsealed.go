@@ -17,15 +17,9 @@ import (
 
 // noteBefore judges the text before a PEM block.
 func (w *walk) noteBefore(text []byte) {
-	if len(text) == 0 {
-		return
+	if len(text) > 0 {
+		w.noteStray(readerOf(text), msg.ContainerTextBefore, msg.ContainerUnsealedBefore)
 	}
-	harm := harmIn(bufio.NewReader(bytes.NewReader(text)))
-	if harm.IsZero() {
-		w.note(policy.CheckTrailingData, policy.CheckWarning, msg.ContainerTextBefore)
-		return
-	}
-	w.noteUnsealed(msg.ContainerUnsealedBefore(harm))
 }
 
 // noteEnd judges what follows the CMS structure just read, and reports whether there is nothing.
@@ -34,14 +28,21 @@ func (w *walk) noteEnd(in *bufio.Reader) bool {
 	if _, err := in.Peek(1); err != nil {
 		return true
 	}
-	harm := harmIn(in)
-	if harm.IsZero() {
-		w.note(policy.CheckTrailingData, policy.CheckWarning, msg.ContainerBytesAfter)
-	} else {
-		w.noteUnsealed(msg.ContainerUnsealedAfter(harm))
-	}
+	w.noteStray(in, msg.ContainerBytesAfter, msg.ContainerUnsealedAfter)
 	return false
 }
+
+// noteStray only warns of unsealed bytes that are harmless.
+func (w *walk) noteStray(in *bufio.Reader, harmless msg.Text, harmful func(harm msg.Text) msg.Text) {
+	harm := harmIn(in)
+	if harm.IsZero() {
+		w.note(policy.CheckTrailingData, policy.CheckWarning, harmless)
+	} else {
+		w.noteUnsealed(harmful(harm))
+	}
+}
+
+func readerOf(data []byte) *bufio.Reader { return bufio.NewReader(bytes.NewReader(data)) }
 
 func (w *walk) noteUnsealed(what msg.Text) { w.note(policy.CheckUnsealed, policy.CheckFailed, what) }
 

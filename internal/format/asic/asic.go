@@ -37,12 +37,13 @@ const (
 // A Container is the facts of one ASiC.
 type Container struct {
 	Form      Form
-	MediaType string   // what the mimetype entry claims, if anything
-	Entries   []*Entry // in the order of the ZIP's directory
-	Seals     []*Seal  // in the same order; none where they were stripped
-	Faults    []Fault  // see also ZIPFaults
+	MediaType string     // what the mimetype entry claims, if anything
+	Entries   []*Entry   // in the order of the ZIP's directory
+	Seals     []*Seal    // in the same order; none where they were stripped
+	Faults    []msg.Text // the ways in which the entries do not fit together
+	// ZIP has a comment that nothing seals, and faults of its own. Only after Stream are those all known.
+	ZIP *strictzip.Archive
 
-	zip    *strictzip.Archive
 	byName map[string]*Entry
 }
 
@@ -81,7 +82,7 @@ func Open(in io.ReaderAt, size int64) (*Container, error) {
 	if err != nil {
 		return nil, msg.Error(msg.Of(err), ErrUnlisted, err)
 	}
-	c := &Container{zip: archive, byName: map[string]*Entry{}}
+	c := &Container{ZIP: archive, byName: map[string]*Entry{}}
 	for _, stored := range archive.Entries {
 		c.add(stored)
 	}
@@ -93,14 +94,8 @@ func Open(in io.ReaderAt, size int64) (*Container, error) {
 	return c, nil
 }
 
-// ZIPFaults returns the ways in which unzip programs would differ. Only after Stream is that all.
-func (c *Container) ZIPFaults() []strictzip.Fault { return c.zip.Faults }
-
 // Read returns an entry's content once more, after Stream.
-func (c *Container) Read(e *Entry) io.Reader { return c.zip.Read(e.stored) }
-
-// Comment returns the ZIP's comment, which nothing seals.
-func (c *Container) Comment() []byte { return c.zip.Comment }
+func (c *Container) Read(e *Entry) io.Reader { return c.ZIP.Read(e.stored) }
 
 // load keeps the entries that are parsed, so that the bytes which are hashed are the same ones.
 func (c *Container) load() error {
@@ -131,17 +126,14 @@ func (c *Container) load() error {
 // readAll returns nil, and no error, where a fault of the ZIP stands in the way.
 func (c *Container) readAll(e *Entry) ([]byte, error) {
 	buffer := limits.Buffer{Bytes: []byte{}, Expected: int(e.Size)}
-	_, err := io.Copy(&buffer, c.zip.Read(e.stored))
+	_, err := io.Copy(&buffer, c.ZIP.Read(e.stored))
 	if isZIPFault(err) {
 		return nil, nil
 	}
 	return buffer.Bytes, err
 }
 
-func isZIPFault(err error) bool {
-	var fault strictzip.Fault
-	return errors.As(err, &fault)
-}
+func isZIPFault(err error) bool { return errors.As(err, new(strictzip.Fault)) }
 
 func (c *Container) with(roles ...Role) []*Entry {
 	var found []*Entry

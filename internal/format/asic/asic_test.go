@@ -13,6 +13,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 )
 
@@ -52,6 +53,13 @@ func names(entries []*Entry) (list []string) {
 	return list
 }
 
+// uncovered returns the members that no seal covers.
+func uncovered(c *Container) []*Entry {
+	return slices.DeleteFunc(c.Members(), func(e *Entry) bool {
+		return slices.ContainsFunc(c.Seals, func(s *Seal) bool { return slices.Contains(s.Covers(), e) })
+	})
+}
+
 func TestWhatAStrangerAddsIsUncovered(t *testing.T) {
 	const listing = `<manifest xmlns="` + nsListing + `">`
 	for _, added := range []member{
@@ -66,7 +74,7 @@ func TestWhatAStrangerAddsIsUncovered(t *testing.T) {
 		scan,
 	} {
 		c := streamed(t, scan, signature, manifest, file("inert/", ""), added)
-		if got := names(c.Uncovered(c.Seals)); !slices.Equal(got, []string{added.Name}) {
+		if got := names(uncovered(c)); !slices.Equal(got, []string{added.Name}) {
 			t.Errorf("%s %q: uncovered are %q", added.Name, added.Data, got)
 		}
 	}
@@ -74,8 +82,8 @@ func TestWhatAStrangerAddsIsUncovered(t *testing.T) {
 
 func TestOnlySoundSealsCover(t *testing.T) {
 	c := streamed(t, testpki.SignedASiC(testpki.New().Signer, testpki.Signer{}, scan)...)
-	if len(c.Uncovered(c.Seals)) != 0 || !slices.Equal(names(c.Uncovered(nil)), []string{scan.Name}) || c.Form != Extended {
-		t.Errorf("%s: %q", c.Form, names(c.Uncovered(nil)))
+	if len(uncovered(c)) != 0 || !slices.Equal(names(c.Members()), []string{scan.Name}) || c.Form != Extended {
+		t.Errorf("%s: %q", c.Form, names(c.Members()))
 	}
 }
 
@@ -96,8 +104,8 @@ func TestReferenceStates(t *testing.T) {
 	} {
 		c := streamed(t, test.data, signature, test.manifest)
 		got := c.Seals[0].References[0].State()
-		if got != test.want || (got == Holds) != (len(c.Uncovered(c.Seals)) == 0) {
-			t.Errorf("%d: %s, uncovered %q", i, got, names(c.Uncovered(c.Seals)))
+		if got != test.want || (got == Holds) != (len(uncovered(c)) == 0) {
+			t.Errorf("%d: %s, uncovered %q", i, got, names(uncovered(c)))
 		}
 	}
 }
@@ -105,23 +113,29 @@ func TestReferenceStates(t *testing.T) {
 func TestFaults(t *testing.T) {
 	record := file("META-INF/evidencerecord.ers", "x")
 	ofRecord := member{Name: manifest.Name, Data: testpki.ASiCManifest(record.Name, scan)}
-	for want, cases := range map[FaultKind][][]member{
-		BadManifest: {
+	for want, cases := range map[msg.Text][][]member{
+		msg.ASiCBadManifest(manifest.Name): {
 			{signature, edited(manifest, "<ASiCManifest", `<!DOCTYPE a [<!ENTITY b "c">]><ASiCManifest`)},
 			{signature, edited(manifest, "<SigReference", `<SigReference URI="b"/><SigReference`)},
 			{signature, edited(manifest, "<SigReference", `<ds:DataObjectReference URI="b"/><SigReference`)},
 		},
-		SealMissing:    {{manifest}},
-		SecondManifest: {{signature, manifest, {Name: "META-INF/ASiCManifest2.xml", Data: manifest.Data}}},
-		NoSoleData:     {{signature, file("other.png", "x")}},
-		LoadedManifest: {{record, edited(ofRecord, "<SigReference", "void<SigReference")}},
+		msg.ASiCSealMissing(manifest.Name, signature.Name):                   {{manifest}},
+		msg.ASiCSecondManifest("META-INF/ASiCManifest2.xml", signature.Name): {{signature, manifest, {Name: "META-INF/ASiCManifest2.xml", Data: manifest.Data}}},
+		msg.ASiCLoadedManifest(manifest.Name):                                {{record, edited(ofRecord, "<SigReference", "void<SigReference")}},
 	} {
 		for i, members := range cases {
 			c := streamed(t, append(members, scan)...)
-			if len(c.Faults) != 1 || c.Faults[0].Kind != want {
+			if len(c.Faults) != 1 || c.Faults[0] != want {
 				t.Errorf("%s %d: %v", want, i, c.Faults)
 			}
 		}
+	}
+}
+
+func TestSeveralFilesAreOnlyCandidates(t *testing.T) {
+	seal := streamed(t, signature, file("other.png", "x"), scan).Seals[0]
+	if len(seal.Over) > 0 || !slices.Equal(names(seal.Candidates), []string{"other.png", scan.Name}) {
+		t.Errorf("over %q, candidates %q", names(seal.Over), names(seal.Candidates))
 	}
 }
 
@@ -208,7 +222,7 @@ func FuzzOpen(f *testing.F) {
 				t.Fatal(err)
 			}
 			for _, e := range c.with(Data) {
-				if !slices.Contains(c.Uncovered(nil), e) {
+				if !slices.Contains(c.Members(), e) {
 					t.Fatalf("%q is covered by no seal, and not named", e.Name)
 				}
 			}

@@ -3,9 +3,11 @@ package asic
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
 // A Seal is a signature, a token or a record, with what it must be checked against.
@@ -60,24 +62,6 @@ func (r Reference) State() State {
 	return Differs
 }
 
-// A FaultKind is one way in which the entries do not fit together.
-type FaultKind string
-
-// The kinds.
-const (
-	BadManifest    FaultKind = "bad-manifest"
-	SealMissing    FaultKind = "seal-missing"    // Entry, a manifest, names Other, which is no seal here
-	SecondManifest FaultKind = "second-manifest" // Entry names the seal Other, as another manifest does
-	NoSoleData     FaultKind = "no-sole-data"    // Entry, a seal, has no manifest, and there is not one data file
-	LoadedManifest FaultKind = "loaded-manifest" // Entry, which its record does not seal, holds more than references
-)
-
-// A Fault is a kind with the names that it is about.
-type Fault struct {
-	Kind         FaultKind
-	Entry, Other string
-}
-
 func (c *Container) plan() error {
 	named := map[*Entry][]*Seal{}
 	for _, e := range c.with(Manifest, ArchiveManifest, RecordManifest) {
@@ -90,7 +74,7 @@ func (c *Container) plan() error {
 			continue
 		}
 		if named[seal.Entry] != nil {
-			c.Faults = append(c.Faults, Fault{Kind: SecondManifest, Entry: e.Name, Other: seal.Entry.Name})
+			c.Faults = append(c.Faults, msg.ASiCSecondManifest(e.Name, seal.Entry.Name))
 		}
 		named[seal.Entry] = append(named[seal.Entry], seal)
 	}
@@ -107,7 +91,6 @@ func (c *Container) plan() error {
 			c.Seals = append(c.Seals, &Seal{Entry: e, Over: files})
 		default:
 			c.Seals = append(c.Seals, &Seal{Entry: e, Candidates: files})
-			c.Faults = append(c.Faults, Fault{Kind: NoSoleData, Entry: e.Name})
 		}
 	}
 	return nil
@@ -116,12 +99,12 @@ func (c *Container) plan() error {
 // sealOf goes by the role of the seal, since a stranger can rename a manifest.
 func (c *Container) sealOf(e *Entry, m *parsedManifest) *Seal {
 	if m == nil {
-		c.Faults = append(c.Faults, Fault{Kind: BadManifest, Entry: e.Name})
+		c.Faults = append(c.Faults, msg.ASiCBadManifest(e.Name))
 		return nil
 	}
 	seal := &Seal{Entry: c.resolve(m.sealURI), Manifest: e, References: m.references}
 	if seal.Entry == nil || !seal.Entry.Role.isSeal() {
-		c.Faults = append(c.Faults, Fault{Kind: SealMissing, Entry: e.Name, Other: m.sealURI})
+		c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, m.sealURI))
 		return nil
 	}
 	for i := range seal.References {
@@ -136,20 +119,16 @@ func (c *Container) sealOf(e *Entry, m *parsedManifest) *Seal {
 		seal.Over = []*Entry{e}
 		seal.carriesData = seal.Entry.Role == Token && !isBare(e.Bytes, manifestVocabulary)
 	} else if !isBare(e.Bytes, manifestVocabulary) {
-		c.Faults = append(c.Faults, Fault{Kind: LoadedManifest, Entry: e.Name})
+		c.Faults = append(c.Faults, msg.ASiCLoadedManifest(e.Name))
 	}
 	return seal
 }
 
 // dataFiles are those that a seal with no manifest can be over.
 func (c *Container) dataFiles() []*Entry {
-	var files []*Entry
-	for _, e := range c.with(Data) {
-		if e.Name != "mimetype" && !strings.HasPrefix(strings.ToLower(e.Name), metaFolder) {
-			files = append(files, e)
-		}
-	}
-	return files
+	return slices.DeleteFunc(c.with(Data), func(e *Entry) bool {
+		return e.Name == "mimetype" || strings.HasPrefix(strings.ToLower(e.Name), metaFolder)
+	})
 }
 
 // Covers returns the entries that the seal vouches for, if it verifies against Over. A manifest
@@ -167,24 +146,13 @@ func (s *Seal) Covers() []*Entry {
 	return covered
 }
 
-// Uncovered returns each entry for which none of the given seals accounts: data, XML signatures
-// and records, and manifests that belong to no seal. Give it the seals that verified.
-func (c *Container) Uncovered(sound []*Seal) []*Entry {
+// Members returns each entry that needs a seal over it: data, XML signatures and records, and
+// manifests that belong to no seal.
+func (c *Container) Members() []*Entry {
 	accounted := map[*Entry]bool{}
 	for _, seal := range c.Seals {
 		accounted[seal.Entry] = true                 // Each has a result of its own.
 		accounted[seal.Manifest] = !seal.carriesData // Anyone can have a document timestamped.
 	}
-	for _, seal := range sound {
-		for _, e := range seal.Covers() {
-			accounted[e] = true
-		}
-	}
-	var left []*Entry
-	for _, e := range c.Entries {
-		if e.Role != Inert && !accounted[e] {
-			left = append(left, e)
-		}
-	}
-	return left
+	return slices.DeleteFunc(slices.Clone(c.Entries), func(e *Entry) bool { return e.Role == Inert || accounted[e] })
 }

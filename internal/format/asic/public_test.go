@@ -50,8 +50,8 @@ func TestPublicCases(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if len(c.Faults)+len(c.ZIPFaults()) > 0 || (c.Form == Simple) != (test.Name[0] == 's') {
-				t.Errorf("%s: %v %v", c.Form, c.Faults, c.ZIPFaults())
+			if len(c.Faults)+len(c.ZIP.Faults) > 0 || (c.Form == Simple) != (test.Name[0] == 's') {
+				t.Errorf("%s: %v %v", c.Form, c.Faults, c.ZIP.Faults)
 			}
 			if len(c.Seals) != len(test.Expect.Signatures)+len(test.Expect.Timestamps)+len(test.Expect.Records) {
 				t.Errorf("%d seals", len(c.Seals))
@@ -60,6 +60,9 @@ func TestPublicCases(t *testing.T) {
 				t.Errorf("flaws: %q", got)
 			}
 			for _, seal := range c.Seals {
+				if seal.Manifest == nil && len(seal.Over) != 1 {
+					t.Fatalf("%s has no sole data file", seal.Entry.Name)
+				}
 				if seal.Entry.Role == Signature && signsOver(t, seal) == (test.Name == "s-signature-data-altered") {
 					t.Errorf("%s against %s", seal.Entry.Name, seal.Over[0].Name)
 				}
@@ -86,7 +89,7 @@ func flaws(c *Container) (found []string) {
 			}
 		}
 	}
-	for _, name := range names(c.Uncovered(c.Seals)) {
+	for _, name := range names(uncovered(c)) {
 		found = append(found, "uncovered "+name)
 	}
 	return found

@@ -26,7 +26,7 @@ func (c *Container) stream(ctx context.Context, e *Entry, visit func(*Entry, io.
 	e.sums = nil
 	in := &hasher{ctx: ctx, in: bytes.NewReader(e.Bytes), hashes: map[algo.Digest]hash.Hash{}}
 	if e.Bytes == nil {
-		in.in = c.zip.Read(e.stored)
+		in.in = c.ZIP.Read(e.stored)
 	}
 	for _, digest := range e.Digests {
 		in.hashes[digest] = digest.New()

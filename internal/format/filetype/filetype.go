@@ -94,58 +94,48 @@ func OfPEM(head []byte) (Kind, bool) {
 
 // Examine reads a file of this kind for the marks of a signature, if its format has any.
 func (k Kind) Examine(in io.Reader) Kind {
+	const xades = "http://uri.etsi.org/01903"
 	marks := formatOf(k.Type).signedBy
 	if len(marks) == 0 {
 		return k
 	}
-	if k.Type != XML {
-		k.Signing = search(in, marks).signing(marks)
-		return k
+	sought := marks
+	if k.Type == XML {
+		sought = append([]string{xades}, marks...)
+		start := make([]byte, 4)
+		n, _ := io.ReadFull(in, start) // A failure comes back at the next read.
+		in = armor.TextReader(io.MultiReader(bytes.NewReader(start[:n]), in), start[:n])
 	}
-	const xades = "http://uri.etsi.org/01903"
-	start := make([]byte, 4)
-	n, _ := io.ReadFull(in, start) // A failure comes back at the next read.
-	text := armor.TextReader(io.MultiReader(bytes.NewReader(start[:n]), in), start[:n])
-	found := search(text, append([]string{xades}, marks...))
-	k.Signing = found.signing(marks)
-	if k.Signing == SeemsSigned && found.marks[xades] {
+	found, whole := search(in, sought)
+	signed := slices.ContainsFunc(marks, func(mark string) bool { return found[mark] })
+	switch {
+	case signed && found[xades]:
 		return Kind{Type: XAdES, Noun: msg.TypeXAdES, Signing: SeemsSigned}
+	case signed:
+		k.Signing = SeemsSigned
+	case whole:
+		k.Signing = SeemsUnsigned
 	}
 	return k
 }
 
-type findings struct {
-	marks map[string]bool
-	whole bool // the file was read to its end
-}
-
-func (f findings) signing(marks []string) Signing {
-	switch {
-	case slices.ContainsFunc(marks, func(mark string) bool { return f.marks[mark] }):
-		return SeemsSigned
-	case f.whole:
-		return SeemsUnsigned
-	}
-	return NotKnown
-}
-
-func search(in io.Reader, marks []string) findings {
+// search returns the marks that it met, and whether it read the file to its end.
+func search(in io.Reader, marks []string) (found map[string]bool, whole bool) {
 	const overlap = 64 // longer than any mark
-	found := findings{marks: map[string]bool{}}
+	found = map[string]bool{}
 	block := make([]byte, 64<<10)
 	for read := 0; read < limits.ExaminedBytes.Max; {
 		n, err := io.ReadFull(in, block[overlap:])
 		for _, mark := range marks {
-			found.marks[mark] = found.marks[mark] || bytes.Contains(block[:overlap+n], []byte(mark))
+			found[mark] = found[mark] || bytes.Contains(block[:overlap+n], []byte(mark))
 		}
 		if err != nil {
-			found.whole = true // A failure to read is the caller's to report.
-			break
+			return found, true // A failure to read is the caller's to report.
 		}
 		copy(block, block[n:])
 		read += n
 	}
-	return found
+	return found, false
 }
 
 type test func(head []byte) bool

@@ -1,9 +1,19 @@
 package filetype
 
-import "github.com/pngdsig/pngdsig/internal/msg"
+import (
+	"cmp"
+
+	"github.com/pngdsig/pngdsig/internal/msg"
+)
 
 // AppleDouble is the companion in which macOS keeps a file's attributes on a foreign disk.
 const AppleDouble Type = "apple-double"
+
+// The containers that are sealed with XML, which only a ZIP's directory tells.
+const (
+	ZIPWithXAdES     Type = "zip-with-xades"
+	ZIPWithXMLRecord Type = "zip-with-xml-record"
+)
 
 // What may lie in a folder, beside the formats.
 const (
@@ -19,10 +29,5 @@ var otherNouns = map[Type]msg.Text{
 
 // Noun words a type, with its article. One that is not known here is shown as it is.
 func (t Type) Noun() msg.Text {
-	for _, noun := range []msg.Text{otherNouns[t], formatOf(t).noun} {
-		if !noun.IsZero() {
-			return noun
-		}
-	}
-	return msg.Verbatim(string(t))
+	return cmp.Or(otherNouns[t], formatOf(t).noun, msg.Verbatim(string(t)))
 }

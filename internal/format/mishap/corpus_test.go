@@ -134,7 +134,7 @@ func FuzzSearch(f *testing.F) {
 		if found == nil {
 			return
 		}
-		if ok, _ := intact(bytes.NewReader(found), int64(len(found))); !ok {
+		if ok, _ := intact(bytes.NewReader(found)); !ok {
 			t.Error("the original is not intact")
 		}
 	})

@@ -22,7 +22,7 @@ var cast = sync.OnceValue(testpki.New)
 func sign(file []byte) []byte { return testpki.SignImage(file, cast().Signer, testpki.Signer{}) }
 
 // intact confirms a candidate by the keys of the certificates that it carries.
-func intact(candidate io.Reader, _ int64) (bool, error) {
+func intact(candidate io.Reader) (bool, error) {
 	contents := map[*dsig.Pair]*cades.Content{}
 	layout, _ := dsig.Scan(bufio.NewReaderSize(candidate, dsig.HeadBytes), dsig.Visitor{Covered: func(pair *dsig.Pair) (io.Writer, error) {
 		contents[pair] = &cades.Content{}

@@ -103,7 +103,7 @@ func (r *Result) EveryCRCRight() bool {
 
 // Confirm reports whether a candidate has signatures, all of them intact, and breaks no rule of the
 // container. It need not read to the end. An error ends the search.
-type Confirm func(candidate io.Reader, size int64) (bool, error)
+type Confirm func(candidate io.Reader) (bool, error)
 
 // Search looks for the original of the size bytes in file, within the budget in package limits.
 // Its errors are those of the file, the context and confirm.

@@ -124,7 +124,7 @@ func TestFailuresEndTheSearch(t *testing.T) {
 	if _, err := mishap.Search(t.Context(), bytes.NewReader(file), size+1, intact); !errors.Is(err, mishap.ErrChanged) {
 		t.Errorf("shorter than stated: %v", err)
 	}
-	refuse := func(io.Reader, int64) (bool, error) { return true, io.ErrClosedPipe }
+	refuse := func(io.Reader) (bool, error) { return true, io.ErrClosedPipe }
 	if _, err := mishap.Search(t.Context(), bytes.NewReader(file), size, refuse); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("the caller failed: %v", err)
 	}

@@ -204,7 +204,7 @@ func (s *search) offer(d *draft) *Original {
 	s.worked += confirmCost + int64(len(d.chunks))*chunkCost
 	sum := sha256.New()
 	candidate := io.TeeReader(d.stream(original.pieces...), sum)
-	intact, err := s.confirm(candidate, original.Size)
+	intact, err := s.confirm(candidate)
 	if intact && err == nil {
 		_, err = io.Copy(io.Discard, candidate)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"golang.org/x/text/encoding/charmap"
 )
 
 // A Text is what a text chunk says, in valid UTF-8. It may hold control characters and markup.
@@ -62,11 +63,8 @@ func inflate(compressed []byte, room int) ([]byte, bool) {
 }
 
 func fromLatin1(text []byte) string {
-	var out strings.Builder
-	for _, b := range text {
-		out.WriteRune(rune(b))
-	}
-	return out.String()
+	decoded, _ := charmap.ISO8859_1.NewDecoder().Bytes(text) // Every byte is a character.
+	return string(decoded)
 }
 
 func (t textChunk) shown() *Text {

@@ -35,11 +35,8 @@ func decodeName(h header, x extra) string {
 func clip(name []byte) string { return string(name[:min(len(name), 3*limits.ZIPNameBytes.Max)]) }
 
 func codePage437(raw string) string {
-	var name strings.Builder
-	for i := range len(raw) {
-		name.WriteRune(charmap.CodePage437.DecodeByte(raw[i]))
-	}
-	return name.String()
+	name, _ := charmap.CodePage437.NewDecoder().String(raw) // Every byte is a character.
+	return name
 }
 
 func (a *Archive) checkName(e *Entry) {
