@@ -1,9 +1,10 @@
 package render
 
 import (
-	"bytes"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
 )
 
 // A dateKeeper passes HTML on, and marks each date in its text so that no line breaks inside it. It
@@ -50,25 +51,13 @@ func (k *dateKeeper) Write(html []byte) (int, error) {
 	return from + n, err
 }
 
-// isDateAt reports whether a date, as any of the languages writes it, stands there as a word of its
-// own. One inside a file's name is left alone, so that a search of the page's source finds the name.
+// dateWord is a date as any of the languages writes it, and what may follow a word.
+var dateWord = regexp.MustCompile(`^(\d{4}-\d\d-\d\d|\d\d\.\d\d\.\d{4}|\d\d/\d\d/\d{4})\.?([ ,;:)<\n\x{a0}]|$)`)
+
+// isDateAt reports whether a date stands there as a word of its own. One inside a file's name is
+// left alone, so that a search of the page's source finds the name.
 func isDateAt(text []byte, at int) bool {
-	end := at + dateLength
-	if !isDigit(text[at]) || end > len(text) || at > 0 && !isOneOf(text[at-1], " (>") {
-		return false
-	}
-	var shape [dateLength]byte
-	for i, c := range text[at:end] {
-		shape[i] = c
-		if isDigit(c) {
-			shape[i] = '0'
-		}
-	}
-	rest := bytes.TrimPrefix(text[end:], []byte("."))
-	return slices.Contains([]string{"0000-00-00", "00.00.0000", "00/00/0000"}, string(shape[:])) &&
-		(len(rest) == 0 || isOneOf(rest[0], " ,;:)<\n") || bytes.HasPrefix(rest, []byte("\u00a0")))
+	const longest = dateLength + len(".\u00a0")
+	beginsWord := at == 0 || strings.IndexByte(" (>", text[at-1]) >= 0
+	return '0' <= text[at] && text[at] <= '9' && beginsWord && dateWord.Match(text[at:min(len(text), at+longest)])
 }
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
-func isOneOf(c byte, set string) bool { return bytes.IndexByte([]byte(set), c) >= 0 }

@@ -95,17 +95,13 @@ func onContainer(file *verify.File) []question {
 		view.EvidenceRecords = nil
 	}
 	same := unchanged(&view)
-	if file.Verdict == policy.Indeterminate && slices.ContainsFunc(file.Checks, lacksCover) {
+	if file.Verdict == policy.Indeterminate && hasFailed(file.Checks, policy.CheckCoverage) {
 		same = answer{Lead: msg.LeadNotConfirmed, Detail: msg.AnswerNotAllSealed}
 	}
 	if !signed {
 		return []question{ask(msg.AskUnchanged, same), ask(msg.AskSigner, answer{Lead: msg.LeadNoOne}), ask(msg.AskExistence, allExisted(file))}
 	}
 	return onSignatures(file, same)
-}
-
-func lacksCover(c policy.Check) bool {
-	return c.ID == policy.CheckCoverage && c.Status == policy.CheckFailed
 }
 
 // allExisted gives the time of the entry that was stamped last, since anyone can add one with a stamp of its own.

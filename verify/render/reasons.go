@@ -38,10 +38,12 @@ func droppedLists(head *verify.Head) (names []string) {
 func restsOnLists(file *verify.File) bool {
 	return file.Reason == policy.NoCertificateChainFound || hasUnanchoredTimestamp(file) ||
 		file.Verdict == policy.Indeterminate && slices.ContainsFunc(file.Signatures, func(s policy.Signature) bool {
-			return slices.ContainsFunc(s.Checks, func(c policy.Check) bool {
-				return c.Status == policy.CheckFailed && (c.ID == policy.CheckQualification || c.ID == policy.CheckTimestampQualified)
-			})
+			return hasFailed(s.Checks, policy.CheckQualification) || hasFailed(s.Checks, policy.CheckTimestampQualified)
 		})
+}
+
+func hasFailed(checks []policy.Check, id policy.CheckID) bool {
+	return slices.ContainsFunc(checks, func(c policy.Check) bool { return c.ID == id && c.Status == policy.CheckFailed })
 }
 
 func flagHint(file *verify.File, head *verify.Head) msg.Text {
@@ -72,9 +74,7 @@ func flagHint(file *verify.File, head *verify.Head) msg.Text {
 	case policy.CryptoConstraintsFailureNoPOE:
 		return msg.HintLegacy
 	case policy.ChainConstraintsFailure, policy.SigConstraintsFailure:
-		if slices.ContainsFunc(file.Checks, func(c policy.Check) bool {
-			return c.ID == policy.CheckExpectedSigner && c.Status == policy.CheckFailed
-		}) {
+		if hasFailed(file.Checks, policy.CheckExpectedSigner) {
 			return msg.HintSigner
 		}
 		return msg.HintPolicy
