@@ -99,7 +99,7 @@ func (c *Container) Read(e *Entry) io.Reader { return c.ZIP.Read(e.stored) }
 
 // load keeps the entries that are parsed, so that the bytes which are hashed are the same ones.
 func (c *Container) load() error {
-	kept := c.with(Signature, Token, Record, Manifest, ArchiveManifest, RecordManifest)
+	kept := c.with(slices.Concat(sealRoles, manifestRoles)...)
 	if err := limits.ASiCSeals.Check(len(kept)); err != nil {
 		return err
 	}
@@ -109,7 +109,7 @@ func (c *Container) load() error {
 		if total > int64(limits.ASiCSealBytes.Max) {
 			return limits.ASiCSealBytes
 		}
-		if e.Role.isManifest() && e.Size > int64(limits.ManifestBytes.Max) {
+		if slices.Contains(manifestRoles, e.Role) && e.Size > int64(limits.ManifestBytes.Max) {
 			return fmt.Errorf("%q: %w", e.Name, limits.ManifestBytes)
 		}
 	}

@@ -64,7 +64,7 @@ func (r Reference) State() State {
 
 func (c *Container) plan() error {
 	named := map[*Entry][]*Seal{}
-	for _, e := range c.with(Manifest, ArchiveManifest, RecordManifest) {
+	for _, e := range c.with(manifestRoles...) {
 		m, err := parseManifest(e.Bytes)
 		if err != nil {
 			return fmt.Errorf("%q: %w", e.Name, err)
@@ -83,7 +83,7 @@ func (c *Container) plan() error {
 		c.Form = Extended
 	}
 	files := c.dataFiles()
-	for _, e := range c.with(Signature, Token, Record) {
+	for _, e := range c.with(sealRoles...) {
 		switch {
 		case named[e] != nil:
 			c.Seals = append(c.Seals, named[e]...)
@@ -103,7 +103,7 @@ func (c *Container) sealOf(e *Entry, m *parsedManifest) *Seal {
 		return nil
 	}
 	seal := &Seal{Entry: c.resolve(m.sealURI), Manifest: e, References: m.references}
-	if seal.Entry == nil || !seal.Entry.Role.isSeal() {
+	if seal.Entry == nil || !slices.Contains(sealRoles, seal.Entry.Role) {
 		c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, m.sealURI))
 		return nil
 	}

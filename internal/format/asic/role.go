@@ -30,10 +30,10 @@ const (
 	Inert Role = "inert"
 )
 
-func (r Role) isSeal() bool { return r == Signature || r == Token || r == Record }
-func (r Role) isManifest() bool {
-	return r == Manifest || r == ArchiveManifest || r == RecordManifest
-}
+var (
+	sealRoles     = []Role{Signature, Token, Record}
+	manifestRoles = []Role{Manifest, ArchiveManifest, RecordManifest}
+)
 
 const metaFolder = "meta-inf/"
 
@@ -96,13 +96,13 @@ func (c *Container) readMediaType() error {
 // recognise goes by the entries. The mimetype only tells a container that has lost them all.
 func (c *Container) recognise() error {
 	switch {
-	case len(c.with(Signature, Token, Record)) > 0:
+	case len(c.with(sealRoles...)) > 0:
 		return nil
 	case len(c.with(XAdES)) > 0:
 		return ErrXAdES
 	case len(c.with(XMLRecord)) > 0:
 		return ErrXMLRecord
-	case len(c.with(Manifest, ArchiveManifest, RecordManifest)) > 0, strings.HasPrefix(c.MediaType, "application/vnd.etsi.asic-"):
+	case len(c.with(manifestRoles...)) > 0, strings.HasPrefix(c.MediaType, "application/vnd.etsi.asic-"):
 		return nil
 	}
 	return ErrOtherZIP
