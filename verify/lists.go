@@ -1,9 +1,12 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
+	"io/fs"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/bundle"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
@@ -12,7 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/online/listload"
 )
 
-// loadLists verifies the trusted lists.
+// loadLists verifies the trusted lists. Offline, a URL gives what the evidence folders have saved of it.
 func (v *Verifier) loadLists(ctx context.Context, options Options, stores []*online.Saved) (listload.Result, error) {
 	if len(options.TrustedLists) == 0 {
 		if len(options.ListSigners) > 0 {
@@ -27,7 +30,72 @@ func (v *Verifier) loadLists(ctx context.Context, options Options, stores []*onl
 	}
 	signers := v.admit(msg.RunListSignerRejected, named, bundle.Settings.RejectsSigners)
 	config := listload.Config{Sources: options.TrustedLists, Files: files, Signers: signers, Time: v.head.ValidationTime}
-	return gatherLists(ctx, config, options, v.network, stores)
+	if v.network != nil {
+		return fetchLists(ctx, config, options, v.network, stores)
+	}
+	shelf := online.ShelfOf(stores...)
+	config.Saved = func(url string) ([]byte, error) { return shelf.List(url, config.Time), nil }
+	return listload.Load(ctx, config)
+}
+
+// fetchLists loads the lists from the network, and keeps what was fetched.
+func fetchLists(ctx context.Context, config listload.Config, options Options, client *online.Client, stores []*online.Saved) (listload.Result, error) {
+	evidence, err := shelfWith(stores, options.Network.SaveEvidence)
+	if err != nil {
+		return listload.Result{}, err
+	}
+	config.Copies = evidence.Copies
+	if len(options.ResumeLists) > 0 {
+		kept, err := shelfWith(nil, options.KeepLists)
+		if err != nil {
+			return listload.Result{}, err
+		}
+		config.Saved = begunWith(options.ResumeLists, slices.Concat(evidence, kept))
+	}
+	getter := func(unauthenticated bool) func(context.Context, string) ([]byte, error) {
+		return func(ctx context.Context, url string) ([]byte, error) {
+			return client.List(ctx, url, online.ListRoute{Named: slices.Contains(options.TrustedLists, url), Unauthenticated: unauthenticated})
+		}
+	}
+	config.Get = getter(false)
+	if options.Network.Transport == nil {
+		config.GetUnauthenticated = getter(true)
+	}
+	fetched := map[string][]byte{}
+	config.Keep = func(url string, data []byte) { fetched[url] = data }
+	result, err := listload.Load(ctx, config)
+	if err != nil {
+		return result, err
+	}
+	return result, online.KeepLists(cmp.Or(options.Network.SaveEvidence, options.KeepLists), fetched)
+}
+
+// shelfWith adds a folder that need not exist.
+func shelfWith(stores []*online.Saved, folder string) (online.Shelf, error) {
+	saved, err := online.OpenSaved(tree.Tree{}, folder)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	return online.ShelfOf(append(slices.Clip(stores), saved)...), nil
+}
+
+var errMissingAtStart = msg.Error(msg.ListsMissedAtStart)
+
+// begunWith gives a URL what it gave to the run that loaded the lists, so that one report rests on one set of them.
+func begunWith(lists []TrustedList, shelf online.Shelf) func(url string) ([]byte, error) {
+	return func(url string) ([]byte, error) {
+		var hashes []string
+		for _, list := range lists {
+			switch {
+			case list.Source == url && list.SHA256 == "":
+				return nil, errMissingAtStart
+			case list.Source == url:
+				return shelf.Issue(url, []string{list.SHA256}), nil
+			}
+			hashes = append(hashes, list.SHA256) // A list with two sources stands under the first alone.
+		}
+		return shelf.Issue(url, hashes), nil
+	}
 }
 
 func describeLists(lists listload.Result) []TrustedList {

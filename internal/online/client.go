@@ -28,10 +28,10 @@ type Config struct {
 
 // A Client remembers answers and failures. It is safe for concurrent use.
 type Client struct {
-	web   *web.Client
-	lists map[ListRoute]*web.Client
-	store *store // may be nil
-	cache cache
+	web    *web.Client
+	lists  map[ListRoute]*web.Client
+	keeper *Keeper // may be nil
+	cache  cache
 }
 
 // NewClient returns a Client. It opens no socket yet.
@@ -43,7 +43,7 @@ func NewClient(config Config) (*Client, error) {
 	}
 	var err error
 	if config.SaveTo != "" {
-		c.store, err = openStore(config.SaveTo)
+		c.keeper, err = OpenKeeper(config.SaveTo)
 	}
 	return c, err
 }
@@ -53,7 +53,7 @@ func (g *gathering) once(ctx context.Context, key objectKey, get func() (pkix.Ev
 	return g.cache.once(ctx, g.call, key, func() (pkix.Evidence, error) {
 		evidence, err := get()
 		if err == nil {
-			g.store.keepEvidence(key.url, evidence)
+			g.keeper.keepFetched(key.url, evidence)
 		}
 		return evidence, err
 	})

@@ -26,8 +26,10 @@ type errand struct {
 
 type source struct {
 	url string
-	get func(context.Context) (pkix.Evidence, error)
+	get getter
 }
+
+type getter func(ctx context.Context, url string) (pkix.Evidence, error)
 
 type errandKey struct {
 	certificate pkix.Hash
@@ -59,14 +61,14 @@ func (c *Client) Gather(ctx context.Context, call Call, facts *policy.Case, judg
 			}
 		}
 		if len(due) == 0 {
-			return c.store.failure()
+			return c.keeper.Failure()
 		}
 		var running sync.WaitGroup
 		for _, e := range due {
-			running.Go(func() { e.advance(ctx) })
+			running.Go(func() { g.advance(ctx, e) })
 		}
 		running.Wait()
-		if err := cmp.Or(ctx.Err(), c.store.failure()); err != nil {
+		if err := cmp.Or(ctx.Err(), c.keeper.Failure()); err != nil {
 			return err
 		}
 		for _, e := range due {
@@ -82,9 +84,9 @@ func (c *Client) Gather(ctx context.Context, call Call, facts *policy.Case, judg
 func (g *gathering) plan(want policy.Want) *errand {
 	c := want.Certificate
 	e := &errand{certificate: c}
-	add := func(urls []string, get func(context.Context, string) (pkix.Evidence, error)) {
+	add := func(urls []string, get getter) {
 		for _, url := range urls[:min(len(urls), limits.FileRequests.Max)] {
-			e.sources = append(e.sources, source{url: url, get: func(ctx context.Context) (pkix.Evidence, error) { return g.counted(ctx, url, get) }})
+			e.sources = append(e.sources, source{url: url, get: get})
 		}
 	}
 	if want.Issuer == nil {
@@ -102,7 +104,7 @@ func (g *gathering) plan(want policy.Want) *errand {
 }
 
 // counted spends from the file's allowance, whether or not the answer is remembered.
-func (g *gathering) counted(ctx context.Context, url string, get func(context.Context, string) (pkix.Evidence, error)) (pkix.Evidence, error) {
+func (g *gathering) counted(ctx context.Context, url string, get getter) (pkix.Evidence, error) {
 	if err := limits.FileRequests.Check(int(g.requests.Add(1))); err != nil {
 		return pkix.Evidence{}, err
 	}
@@ -144,7 +146,7 @@ func (g *gathering) crlWithDelta(ctx context.Context, url string, c *pkix.Certif
 }
 
 // advance tries sources until one gives something. It runs only while the want stands.
-func (e *errand) advance(ctx context.Context) {
+func (g *gathering) advance(ctx context.Context, e *errand) {
 	if e.answered != "" {
 		e.failures = append(e.failures, msg.Error(msg.FetchUnsettled(clipURL(e.answered))))
 		e.answered = ""
@@ -152,7 +154,7 @@ func (e *errand) advance(ctx context.Context) {
 	for len(e.sources) > 0 && e.answered == "" {
 		next := e.sources[0]
 		e.sources = e.sources[1:]
-		found, err := next.get(ctx)
+		found, err := g.counted(ctx, next.url, next.get)
 		if errors.As(err, new(*policy.MissingDeltaError)) {
 			e.failures = append(e.failures, err)
 		} else if err != nil {

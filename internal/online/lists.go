@@ -45,14 +45,14 @@ func KeepLists(folder string, lists map[string][]byte) error {
 	if folder == "" || len(lists) == 0 {
 		return nil
 	}
-	s, err := openStore(folder)
+	keeper, err := OpenKeeper(folder)
 	if err != nil {
 		return err
 	}
 	for address, data := range lists {
-		s.keep(kindList, address, data)
+		keeper.store(kindList, address, data)
 	}
-	return s.failure()
+	return keeper.Failure()
 }
 
 // A Shelf is the trusted lists of some evidence folders, in the order in which they were fetched.
@@ -76,13 +76,18 @@ func ShelfOf(folders ...*Saved) (shelf Shelf) {
 	return shelf
 }
 
-func (s shelved) read() ([]byte, bool) {
+// read returns nil unless the list is whole.
+func (s shelved) read() []byte {
 	data, err := s.in.files.ReadFile(filepath.Join(s.in.folder, s.File), limits.ListBytes)
-	return data, err == nil && hashOf(data) == s.SHA256
+	if err != nil || hashOf(data) != s.SHA256 {
+		return nil
+	}
+	return data
 }
 
 // List returns what a run with the validation time fetched from the URL: the first list fetched since then, else the last.
-func (shelf Shelf) List(address string, at time.Time) ([]byte, bool) {
+// It is nil where there is none.
+func (shelf Shelf) List(address string, at time.Time) []byte {
 	var chosen shelved
 	for _, entry := range shelf {
 		if entry.URL == address && (chosen.File == "" || chosen.Fetched.Before(at)) {
@@ -90,7 +95,7 @@ func (shelf Shelf) List(address string, at time.Time) ([]byte, bool) {
 		}
 	}
 	if chosen.File == "" {
-		return nil, false
+		return nil
 	}
 	return chosen.read()
 }
@@ -103,9 +108,9 @@ func (shelf Shelf) Copies(address string) iter.Seq[[]byte] {
 			if entry.URL != address || given[entry.SHA256] {
 				continue
 			}
-			data, whole := entry.read()
-			given[entry.SHA256] = whole
-			if whole && !yield(data) {
+			data := entry.read()
+			given[entry.SHA256] = data != nil
+			if data != nil && !yield(data) {
 				return
 			}
 		}
@@ -118,7 +123,8 @@ func (shelf Shelf) Issue(address string, hashes []string) []byte {
 		if entry.URL != address || !slices.Contains(hashes, entry.SHA256) {
 			continue
 		}
-		if data, whole := entry.read(); whole {
+		data := entry.read()
+		if data != nil {
 			return data
 		}
 	}

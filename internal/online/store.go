@@ -6,19 +6,16 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
-	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/pkix"
 )
 
 // An evidence folder holds each object as SHA256.EXTENSION, and one line for each fetch in the index.
@@ -38,88 +35,37 @@ type indexEntry struct {
 	Fetched time.Time `json:"fetched"`
 }
 
-// A store writes an evidence folder. A nil store keeps nothing.
-// An object is whole before the index names it, so a run may stop at any point.
-type store struct {
-	folder string
-	mu     sync.Mutex
-	err    error
-}
-
-func openStore(folder string) (*store, error) {
-	s := &store{folder: folder}
-	err := os.MkdirAll(folder, 0o777)
-	if err == nil {
-		err = s.appendToIndex(nil)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("evidence cannot be saved: %w", err)
-	}
-	return s, nil
-}
-
-func (s *store) keepEvidence(url string, evidence pkix.Evidence) {
-	for _, c := range evidence.Certificates {
-		s.keep(kindCertificate, url, c.Raw)
-	}
-	for _, crl := range evidence.CRLs {
-		s.keep(kindCRL, url, crl.Raw)
-	}
-	for _, response := range evidence.Responses {
-		s.keep(kindResponse, url, response.Raw)
-	}
-}
-
 func hashOf(data []byte) string {
 	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:])
 }
 
-func (s *store) keep(kind, url string, data []byte) {
-	if s == nil {
-		return
-	}
-	entry := indexEntry{SHA256: hashOf(data), URL: url, Fetched: time.Now().UTC().Truncate(time.Second)}
-	entry.File = entry.SHA256 + "." + kind
-	line, err := json.Marshal(entry)
-	if err == nil {
-		err = atomicfile.Write(filepath.Join(s.folder, entry.File), data)
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if err == nil {
-		err = s.appendToIndex(append(line, '\n'))
-	}
-	if err != nil && s.err == nil {
-		s.err = fmt.Errorf("evidence cannot be saved: %w", err)
-	}
-}
+var objectName = regexp.MustCompile(`^[0-9a-f]{64}\.(` + kindCertificate + `|` + kindCRL + `|` + kindResponse + `|` + kindList + `)$`)
 
-// appendToIndex makes one write, so that several runs can share a folder, and first ends a torn line.
-func (s *store) appendToIndex(line []byte) error {
-	index, err := os.OpenFile(filepath.Join(s.folder, indexName), os.O_RDWR|os.O_APPEND|os.O_CREATE, 0o666)
+// IsObjectName reports whether an evidence folder would keep an object under this name.
+func IsObjectName(name string) bool { return objectName.MatchString(name) }
+
+// IsIndexName reports whether this is the name of an evidence folder's index.
+func IsIndexName(name string) bool { return name == indexName }
+
+// IsEvidenceFolder reports whether the folder has an index that is empty or begins like ours.
+func IsEvidenceFolder(folder string) bool {
+	path := filepath.Join(folder, indexName)
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	index, err := os.Open(path)
 	if err != nil {
-		return err
+		return false
 	}
-	last := []byte{'\n'}
-	if info, err := index.Stat(); err == nil && info.Size() > 0 {
-		_, _ = index.ReadAt(last, info.Size()-1) // If this fails, at worst one more line is lost.
-	}
-	if last[0] != '\n' {
-		line = append([]byte{'\n'}, line...)
-	}
-	_, err = index.Write(line)
-	return errors.Join(err, index.Close())
+	defer func() { _ = index.Close() }()
+	head := make([]byte, 256)
+	n, _ := index.Read(head) // What cannot be read does not match.
+	return info.Size() == 0 || indexHead.Match(head[:n])
 }
 
-func (s *store) failure() error {
-	if s == nil {
-		return nil
-	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.err
-}
+var indexHead = regexp.MustCompile(`^\{"file":"[0-9a-f]{64}\.[a-z]+","sha256":"[0-9a-f]{64}","url":`)
 
 // Saved is an evidence folder, opened for a replay.
 type Saved struct {

@@ -11,11 +11,15 @@ const (
 	anyAge             // for a pivot, which is old by nature
 )
 
-type opener func(download) (*candidate, error)
+type opener func(data []byte) (*candidate, error)
 
 // obtain opens what a source gave. Where the network gave no good list, a saved copy stands in, with a warning.
 func (l *loader) obtain(source string, got download, allowed age, open opener) (*candidate, error) {
-	c, err := open(got)
+	var c *candidate
+	err := got.err
+	if err == nil {
+		c, err = open(got.data)
+	}
 	if !got.live || err == nil && !got.unauthenticated {
 		return c, err
 	}
@@ -56,7 +60,8 @@ func (l *loader) latestCopy(url string, open opener) *candidate {
 		return nil
 	}
 	for data := range l.Copies(url) {
-		if c, err := open(download{data: data}); err == nil {
+		c, err := open(data)
+		if err == nil {
 			return c
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"slices"
 	"strings"
 	"sync"
 
@@ -46,7 +45,12 @@ func (l *loader) read(source string) download {
 func (l *loader) fetch(ctx context.Context, urls []string) {
 	var wanted []string
 	for _, url := range urls {
-		if _, done := l.fetched[url]; !done && !slices.Contains(wanted, url) {
+		if _, done := l.fetched[url]; done {
+			continue
+		}
+		got := l.withoutNetwork(url)
+		l.fetched[url] = got
+		if got.data == nil && got.err == nil {
 			wanted = append(wanted, url)
 		}
 	}
@@ -54,27 +58,30 @@ func (l *loader) fetch(ctx context.Context, urls []string) {
 	slots := make(chan struct{}, fetchesAtOnce)
 	var running sync.WaitGroup
 	for i, url := range wanted {
-		switch {
-		case !isURL(url):
-			downloads[i].err = msg.Error(msg.ListsNotHTTP)
-		case l.Get == nil:
-			downloads[i] = l.saved(url)
-		default:
-			downloads[i] = l.begun(url)
-			if downloads[i].data != nil || downloads[i].err != nil {
-				continue
-			}
-			slots <- struct{}{}
-			running.Go(func() {
-				downloads[i] = l.download(ctx, url)
-				<-slots
-			})
-		}
+		slots <- struct{}{}
+		running.Go(func() {
+			downloads[i] = l.download(ctx, url)
+			<-slots
+		})
 	}
 	running.Wait()
 	for i, url := range wanted {
 		l.fetched[url] = downloads[i]
 	}
+}
+
+// withoutNetwork returns neither data nor an error where the URL is to be fetched.
+func (l *loader) withoutNetwork(url string) (got download) {
+	if !isURL(url) {
+		return download{err: msg.Error(msg.ListsNotHTTP)}
+	}
+	if l.Saved != nil {
+		got.data, got.err = l.Saved(url)
+	}
+	if l.Get == nil && got.data == nil && got.err == nil {
+		got.err = ErrOffline
+	}
+	return got
 }
 
 func (l *loader) download(ctx context.Context, url string) download {
@@ -87,24 +94,8 @@ func (l *loader) download(ctx context.Context, url string) download {
 	return got
 }
 
-func (l *loader) begun(url string) (got download) {
-	if l.Begun != nil {
-		got.data, got.err = l.Begun(url)
-	}
-	return got
-}
-
 func (l *loader) keep(source string) {
 	if got := l.fetched[source]; got.live && got.err == nil && l.Keep != nil {
 		l.Keep(source, got.data)
 	}
-}
-
-func (l *loader) saved(url string) download {
-	if l.Saved != nil {
-		if data, found := l.Saved(url); found {
-			return download{data: data}
-		}
-	}
-	return download{err: ErrOffline}
 }

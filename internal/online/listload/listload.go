@@ -34,13 +34,11 @@ type Config struct {
 
 	// The rest are called from one goroutine at a time, and may be nil.
 
-	// Saved returns what an earlier run fetched from a URL. It is asked when Get is nil.
-	Saved func(url string) ([]byte, bool)
+	// Saved returns what a URL gave to a run that is replayed or resumed, or why it gave nothing.
+	// Where it returns neither, the URL is fetched.
+	Saved func(url string) ([]byte, error)
 	// Copies gives all that earlier runs fetched from a URL, the latest first, to stand in for a list that is down.
 	Copies func(url string) iter.Seq[[]byte]
-	// Begun returns what a URL gave when an interrupted run began, or why it gave nothing.
-	// Where it returns neither, the URL is fetched.
-	Begun func(url string) ([]byte, error)
 	// Keep is given each list that was fetched and verified.
 	Keep func(url string, data []byte)
 }
@@ -155,7 +153,7 @@ func (l *loader) loadPointedTo(ctx context.Context, named []Loaded) []Loaded {
 	l.fetch(ctx, urls)
 	var lists []Loaded
 	for _, p := range pointers {
-		c, err := l.obtain(p.URL, l.fetched[p.URL], current, func(got download) (*candidate, error) { return verifyPointedTo(p, got) })
+		c, err := l.obtain(p.URL, l.fetched[p.URL], current, func(data []byte) (*candidate, error) { return verifyPointedTo(p, data) })
 		isNamed := slices.ContainsFunc(named, func(other Loaded) bool { return describes(p, other.List) })
 		switch {
 		case err == nil:
@@ -167,11 +165,8 @@ func (l *loader) loadPointedTo(ctx context.Context, named []Loaded) []Loaded {
 	return lists
 }
 
-func verifyPointedTo(p trustlist.Pointer, got download) (*candidate, error) {
-	if got.err != nil {
-		return nil, got.err
-	}
-	list, err := trustlist.Parse(got.data, p.Signers)
+func verifyPointedTo(p trustlist.Pointer, data []byte) (*candidate, error) {
+	list, err := trustlist.Parse(data, p.Signers)
 	if err != nil {
 		return nil, err
 	}

@@ -32,16 +32,13 @@ var (
 type web map[string][]byte
 
 func (w web) get(_ context.Context, url string) ([]byte, error) {
-	if data, found := w.saved(url); found {
+	if data, _ := w.saved(url); data != nil {
 		return data, nil
 	}
 	return nil, errors.New("404 Not Found")
 }
 
-func (w web) saved(url string) ([]byte, bool) {
-	data, found := w[strings.TrimPrefix(url, site)]
-	return data, found
-}
+func (w web) saved(url string) ([]byte, error) { return w[strings.TrimPrefix(url, site)], nil }
 
 func pointer(territory string, signer *testpki.Identity) testlist.Pointer {
 	return testlist.Pointer{URL: site + territory, Territory: territory, Signers: []*testpki.Identity{signer}}
@@ -221,7 +218,7 @@ func TestPivots(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			broken := config(t, first, site+"EU")
 			broken.Get = func(ctx context.Context, url string) ([]byte, error) {
-				if data, changed := change.saved(url); changed {
+				if data, _ := change.saved(url); data != nil {
 					return data, nil
 				}
 				return w.get(ctx, url)

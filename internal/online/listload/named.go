@@ -23,7 +23,7 @@ func (l *loader) loadNamed(ctx context.Context) ([]Loaded, error) {
 	l.fetch(ctx, slices.DeleteFunc(slices.Clone(l.Sources), func(source string) bool { return !isURL(source) }))
 	var named []*candidate
 	for _, source := range l.Sources {
-		c, err := l.obtain(source, l.read(source), current, func(got download) (*candidate, error) { return l.open(source, got) })
+		c, err := l.obtain(source, l.read(source), current, func(data []byte) (*candidate, error) { return l.open(source, data) })
 		if err != nil {
 			return nil, fmt.Errorf("trusted list %s: %w", source, err)
 		}
@@ -50,18 +50,15 @@ func (l *loader) loadNamed(ctx context.Context) ([]Loaded, error) {
 }
 
 // open verifies a list with the given signers or, failing that, with the certificate that it carries.
-func (l *loader) open(source string, got download) (*candidate, error) {
-	if got.err != nil {
-		return nil, got.err
-	}
+func (l *loader) open(source string, data []byte) (*candidate, error) {
 	c := &candidate{Loaded: Loaded{Source: source}, vouched: true}
 	var err error
-	c.List, err = trustlist.Parse(got.data, l.Signers)
+	c.List, err = trustlist.Parse(data, l.Signers)
 	unnamed, ok := errors.AsType[*trustlist.UnnamedSignerError](err)
 	if ok {
 		c.vouched = false
 		c.unnamed = err
-		c.List, err = trustlist.Parse(got.data, []*pkix.Certificate{unnamed.Signer})
+		c.List, err = trustlist.Parse(data, []*pkix.Certificate{unnamed.Signer})
 	}
 	return c, err
 }
@@ -79,7 +76,7 @@ func (l *loader) openPivots(ctx context.Context, named []*candidate) (pivots []*
 	urls = slices.Compact(urls)
 	l.fetch(ctx, urls)
 	for _, url := range urls {
-		pivot, err := l.obtain(url, l.fetched[url], anyAge, func(got download) (*candidate, error) { return l.open(url, got) })
+		pivot, err := l.obtain(url, l.fetched[url], anyAge, func(data []byte) (*candidate, error) { return l.open(url, data) })
 		if err == nil && !pivot.List.IsListOfLists() {
 			err = errors.New("it is not a list of lists")
 		}
