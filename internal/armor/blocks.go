@@ -24,7 +24,8 @@ var ErrNoObject = msg.Error(msg.ArmorNoObject)
 func Blocks(data []byte) ([]Block, error) { return blocks(data, 0) }
 
 func blocks(data []byte, depth int) ([]Block, error) {
-	if found := derBlocks(data); found != nil {
+	found := derBlocks(data)
+	if found != nil {
 		return found, nil
 	}
 	if depth == limits.Encodings.Max {
@@ -34,7 +35,8 @@ func blocks(data []byte, depth int) ([]Block, error) {
 	if beginLine.Match(text) {
 		return pemBlocks(text)
 	}
-	if decoded, ok := decodeAll(text); ok {
+	decoded, ok := decodeAll(text)
+	if ok {
 		return blocks(decoded, depth+1)
 	}
 	return nil, ErrNoObject

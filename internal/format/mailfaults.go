@@ -55,7 +55,8 @@ func (w *walk) judgeHeaders(message *smime.Message) {
 	if len(names) > mostNamed {
 		names[mostNamed] = "…"
 	}
-	if harm := harmInHeaders(message); !harm.IsZero() {
+	harm := harmInHeaders(message)
+	if !harm.IsZero() {
 		w.noteUnsealed(msg.MailUnsealed(harm, msg.MailAmongHeaders))
 	} else if len(names) > 0 {
 		w.note(policy.CheckUnsealed, policy.CheckWarning, msg.MailHeadersUnsealed(strings.Join(names, ", ")))

@@ -30,7 +30,8 @@ func (f *File) loneStamp() *policy.Stamp {
 // merge adds the facts of a sidecar to the file's. A damaged token counts as a broken one.
 func (g *gathering) merge(name string, read *File) {
 	facts := &g.file.Facts
-	if stamp := read.loneStamp(); stamp != nil {
+	stamp := read.loneStamp()
+	if stamp != nil {
 		stamp.Name = name
 		g.over = append(g.over, stamp)
 	} else if read.Format == Timestamp || read.Format == EvidenceRecord {

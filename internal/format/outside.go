@@ -95,7 +95,8 @@ func (w *walk) readDetached(seal *policy.Seal) (err error) {
 	}
 	tap := io.Discard
 	if w.Tap != nil {
-		if tap, err = w.Tap(seal); err != nil {
+		tap, err = w.Tap(seal)
+		if err != nil {
 			return err
 		}
 	}

@@ -180,7 +180,8 @@ func (g *gathering) try(path string, firmness claim) error {
 
 // isWreck is true of a signature, a token or a record that is too damaged to say what it is about.
 func (f *File) isWreck() bool {
-	if stamp := f.loneStamp(); stamp != nil {
+	stamp := f.loneStamp()
+	if stamp != nil {
 		return stamp.Token == nil && stamp.Record == nil
 	}
 	sidecar := f.Format == CMS || f.Format == Timestamp || f.Format == EvidenceRecord

@@ -91,7 +91,8 @@ func (k *Keeper) appendToIndex(line []byte) error {
 		return err
 	}
 	last := []byte{'\n'}
-	if info, err := index.Stat(); err == nil && info.Size() > 0 {
+	info, err := index.Stat()
+	if err == nil && info.Size() > 0 {
 		_, _ = index.ReadAt(last, info.Size()-1) // If this fails, at worst one more line is lost.
 	}
 	if last[0] != '\n' {

@@ -136,7 +136,8 @@ func (c *Client) Do(ctx context.Context, request Request) ([]byte, error) {
 			cause = errBusy
 		}
 		// To lose a turn to another request is no sign that the server will go on refusing.
-		if latest := pacer.successes(); latest != served && sent < mostTurns {
+		latest := pacer.successes()
+		if latest != served && sent < mostTurns {
 			served = latest
 			attempt = 1
 		}
@@ -217,7 +218,8 @@ func (request Request) build(ctx context.Context) (*http.Request, error) {
 		method = http.MethodPost
 	}
 	address := strings.TrimSpace(request.URL)
-	if scheme, _, _ := strings.Cut(strings.ToLower(address), ":"); scheme != "http" && scheme != "https" {
+	scheme, _, _ := strings.Cut(strings.ToLower(address), ":")
+	if scheme != "http" && scheme != "https" {
 		return nil, errScheme
 	}
 	r, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(request.Body))
@@ -270,10 +272,12 @@ func (e *StatusError) DeniesAccess() bool {
 
 // retryAfter reads either form of RFC 9110, 10.2.3.
 func retryAfter(header string) time.Duration {
-	if seconds, err := strconv.ParseUint(header, 10, 31); err == nil {
+	seconds, err := strconv.ParseUint(header, 10, 31)
+	if err == nil {
 		return time.Duration(seconds) * time.Second
 	}
-	if date, err := http.ParseTime(header); err == nil {
+	date, err := http.ParseTime(header)
+	if err == nil {
 		return time.Until(date)
 	}
 	return 0

@@ -62,7 +62,8 @@ func guardDial(_, address string, _ syscall.RawConn) error {
 // checkProxiedHost does what can be done where a proxy makes the connection. A name that does not
 // resolve here is left to the proxy, unless it can only be a local one.
 func (c *Client) checkProxiedHost(ctx context.Context, host string) error {
-	if address, err := netip.ParseAddr(host); err == nil {
+	address, err := netip.ParseAddr(host)
+	if err == nil {
 		return checkAddress(address)
 	}
 	labels := strings.Split(strings.ToLower(strings.TrimSuffix(host, ".")), ".")

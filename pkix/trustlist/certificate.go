@@ -53,7 +53,8 @@ func assess(c *pkix.Certificate, services []*Service, t time.Time) finding {
 		uses = uses[:1] // PRO-4.4.4-33
 	}
 	// The use that the certificate claims comes first, so that a refusal gives the telling reason.
-	if i := slices.IndexFunc(uses, func(u use) bool { return slices.Contains(c.QCTypes, u.qcType) }); i > 0 {
+	i := slices.IndexFunc(uses, func(u use) bool { return slices.Contains(c.QCTypes, u.qcType) })
+	if i > 0 {
 		uses[0], uses[i] = uses[i], uses[0]
 	}
 	best := assessUse(c, listed.all, uses[0], t)

@@ -66,7 +66,8 @@ type grant struct{ certain, possible qualifiers }
 // outcomes returns the distinct answers to a question, over every way in which the grant can be read.
 func (g grant) outcomes(question func(qualifiers) answer) (answers []answer) {
 	for some := g.possible; ; some = (some - 1) & g.possible { // every subset
-		if a := question(g.certain | some); !slices.Contains(answers, a) {
+		a := question(g.certain | some)
+		if !slices.Contains(answers, a) {
 			answers = append(answers, a)
 		}
 		if some == 0 {

@@ -137,7 +137,7 @@ func (l *List) readScheme(scheme xmldsig.Node) error {
 	if err != nil {
 		return unreadable("ListIssueDateTime")
 	}
-	if closed := len(scheme.All(nsList, "NextUpdate", "dateTime")) == 0; !closed { // 5.3.15
+	if len(scheme.All(nsList, "NextUpdate", "dateTime")) > 0 { // Else it is closed (5.3.15).
 		l.NextUpdate, err = parseTime(text("NextUpdate", "dateTime"))
 		if err != nil {
 			return unreadable("NextUpdate")

@@ -158,7 +158,8 @@ func standing(services []*Service, serviceType string, t time.Time) finding {
 	var all []listing
 	nearest := listing{service: services[0]}
 	for _, s := range services {
-		if entry, held := s.At(t); held && entry.Type == serviceType {
+		entry, held := s.At(t)
+		if held && entry.Type == serviceType {
 			all = append(all, listing{service: s, entry: entry})
 		} else if held && nearest.entry.Type == "" {
 			nearest = listing{service: s, entry: entry}
@@ -194,7 +195,8 @@ func statusOf(listings []listing, holder pkix.Name, t time.Time) finding {
 	if ended(first) {
 		return first.finds(no, msg.ListingStatusEnded)
 	}
-	if i := slices.IndexFunc(listings, func(l listing) bool { return l.service.isRunBy(holder) }); i >= 0 {
+	i := slices.IndexFunc(listings, func(l listing) bool { return l.service.isRunBy(holder) })
+	if i >= 0 {
 		return listings[i].finds(yes, msg.Text{})
 	}
 	return first.finds(unclear, msg.ListingOtherOrganisation)

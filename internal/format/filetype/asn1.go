@@ -31,7 +31,8 @@ func shaped(pattern string) test {
 // outline spells the first elements of data, which may be cut off: a letter of tagLetters or a full
 // stop for each, and angle brackets round a SEQUENCE, of which the third level is left empty.
 func outline(out, data []byte, depth int) []byte {
-	const deepest, longest = 2, 40
+	const deepest = 2
+	const longest = 40
 	for len(out) < longest {
 		tag, size, length, err := ber.Peek(data)
 		if err != nil {

@@ -174,7 +174,11 @@ func isStoredDeflate(head []byte) bool {
 
 // isTar checks the sum of the first header, since the oldest form has no magic.
 func isTar(head []byte) bool {
-	const size, sumStart, sumEnd = 512, 148, 156
+	const (
+		size     = 512
+		sumStart = 148
+		sumEnd   = 156
+	)
 	if len(head) < size {
 		return false
 	}

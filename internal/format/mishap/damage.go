@@ -73,7 +73,8 @@ func (img *image) locateLength(c chunk, nearOnly bool) (chunk, bool) {
 		in.worked += chunkCost
 		in.each(length-done, func(part []byte) { sum = crc32.Update(sum, crc32.IEEETable, part) })
 		done = length
-		if stored := in.peek(crcBytes); len(stored) == crcBytes && binary.BigEndian.Uint32(stored) == sum {
+		stored := in.peek(crcBytes)
+		if len(stored) == crcBytes && binary.BigEndian.Uint32(stored) == sum {
 			in.skip(crcBytes)
 			c.mends = []mend{{edits: flips(0, uint32(length^c.length)), field: FieldLength}}
 			c.length = length

@@ -136,7 +136,8 @@ func (s *search) run() *Result {
 		from = begin.body()
 		if signed {
 			from = img.end // What a signed image holds in its chunks is not its original.
-			if original := s.solve(img); original != nil {
+			original := s.solve(img)
+			if original != nil {
 				result = img.facts()
 				result.Original = original
 				break

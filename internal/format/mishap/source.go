@@ -55,7 +55,8 @@ func (s *source) at(offset int64, want int) []byte {
 		return nil
 	}
 	if offset < s.blockOffset || min(offset+int64(want), s.size) > s.blockOffset+int64(len(s.block)) {
-		if s.err = s.load(offset); s.err != nil {
+		s.err = s.load(offset)
+		if s.err != nil {
 			return nil
 		}
 	}

@@ -67,7 +67,8 @@ func (s *source) findStart(from int64) (start, bool) {
 				continue
 			}
 			s.worked += startCost
-			if found, ok := matchStart(window[i:], from+int64(i)); ok {
+			found, ok := matchStart(window[i:], from+int64(i))
+			if ok {
 				return found, true
 			}
 		}

@@ -71,7 +71,8 @@ func (s *stream) next() []byte {
 	if e.insert {
 		return []byte{e.value}
 	}
-	if part := s.advance(1); len(part) > 0 {
+	part := s.advance(1)
+	if len(part) > 0 {
 		return []byte{part[0] ^ e.value}
 	}
 	return nil

@@ -141,7 +141,8 @@ func (img *image) readFaulty(c chunk, syndrome uint32, fits bool) (chunk, bool) 
 		return c, false
 	}
 	if img.transfer.lossy {
-		if restored, ok := img.restoreReturns(c.offset); ok {
+		restored, ok := img.restoreReturns(c.offset)
+		if ok {
 			return restored, true
 		}
 		img.source.cutShort = true // It may have lost more CRs than are sought.
@@ -154,7 +155,8 @@ func (img *image) readFaulty(c chunk, syndrome uint32, fits bool) (chunk, bool) 
 		located = locateByte(c, syndrome)
 	}
 	if isType(c.kind) && (!followed || located.mends == nil) {
-		if resized, ok := img.locateLength(c, followed); ok {
+		resized, ok := img.locateLength(c, followed)
+		if ok {
 			return resized, true
 		}
 	}

@@ -94,7 +94,8 @@ func Begins(head []byte) Kind {
 
 // HeadersOutlast reports whether head is several kibibytes of header fields, with no end in view.
 func HeadersOutlast(head []byte) bool {
-	const fewestBytes, fewestFields = 8 << 10, 4
+	const fewestBytes = 8 << 10
+	const fewestFields = 4
 	if len(head) < fewestBytes {
 		return false
 	}

@@ -33,7 +33,8 @@ func readBundle() ([]byte, error) {
 	for _, path := range []string{
 		"/etc/ssl/certs/ca-certificates.crt", "/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem", "/etc/ssl/cert.pem",
 	} {
-		if text, err := files.Read(path, limits.EvidenceBytes); !errors.Is(err, fs.ErrNotExist) {
+		text, err := files.Read(path, limits.EvidenceBytes)
+		if !errors.Is(err, fs.ErrNotExist) {
 			return text, err
 		}
 	}

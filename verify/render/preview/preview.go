@@ -160,7 +160,8 @@ func jpegIn(stream []byte) (joined []byte) {
 
 // hasFrames reports whether the data is an APNG with a frame other than its default image, or a TIFF with more pages.
 func hasFrames(data []byte) bool {
-	if p, whole := firstPage(data); whole {
+	p, whole := firstPage(data)
+	if whole {
 		return p.others
 	}
 	if !bytes.HasPrefix(data, []byte(dsig.PNG.Magic())) {

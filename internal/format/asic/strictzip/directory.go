@@ -92,8 +92,11 @@ func (a *Archive) readCentral(record []byte) *Entry {
 // checkAttributes reads them as both DOS and Unix do, since programs differ on whose they are.
 func (a *Archive) checkAttributes(e *Entry, attributes int64) {
 	const (
-		dosLabel, dosFolder           = 0x08, 0x10
-		unixPipe, unixFolder, regular = 0x1, 0x4, 0x8 // Info-ZIP marks what it read from a pipe.
+		dosLabel   = 0x08
+		dosFolder  = 0x10
+		unixPipe   = 0x1 // Info-ZIP marks what it read from a pipe.
+		unixFolder = 0x4
+		regular    = 0x8
 	)
 	kind := attributes >> 28
 	// Some programs set every bit of a mode that they do not know.

@@ -11,7 +11,13 @@ type extra struct {
 }
 
 func readExtra(data []byte) extra {
-	const zip64, pkwareUnix, libarchive, unicodePath, asiUnix = 0x0001, 0x000d, 0x6c78, 0x7075, 0x756e
+	const (
+		zip64       = 0x0001
+		pkwareUnix  = 0x000d
+		libarchive  = 0x6c78
+		unicodePath = 0x7075
+		asiUnix     = 0x756e
+	)
 	x := extra{raw: data}
 	for len(data) >= 4 && 4+u16(data[2:]) <= int64(len(data)) {
 		value := data[4 : 4+u16(data[2:])]

@@ -103,7 +103,8 @@ func readPSS(parameters Node) (algo.Scheme, error) {
 
 // pss states the parameters as RFC 4055, 3.1 does, which is the form that package algo reads.
 func pss(digest, mask algo.Digest, salt int) algo.Scheme {
-	const oidMGF1, oidPSS = "1.2.840.113549.1.1.8", "1.2.840.113549.1.1.10"
+	const oidMGF1 = "1.2.840.113549.1.1.8"
+	const oidPSS = "1.2.840.113549.1.1.10"
 	identifier := func(oid string, parameters ...[]byte) []byte {
 		return ber.Encode(ber.Sequence, append([][]byte{ber.EncodeOID(oid)}, parameters...)...)
 	}

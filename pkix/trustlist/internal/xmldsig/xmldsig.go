@@ -103,14 +103,16 @@ func (s signature) checkValue(signers []*pkix.Certificate) (*pkix.Certificate, e
 		return !slices.ContainsFunc(claimed, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 })
 	})
 	candidates = append(candidates, signers...)
-	if i := slices.IndexFunc(candidates, madeBy); i >= 0 {
+	i := slices.IndexFunc(candidates, madeBy)
+	if i >= 0 {
 		const minRSABits = 1024
 		if key := candidates[i].Key; key.Family == algo.RSA && key.Bits < minRSABits {
 			return nil, msg.Error(msg.XMLDSigWeakKey(key.String()))
 		}
 		return candidates[i], nil
 	}
-	if i := slices.IndexFunc(claimed, madeBy); i >= 0 {
+	i = slices.IndexFunc(claimed, madeBy)
+	if i >= 0 {
 		return nil, &UnnamedSignerError{Signer: claimed[i]}
 	}
 	return nil, msg.Error(msg.XMLDSigMismatch)
@@ -139,7 +141,8 @@ func (s signature) valueCheck() (func(*pkix.Certificate) bool, error) {
 func Certificates(elements []Node) []*pkix.Certificate {
 	var certificates []*pkix.Certificate
 	for _, element := range elements {
-		if certificate, err := pkix.ParseCertificate(element.Base64()); err == nil {
+		certificate, err := pkix.ParseCertificate(element.Base64())
+		if err == nil {
 			certificates = append(certificates, certificate)
 		}
 	}
