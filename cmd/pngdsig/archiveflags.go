@@ -48,6 +48,13 @@ func (f *archiveFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.resume, "resume", false, "continue the report named by -o FILE.jsonl, if there is one")
 }
 
+// needs takes a list of files for an argument.
+func (f *archiveFlags) needs(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		return needs(what, anyMany)(cmd, slices.Concat(args, f.lists))
+	}
+}
+
 // newRun checks the flags and reads the lists of files.
 func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, error) {
 	run := &batch.Run{Jobs: f.jobs, All: f.all, Stdin: cmd.InOrStdin()}
@@ -117,10 +124,7 @@ func (f *archiveFlags) parseShard() (batch.Shard, error) {
 	return shard, nil
 }
 
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir() && path != batch.Stdin
-}
+func isFolder(path string) bool { return batch.IsFolder(path) }
 
 func (f *archiveFlags) paths(args []string, stdin io.Reader) ([]string, error) {
 	named := slices.Concat(args, f.lists)
@@ -151,32 +155,17 @@ func readList(path string, stdin io.Reader) ([]string, error) {
 	return batch.ReadList(file)
 }
 
-// choice returns the words of a command line that choose the same inputs.
-func (f *archiveFlags) choice(shard batch.Shard, args []string) (words []string) {
-	add := func(flag string, values ...string) {
-		for _, value := range values {
-			if value != "" {
-				words = append(words, flag, value)
-			}
-		}
-	}
-	for _, content := range f.named() {
-		add("--content", content)
-	}
-	add("--baseline", f.baseline)
-	if f.all {
-		words = append(words, "--all")
-	}
-	add("--record", f.records...)
-	add("--records", f.recordTree)
-	add("--include", f.include...)
-	add("--exclude", f.exclude...)
-	add("--files-from", f.lists...)
-	add("--shard", shard.String())
-	if slices.ContainsFunc(args, func(arg string) bool { return arg != batch.Stdin && strings.HasPrefix(arg, "-") }) {
-		words = append(words, "--")
-	}
-	return append(words, args...)
+// repeat adds the flags that choose the same inputs.
+func (f *archiveFlags) repeat(words *commandLine, shard batch.Shard) {
+	words.add("--content", f.named()...)
+	words.add("--baseline", f.baseline)
+	words.addIf("--all", f.all)
+	words.add("--record", f.records...)
+	words.add("--records", f.recordTree)
+	words.add("--include", f.include...)
+	words.add("--exclude", f.exclude...)
+	words.add("--files-from", f.lists...)
+	words.add("--shard", shard.String())
 }
 
 // named returns the contents, each once and the last one last. An empty one is none.

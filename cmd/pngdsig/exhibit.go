@@ -8,19 +8,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/audit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
-	"github.com/pngdsig/pngdsig/verify"
 )
 
 // beginExhibit refuses what an exhibit cannot hold, before any work is done.
-func (v *validation) beginExhibit(options *verify.Options) (err error) {
+func (v *validation) beginExhibit(a *audit.Audit) (err error) {
 	isStream := func(path string) bool {
 		_, err := os.Stat(path)
 		return path == batch.Stdin || err == nil && !isFolder(path) && !(tree.Tree{}).IsRegular(path)
 	}
-	inputs := slices.Concat(v.run.Paths, v.files.contents, v.files.records)
+	inputs := slices.Concat(a.Run.Paths, v.files.contents, v.files.records)
 	switch {
 	case !strings.EqualFold(filepath.Ext(v.exhibit), ".zip"):
 		return fmt.Errorf("--exhibit %s: the name must end in .zip", v.exhibit)
@@ -34,11 +34,10 @@ func (v *validation) beginExhibit(options *verify.Options) (err error) {
 			return fmt.Errorf("--exhibit %s: that is the same file as %s", v.exhibit, other)
 		}
 	}
-	v.packer, err = exhibit.NewPacker(v.exhibit, options)
+	a.Packer, err = exhibit.NewPacker(v.exhibit, &a.Options)
 	if err == nil {
-		v.trust.exhibited = true
-		v.packer.Language = v.output.options.Language
-		v.packer.Previews = !v.output.noPreview
+		a.Packer.Language = v.output.Options.Language
+		a.Packer.Previews = !v.output.noPreview
 	}
 	return err
 }

@@ -15,32 +15,24 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
-	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
 
 // outputFlags say which reports to write.
 type outputFlags struct {
+	reportfile.Plan
 	noPreview bool
-	format    string
-	paths     []string
-	options   render.Options
+	language  *msg.Language // set by check
 }
 
 var formatNames = []string{"text", "json", "jsonl", "html", "csv", "xml"}
 
-var formatsByExtension = map[string]render.Format{
-	".txt": render.Text, ".json": render.JSON, ".jsonl": render.JSONL, ".ndjson": render.JSONL,
-	".html": render.HTML, ".htm": render.HTML, ".csv": render.CSV, ".xml": render.XML,
-}
-
 func (f *outputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.format, "format", "text", "the `FORMAT` of standard output: "+strings.Join(formatNames, ", "))
-	flags.StringArrayVarP(&f.paths, "output", "o", nil, "also write a report to `FILE`: .html, .json, .jsonl, .csv, .xml or .txt (repeatable)")
-	flags.BoolVarP(&f.options.Verbose, "verbose", "v", false, "show every check in text")
-	flags.StringVar(&f.options.Language, "lang", msg.English.Tag, "the `LANGUAGE` of text and HTML reports: "+strings.Join(languageTags(), ", "))
+	flags.StringVar((*string)(&f.Format), "format", "text", "the `FORMAT` of standard output: "+strings.Join(formatNames, ", "))
+	flags.StringArrayVarP(&f.Paths, "output", "o", nil, "also write a report to `FILE`: .html, .json, .jsonl, .csv, .xml or .txt (repeatable)")
+	flags.BoolVarP(&f.Options.Verbose, "verbose", "v", false, "show every check in text")
+	flags.StringVar(&f.Options.Language, "lang", msg.English.Tag, "the `LANGUAGE` of text and HTML reports: "+strings.Join(languageTags(), ", "))
 	flags.BoolVar(&f.noPreview, "no-preview", false, "leave pictures of the scans out of HTML")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(formatNames, cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	_ = cmd.RegisterFlagCompletionFunc("lang", cobra.FixedCompletions(languageTags(), cobra.ShellCompDirectiveNoFileComp))
@@ -53,32 +45,25 @@ func languageTags() (tags []string) {
 	return tags
 }
 
-func formatOfPath(path string) (render.Format, error) {
-	format, known := formatsByExtension[strings.ToLower(filepath.Ext(path))]
-	if !known {
-		return "", fmt.Errorf("-o %s: the name must end in .html, .json, .jsonl, .csv, .xml or .txt", path)
-	}
-	return format, nil
-}
-
-// check completes the options. It refuses wrong flags before any work is done, and an output that is one of the inputs.
-func (f *outputFlags) check(inputs []string) error {
+// check completes the plan. It refuses wrong flags before any work is done, and an output that is one of the inputs.
+func (f *outputFlags) check(cmd *cobra.Command, inputs []string) (err error) {
 	if !f.noPreview {
-		f.options.Picture = preview.From(nil)
-		f.options.OriginalPicture = preview.OriginalFrom(nil)
+		f.Options = reportfile.WithPreviews(f.Options, nil)
 	}
-	f.format = strings.ToLower(f.format)
-	if !slices.Contains(formatNames, f.format) {
-		return fmt.Errorf("--format: %q is not one of %s", f.format, strings.Join(formatNames, ", "))
+	f.Options.Color = isTerminal(cmd.OutOrStdout()) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
+	f.Format = render.Format(strings.ToLower(string(f.Format)))
+	if !slices.Contains(formatNames, string(f.Format)) {
+		return fmt.Errorf("--format: %q is not one of %s", f.Format, strings.Join(formatNames, ", "))
 	}
-	if _, err := msg.LanguageOf(cmp.Or(f.options.Language, msg.English.Tag)); err != nil {
+	f.language, err = msg.LanguageOf(cmp.Or(f.Options.Language, msg.English.Tag))
+	if err != nil {
 		return fmt.Errorf("--lang: %w", err)
 	}
-	for i, path := range f.paths {
-		if _, err := formatOfPath(path); err != nil {
-			return err
+	for i, path := range f.Paths {
+		if reportfile.FormatOf(path) == "" {
+			return fmt.Errorf("-o %s: the name must end in .html, .json, .jsonl, .csv, .xml or .txt", path)
 		}
-		for _, other := range slices.Concat(inputs, f.paths[:i]) {
+		for _, other := range slices.Concat(inputs, f.Paths[:i]) {
 			if sameFile(path, other) {
 				return fmt.Errorf("-o %s: that is the same file as %s", path, other)
 			}
@@ -96,21 +81,11 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
-// open begins the reports. Files take their names at Close; call Discard in any case.
-func (f *outputFlags) open(stdout io.Writer, head verify.Head) (*reportfile.Outputs, error) {
-	r := &reportfile.Outputs{}
-	for _, path := range f.paths {
-		format, _ := formatOfPath(path) // The flags are checked.
-		if err := r.AddFile(path, format, head, f.options); err != nil {
-			r.Discard()
-			return nil, err
-		}
+func consoleOf(cmd *cobra.Command) batch.Console {
+	return batch.Console{
+		Out: cmd.OutOrStdout(), OutIsTerminal: isTerminal(cmd.OutOrStdout()),
+		Err: cmd.ErrOrStderr(), ErrIsTerminal: isTerminal(cmd.ErrOrStderr()),
 	}
-	options := f.options
-	options.Color = isTerminal(stdout) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-	if err := r.Add(stdout, render.Format(f.format), head, options); err != nil {
-		r.Discard()
-		return nil, err
-	}
-	return r, nil
 }
+
+func tell(cmd *cobra.Command, note string) { consoleOf(cmd).Tell(note) }

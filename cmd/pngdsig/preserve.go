@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -34,6 +35,7 @@ without reading their files; with --digest it reads the files too, and hashes th
 Exit status: 0 if every file is covered, whether or not it passes today; 2 otherwise.`,
 		Example: `  pngdsig preserve archive/ --tsa https://tsa.example --trust root.pem --online --save-evidence evidence/
   pngdsig preserve archive/ --due-before 2031-01-01 --tsa https://tsa.example --trust root.pem --online --save-evidence evidence/`,
+		Args: p.files.needs("a file or a folder"),
 		RunE: p.execute,
 	}
 	flags := cmd.Flags()
@@ -50,9 +52,6 @@ Exit status: 0 if every file is covered, whether or not it passes today; 2 other
 }
 
 func (p *preserving) execute(cmd *cobra.Command, args []string) error {
-	if len(args)+len(p.files.lists) == 0 {
-		return needs("a file or a folder", anyMany)(cmd, args)
-	}
 	run, err := p.files.newRun(cmd, args)
 	if err != nil {
 		return err
@@ -64,13 +63,48 @@ func (p *preserving) execute(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	account := &preserveAccount{cmd: cmd, judged: len(options.Trust.Trust)+len(options.Trust.TrustedLists) > 0 || options.Trust.SystemTrust}
 	p.archive.Jobs = run.Jobs
-	p.archive.Files = account.reachable(run.WithRecords(p.records))
-	p.archive.Report = account.report
-	p.archive.Progress = account.progress
-	done, err := sign.Preserve(cmd.Context(), options, p.archive)
-	return account.close(done, err, run.Shard != batch.Shard{})
+	job := &batch.Preserving{Selection: run.Selection, Records: p.records, Console: consoleOf(cmd), Advise: advise}
+	done, err := job.Do(cmd.Context(), options, p.archive)
+	empty := job.Files == batch.RecordTotals{} && job.Evidence == batch.RecordTotals{} && job.Refused == 0
+	switch {
+	case empty && err != nil:
+		return fmt.Errorf("no record was written: %w", advise(err))
+	case empty && run.Shard == batch.Shard{}: // A shard may be empty.
+		return errors.New("found no file to preserve")
+	}
+	p.printTotals(job, done)
+	switch {
+	case err != nil:
+		return fmt.Errorf("stopped, with every record whole; the same command finishes the job: %w", advise(err))
+	case job.Refused > 0:
+		return exitError
+	}
+	return nil
+}
+
+func (p *preserving) printTotals(job *batch.Preserving, done sign.Preservation) {
+	console := job.Console
+	for _, token := range done.Tokens {
+		fmt.Fprintf(console.Out, "timestamp: %s, %s\n", token.Time.UTC().Format(time.RFC3339), token.Digest)
+	}
+	if job.Evidence != (batch.RecordTotals{}) {
+		fmt.Fprintf(console.Out, "evidence: %s\n", job.Evidence)
+	}
+	fmt.Fprintf(console.Out, "%s, %d skipped, %d with an error\n", job.Files, job.Skipped, job.Refused)
+	for _, note := range done.Notes {
+		console.Tell(note.String())
+	}
+	if len(done.Tokens) > 1 {
+		console.Tell(fmt.Sprintf("A timestamp renewal keeps its record's digest, so this took %d timestamps. --renew --digest unites the records under one.", len(done.Tokens)))
+	}
+	if job.NotPassing > 0 {
+		console.Tell(fmt.Sprintf("Files that do not pass today: %d. A record dates them as they are, and cannot mend them.", job.NotPassing))
+	}
+	trust := p.trust.options
+	if len(trust.Trust)+len(trust.TrustedLists) == 0 && !trust.SystemTrust && len(done.Tokens) > 0 {
+		console.Tell("With no --trust, no signature was checked for trust, and no validation data was gathered.")
+	}
 }
 
 func (p *preserving) checkPlaces(paths []string) error {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -12,12 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
-	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
-	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
 
 // A replay is one call of replay.
@@ -58,7 +56,7 @@ otherwise than the replay.`,
 
 func (r *replay) execute(cmd *cobra.Command, path string) error {
 	ctx := cmd.Context()
-	if err := r.output.check(slices.Concat(r.trust.Trust, r.trust.TSATrust, r.evidence, []string{path})); err != nil {
+	if err := r.output.check(cmd, slices.Concat(r.trust.Trust, r.trust.TSATrust, r.evidence, []string{path})); err != nil {
 		return err
 	}
 	options, err := r.options(ctx, path)
@@ -109,40 +107,30 @@ func (r *replay) options(ctx context.Context, path string) (options exhibit.Opti
 
 // report puts the opening before the results in text, where notes stand last. Other formats have it as their first notes.
 func (r *replay) report(cmd *cobra.Command, prepared *exhibit.Replay) (summary verify.Summary, err error) {
+	plan := r.output.Plan
 	if !r.output.noPreview {
-		r.output.options.Picture = preview.From(prepared.Files())
-		r.output.options.OriginalPicture = preview.OriginalFrom(prepared.Files())
+		plan.Options = reportfile.WithPreviews(plan.Options, prepared.Files())
 	}
-	language, err := msg.LanguageOf(cmp.Or(r.output.options.Language, msg.English.Tag))
-	if err != nil {
-		return summary, err
-	}
-	saved := r.output
-	saved.format = string(render.JSONL)
-	files, err := saved.open(io.Discard, prepared.FullHead())
-	if err != nil {
-		return summary, err
-	}
-	defer files.Discard()
+	var out reportfile.Outputs
+	defer out.Discard()
 	head := prepared.FullHead()
+	if err := out.AddFiles(plan, head); err != nil {
+		return summary, err
+	}
 	first := cmd.ErrOrStderr()
-	if render.Format(r.output.format) == render.Text {
+	if plan.Format == render.Text {
 		head = prepared.Head
 		first = cmd.OutOrStdout()
 	}
 	for _, text := range prepared.Opening {
-		fmt.Fprintf(first, "%s\n\n", plaintext.Line(language.Sentence(text)))
+		fmt.Fprintf(first, "%s\n\n", plaintext.Line(r.output.language.Sentence(text)))
 	}
-	shown := r.output
-	shown.paths = nil
-	screen, err := shown.open(cmd.OutOrStdout(), head)
+	if err := out.Add(cmd.OutOrStdout(), plan.Format, head, plan.Options); err != nil {
+		return summary, err
+	}
+	summary, err = prepared.Run(cmd.Context(), out.Write)
 	if err != nil {
 		return summary, err
 	}
-	defer screen.Discard()
-	summary, err = prepared.Run(cmd.Context(), func(file *verify.File) error { return cmp.Or(files.Write(file), screen.Write(file)) })
-	if err != nil {
-		return summary, err
-	}
-	return summary, cmp.Or(files.Close(summary, prepared.Skips()), screen.Close(summary, prepared.Skips()))
+	return summary, out.Close(summary, prepared.Skips())
 }

@@ -22,31 +22,23 @@ with a missing shard or an unfinished report it is 2, or 1 where a file failed.`
 		Args: needs("at least one saved report", anyMany),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			output.noPreview = true // A saved report must not make the program open the files that it names.
-			if err := output.check(paths); err != nil {
+			if err := output.check(cmd, paths); err != nil {
 				return err
 			}
-			return renderSaved(cmd, &output, paths)
+			return renderSaved(cmd, output.Plan, paths)
 		},
 	}
 	output.register(cmd)
 	return cmd
 }
 
-func renderSaved(cmd *cobra.Command, output *outputFlags, paths []string) error {
+func renderSaved(cmd *cobra.Command, plan reportfile.Plan, paths []string) error {
 	set, err := reportfile.Open(cmd.Context(), paths, cmd.InOrStdin())
 	if err != nil {
 		return err
 	}
 	defer set.Close()
-	out, err := output.open(cmd.OutOrStdout(), set.Head)
-	if err != nil {
-		return err
-	}
-	defer out.Discard()
-	if err := set.Results(cmd.Context(), out.Write); err != nil {
-		return err
-	}
-	if err := out.Close(set.Summary, set.Skips); err != nil {
+	if err := set.Render(cmd.Context(), plan, cmd.OutOrStdout()); err != nil {
 		return err
 	}
 	for _, finding := range set.Findings {

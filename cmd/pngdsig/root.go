@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/version"
 )
 
@@ -57,5 +58,26 @@ func needs(what string, most int) cobra.PositionalArgs {
 			return fmt.Errorf("%s needs %s (see %s --help)", cmd.Name(), what, cmd.CommandPath())
 		}
 		return nil
+	}
+}
+
+// expandArguments does for every command below cmd what the shells of Windows leave undone.
+func expandArguments(cmd *cobra.Command) {
+	for _, below := range cmd.Commands() {
+		expandArguments(below)
+	}
+	execute := cmd.RunE
+	if execute == nil {
+		return
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		paths, err := batch.ExpandWildcards(args)
+		if err != nil {
+			return err
+		}
+		if err := cmd.ValidateArgs(paths); err != nil {
+			return err
+		}
+		return execute(cmd, paths)
 	}
 }

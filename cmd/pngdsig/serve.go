@@ -18,7 +18,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -113,9 +112,7 @@ func (s *service) configure(ctx context.Context) (err error) {
 		return err
 	}
 	c.Time = options.Time
-	if s.trust.online && s.trust.network.SaveEvidence == "" {
-		c.Notes = append(c.Notes, msg.RunFetchedNotKept)
-	}
+	c.Notes = s.trust.notes()
 	c.Trust, err = serve.NewTrust(ctx, s.trust.inputs(), func(ctx context.Context) (*verify.Verifier, error) {
 		options, err := s.trust.verifyOptions() // This reads the policy.
 		if err != nil {

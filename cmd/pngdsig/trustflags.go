@@ -3,14 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -18,12 +14,11 @@ import (
 
 // trustFlags say what is trusted and where evidence comes from, for every command that validates.
 type trustFlags struct {
-	options   verify.Options
-	network   verify.Network
-	online    bool
-	policy    string
-	at        string
-	exhibited bool // what is fetched is kept in an exhibit
+	options verify.Options
+	network verify.Network
+	online  bool
+	policy  string
+	at      string
 }
 
 func (f *trustFlags) register(cmd *cobra.Command) {
@@ -73,47 +68,26 @@ func (f *trustFlags) inputs() []string {
 	return slices.Concat(o.Trust, o.TSATrust, o.TrustedLists, o.ListSigners, o.Signers, o.Evidence, []string{f.policy})
 }
 
-// replay returns the command line that repeats a run offline. The inputs are its further flags and arguments.
-func (f *trustFlags) replay(command string, at time.Time, inputs []string) string {
-	words := []string{"pngdsig", command, "--at", at.Format(time.RFC3339Nano)}
-	add := func(flag string, values ...string) {
-		for _, value := range values {
-			words = append(words, flag, value)
-		}
-	}
+// repeat adds the flags that trust the same offline.
+func (f *trustFlags) repeat(words *commandLine) {
 	o := f.options
-	add("--trust", o.Trust...)
-	add("--tsa-trust", o.TSATrust...)
-	if o.SystemTrust {
-		words = append(words, "--system-trust")
-	}
-	add("--trusted-list", o.TrustedLists...)
-	add("--trusted-list-signer", o.ListSigners...)
-	add("--signer", o.Signers...)
-	add("--evidence", o.Evidence...)
-	if f.network.SaveEvidence != "" {
-		add("--evidence", f.network.SaveEvidence)
-	}
+	words.add("--trust", o.Trust...)
+	words.add("--tsa-trust", o.TSATrust...)
+	words.addIf("--system-trust", o.SystemTrust)
+	words.add("--trusted-list", o.TrustedLists...)
+	words.add("--trusted-list-signer", o.ListSigners...)
+	words.add("--signer", o.Signers...)
+	words.add("--evidence", o.Evidence...)
+	words.add("--evidence", f.network.SaveEvidence)
 	if f.policy != "default" {
-		add("--policy", f.policy)
+		words.add("--policy", f.policy)
 	}
-	words = append(words, inputs...)
-	for i, word := range words {
-		if !shellSafe.MatchString(word) {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
 }
 
-var shellSafe = regexp.MustCompile(`^[\w./:@%+,-][\w./:@%+,=-]*$`)
-
-// head returns the verifier's head of a report, with how to replay the run.
-func (f *trustFlags) head(v *verify.Verifier, command string, inputs []string) verify.Head {
-	head := v.Head()
-	head.Replay = f.replay(command, head.ValidationTime, inputs)
-	if f.online && f.network.SaveEvidence == "" && !f.exhibited {
-		reportfile.AddNote(&head, msg.RunFetchedNotKept)
+// notes are what a report must say of the flags.
+func (f *trustFlags) notes() []msg.Text {
+	if f.online && f.network.SaveEvidence == "" {
+		return []msg.Text{msg.RunFetchedNotKept}
 	}
-	return head
+	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 )
 
 func TestWildcards(t *testing.T) {
@@ -29,7 +31,7 @@ func TestWildcards(t *testing.T) {
 		"*.png":         "*.png",
 		"-":             "-",
 	} {
-		got, err := expandWildcards([]string{pattern})
+		got, err := batch.ExpandWildcards([]string{pattern})
 		if err != nil || strings.Join(got, "|") != want {
 			t.Errorf("%s: got %q, %v", pattern, got, err)
 		}

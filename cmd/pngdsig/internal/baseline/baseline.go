@@ -48,7 +48,7 @@ func Open(ctx context.Context, path string, selection batch.Selection, roots []v
 	}
 	if err != nil {
 		b.Close()
-		return nil, fmt.Errorf("--baseline: %w", err)
+		return nil, err
 	}
 	b.ID = verify.Baseline{Path: path, SHA256: scanned.SHA256, ValidationTime: scanned.Head.ValidationTime}
 	if scanned.Incomplete || scanned.Head.Shard != "" && scanned.Head.Shard != selection.Shard.String() {

@@ -12,19 +12,13 @@ import (
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
-// A Recorded is an Entry with the path of its evidence record, which need not exist.
-type Recorded struct {
-	Entry
-	Record string
-}
-
-// WithRecords yields each file with its record's path: beside it, or in the folder of records.
+// withRecords yields each file with the path of its record, which need not exist: beside it, or in the folder of records.
 // A record is never itself one of the files. One that is named, or whose file is gone, stands for that file.
-func (s Selection) WithRecords(records string) iter.Seq[Recorded] {
-	return func(yield func(Recorded) bool) {
+func (s Selection) withRecords(records string) iter.Seq2[Entry, string] {
+	return func(yield func(Entry, string) bool) {
 		for e := range s.Walk() {
-			found, wanted := s.pairWithRecord(e, records)
-			if wanted && !yield(found) {
+			file, record, wanted := s.pairWithRecord(e, records)
+			if wanted && !yield(file, record) {
 				return
 			}
 		}
@@ -36,32 +30,32 @@ func (s Selection) WithRecords(records string) iter.Seq[Recorded] {
 				continue
 			}
 			file := filepath.Join(s.Paths[0], filepath.FromSlash(fileOfRecord(e.Relative)))
-			if isAbsent(file) && holdsRecord(e.Path) && !yield(Recorded{Entry: Entry{Path: file}, Record: e.Path}) {
+			if isAbsent(file) && holdsRecord(e.Path) && !yield(Entry{Path: file}, e.Path) {
 				return
 			}
 		}
 	}
 }
 
-func (s Selection) pairWithRecord(e Entry, records string) (found Recorded, wanted bool) {
+func (s Selection) pairWithRecord(e Entry, records string) (found Entry, record string, wanted bool) {
 	below := e.Relative
 	if e.Named {
 		below = ""
 	}
-	ordinary := Recorded{Entry: e, Record: beside.RecordPath(e.Path, records, below)}
+	ordinary := beside.RecordPath(e.Path, records, below)
 	if e.Err != nil || e.stream || !beside.IsRecord(e.Path) {
-		return ordinary, true
+		return e, ordinary, true
 	}
 	file := fileOfRecord(e.Path)
 	switch {
 	case !e.Named && records == "" && e.Path == beside.RecordPath(file, "", "") && isFile(file):
-		return found, false // Sound or not, it is dealt with as its file's record.
+		return found, "", false // Sound or not, it is dealt with as its file's record.
 	case !e.Named && records != "" && liesBelow(e.Path, records) && (holdsRecord(e.Path) || !liesBelow(filepath.Join(s.Paths[0], "file"), records)):
-		return found, false // In a folder that holds only records, so is a damaged one.
+		return found, "", false // In a folder that holds only records, so is a damaged one.
 	case !holdsRecord(e.Path):
-		return ordinary, true // Other formats have this extension too.
+		return e, ordinary, true // Other formats have this extension too.
 	}
-	return Recorded{Entry: Entry{Path: file}, Record: e.Path}, e.Named || records == "" || isAbsent(file)
+	return Entry{Path: file}, e.Path, e.Named || records == "" || isAbsent(file)
 }
 
 func fileOfRecord(path string) string { return path[:len(path)-len(filepath.Ext(path))] }

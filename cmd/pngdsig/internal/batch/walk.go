@@ -71,6 +71,12 @@ func (s Selection) Walk() iter.Seq[Entry] {
 	}
 }
 
+// IsFolder reports whether a path, as a user names it, leads to a folder.
+func IsFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != Stdin
+}
+
 func (s Selection) files() tree.Tree { return tree.Tree{FS: s.FS} }
 
 // A walker walks one named path. Its methods return false once no more is wanted.

@@ -142,7 +142,7 @@ func (d Desk) fill(ctx context.Context, job *Job, request Request, answer *Answe
 
 func (j *Job) answer(ctx context.Context, verifier *verify.Verifier, answer *Answer) (verify.Summary, error) {
 	var html, json strings.Builder
-	summary, err := j.report(ctx, verifier, []Output{{Format: render.HTML, To: &html}, {Format: render.JSON, To: &json}})
+	summary, err := j.report(ctx, verifier, outputs{render.HTML: &html, render.JSON: &json})
 	if err == nil {
 		answer.HTML = html.String()
 		answer.JSON = json.String()

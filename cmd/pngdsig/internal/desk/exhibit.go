@@ -9,7 +9,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -17,7 +16,6 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
-	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
 
 // Files is what a user handed over.
@@ -76,10 +74,8 @@ func (j *Job) replay(ctx context.Context, path string, data *io.SectionReader, r
 // reportReplay gives no report on an exhibit that is unsound, since the report could be saved without the warning.
 func (j *Job) reportReplay(ctx context.Context, replay *exhibit.Replay, answer *Answer) error {
 	var html, json strings.Builder
-	var reports reportfile.Outputs
-	options := render.Options{Language: j.Language.Tag, Picture: preview.From(replay.Files()), OriginalPicture: preview.OriginalFrom(replay.Files())}
-	head := replay.FullHead()
-	if err := cmp.Or(reports.Add(&html, render.HTML, head, options), reports.Add(&json, render.JSON, head, options)); err != nil {
+	reports, err := j.open(replay.FullHead(), replay.Files(), outputs{render.HTML: &html, render.JSON: &json})
+	if err != nil {
 		return err
 	}
 	summary, err := replay.Run(ctx, reports.Write)

@@ -4,8 +4,10 @@
 package desk
 
 import (
+	"bytes"
 	"context"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -16,7 +18,6 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
-	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
 
 // A Role is what a file is used for.
@@ -58,32 +59,31 @@ func (j *Job) Use(path string, role Role) {
 // Count is the number of files in a role.
 func (j *Job) Count(role Role) int { return len(j.paths[role]) }
 
-// An Output is a report to be written.
-type Output struct {
-	Format render.Format
-	To     io.Writer
-}
+// outputs say where the report of each format goes.
+type outputs map[render.Format]io.Writer
 
 // with returns the verifier for this job alone. The policy may be nil.
 func (j *Job) with(trust *verify.Verifier, rules *policy.Policy) (*verify.Verifier, error) {
 	return trust.With(verify.Call{FS: &j.Files, Time: j.Time, Policy: rules, Evidence: j.paths[Evidence], Signers: j.paths[Signer]})
 }
 
-// Run validates the documents under the trust and its policy. After an error, the outputs are not whole.
-func (j *Job) Run(ctx context.Context, trust *verify.Verifier, outputs ...Output) (verify.Summary, error) {
+// Run validates the documents under the trust and its policy, and returns their report.
+func (j *Job) Run(ctx context.Context, trust *verify.Verifier, format render.Format) ([]byte, error) {
 	verifier, err := j.with(trust, nil)
 	if err != nil {
-		return verify.Summary{}, err
+		return nil, err
 	}
-	return j.report(ctx, verifier, outputs)
+	var report bytes.Buffer
+	_, err = j.report(ctx, verifier, outputs{format: &report})
+	return report.Bytes(), err
 }
 
-func (j *Job) report(ctx context.Context, verifier *verify.Verifier, outputs []Output) (verify.Summary, error) {
+func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs) (verify.Summary, error) {
 	run, err := j.newRun(verifier)
 	if err != nil {
 		return verify.Summary{}, err
 	}
-	writers, err := j.open(verifier.Head(), outputs)
+	reports, err := j.open(reportfile.HeadOf(verifier, j.Notes...), &j.Files, to)
 	if err != nil {
 		return verify.Summary{}, err
 	}
@@ -96,36 +96,24 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, outputs []O
 		if result.Fate != batch.Reported {
 			return nil
 		}
-		return each(writers, func(w render.Writer) error { return w.Write(&result.File) })
+		return reports.Write(&result.File)
 	})
 	if err != nil {
 		return summary, err
 	}
-	return summary, each(writers, func(w render.Writer) error { return render.Finish(w, summary, run.Skips()) })
+	return summary, reports.Close(summary, run.Skips())
 }
 
-func each(writers []render.Writer, do func(render.Writer) error) error {
-	for _, w := range writers {
-		if err := do(w); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (j *Job) open(head verify.Head, outputs []Output) ([]render.Writer, error) {
-	for _, note := range j.Notes {
-		reportfile.AddNote(&head, note)
-	}
-	var writers []render.Writer
-	for _, output := range outputs {
-		w, err := render.NewWriter(output.To, output.Format, head, render.Options{Language: j.Language.Tag, Picture: preview.From(&j.Files), OriginalPicture: preview.OriginalFrom(&j.Files)})
-		if err != nil {
+// open begins the reports on results whose paths lead into files.
+func (j *Job) open(head verify.Head, files fs.FS, to outputs) (*reportfile.Outputs, error) {
+	reports := &reportfile.Outputs{}
+	options := reportfile.WithPreviews(render.Options{Language: j.Language.Tag}, files)
+	for format, out := range to {
+		if err := reports.Add(out, format, head, options); err != nil {
 			return nil, err
 		}
-		writers = append(writers, w)
 	}
-	return writers, nil
+	return reports, nil
 }
 
 // newRun names each loose document and each folder that holds one, as a command line would.

@@ -56,7 +56,7 @@ func (p *Packer) eachFile(paths []string, visit func(path string, data []byte)) 
 		if e.Err != nil || !e.Named && strings.Contains("/"+e.Relative, "/.") {
 			continue
 		}
-		if batch.SameFile(e.Path, p.path) {
+		if batch.SameFile(e.Path, p.Path) {
 			return fmt.Errorf("%s: %w", e.Path, errInput)
 		}
 		data, err := files.Read(e.Path, limits.EvidenceBytes)

@@ -29,10 +29,10 @@ import (
 
 // A Packer makes the exhibit of a run over the operating system's files. Call Discard in any case.
 type Packer struct {
+	Path     string
 	Language string // of the report and the README
 	Previews bool
 
-	path    string
 	file    *atomicfile.File
 	options verify.Options
 	fetched string // a temporary folder
@@ -54,7 +54,7 @@ func NewPacker(path string, options *verify.Options) (*Packer, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Packer{path: path, file: file, needs: needs{relied: map[string]policy.Evidence{}}}
+	p := &Packer{Path: path, file: file, needs: needs{relied: map[string]policy.Evidence{}}}
 	if options.Network != nil && options.Network.SaveEvidence == "" {
 		p.fetched, err = os.MkdirTemp("", "pngdsig-")
 		if err != nil {
@@ -95,7 +95,7 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 	p.results = append(p.results, packed{parts: partsOf(tree.Tree{}, file), input: in, verdict: file.Verdict, gist: gistOf(file)})
 	p.needs.add(file)
 	if err := limits.ZIPEntries.Check(len(p.results)); err != nil {
-		return fmt.Errorf("%s: %w", p.path, err)
+		return fmt.Errorf("%s: %w", p.Path, err)
 	}
 	return nil
 }
@@ -115,7 +115,7 @@ func gistOf(file *verify.File) string {
 // Commit writes the exhibit and replays it. Only if that gives the run's verdicts does it take its name.
 func (p *Packer) Commit(ctx context.Context, run *batch.Run) error {
 	if err := p.write(ctx, run); err != nil {
-		return fmt.Errorf("%s was not written: %w", p.path, err)
+		return fmt.Errorf("%s was not written: %w", p.Path, err)
 	}
 	return p.file.Commit()
 }
@@ -208,7 +208,7 @@ func (p *Packer) writeFile(ctx context.Context, out *archive, name string, part 
 		}
 		return nil
 	}
-	if batch.SameFile(part.Path, p.path) {
+	if batch.SameFile(part.Path, p.Path) {
 		return errInput
 	}
 	var file *os.File
@@ -234,7 +234,7 @@ var errInput = errors.New("it is an input, which the exhibit would replace")
 // writeRest adds the evidence and the reports. It takes all the evidence only where that which
 // the results name does not give the same results.
 func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts map[string][]byte, jobs int) error {
-	report, err := atomicfile.Create(p.path)
+	report, err := atomicfile.Create(p.Path)
 	if err != nil {
 		return err
 	}

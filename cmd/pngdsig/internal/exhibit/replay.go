@@ -134,9 +134,7 @@ func (r *Replay) FullHead() verify.Head {
 	head := r.Head
 	head.Notes = nil
 	head.NoteWordings = nil
-	for _, note := range slices.Concat(r.Opening, r.Head.NoteWordings) {
-		reportfile.AddNote(&head, note)
-	}
+	reportfile.AddNotes(&head, slices.Concat(r.Opening, r.Head.NoteWordings)...)
 	return head
 }
 

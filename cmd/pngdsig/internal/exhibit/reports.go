@@ -11,18 +11,16 @@ import (
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
-	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
 
 // sheets receive the three parts that follow from the others.
 type sheets struct{ json, html, readme io.Writer }
 
 func (e *Exhibit) head(verifier *verify.Verifier) verify.Head {
-	head := verifier.Head()
 	if e.manifest.Online {
-		reportfile.AddNote(&head, msg.ExhibitFetched)
+		return reportfile.HeadOf(verifier, msg.ExhibitFetched)
 	}
-	return head
+	return reportfile.HeadOf(verifier)
 }
 
 // validate gives emit each result, and writes the sheets unless they are nil.
@@ -38,8 +36,7 @@ func (e *Exhibit) validate(ctx context.Context, verifier *verify.Verifier, jobs 
 		}
 		options := render.Options{Language: language.Tag}
 		if e.manifest.Previews {
-			options.Picture = preview.From(e.files)
-			options.OriginalPicture = preview.OriginalFrom(e.files)
+			options = reportfile.WithPreviews(options, e.files)
 		}
 		if err := errors.Join(reports.Add(to.json, render.JSON, head, options), reports.Add(to.html, render.HTML, head, options)); err != nil {
 			return verify.Summary{}, err

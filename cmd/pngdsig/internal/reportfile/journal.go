@@ -10,34 +10,25 @@ import (
 	"github.com/pngdsig/pngdsig/verify/render"
 )
 
-// A Journal is a JSON Lines report that grows in place, so that an interrupted run can be resumed.
-// It begins under a temporary name, and whatever has its name stays as it is until Publish.
-type Journal struct {
+// A journal is the file of a JSON Lines report that grows in place, so that an interrupted run can be resumed.
+type journal struct {
 	path  string
 	draft *atomicfile.File // nil once published
-	out   sink
-	lines render.Writer
+	out   *os.File
 }
 
-// A sink lets the file change under the writer of the lines.
-type sink struct{ *os.File }
-
-// NewJournal begins a report. Call Release in any case.
-func NewJournal(path string, head verify.Head) (*Journal, error) {
+// AddJournal begins such a report under a temporary name. Whatever has its name stays as it is until Publish or Close.
+func (o *Outputs) AddJournal(path string, head verify.Head) error {
 	draft, err := atomicfile.Create(path)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	j := &Journal{path: path, draft: draft, out: sink{File: draft.File}}
-	j.lines, err = render.NewWriter(&j.out, render.JSONL, head, render.Options{})
-	if err == nil {
-		err = checkWritable(draft.Name())
+	o.journal = &journal{path: path, draft: draft, out: draft.File}
+	o.files = append(o.files, o.journal)
+	if err := checkWritable(draft.Name()); err != nil {
+		return o.journal.named(err)
 	}
-	if err != nil {
-		j.Release()
-		return nil, j.named(err)
-	}
-	return j, nil
+	return o.Add(o.journal, render.JSONL, head, render.Options{})
 }
 
 // checkWritable fails where the draft has taken over the permissions of a write-protected report.
@@ -49,45 +40,49 @@ func checkWritable(path string) error {
 	return file.Close()
 }
 
-func (j *Journal) named(err error) error {
-	if err != nil {
-		err = fmt.Errorf("cannot write %s: %w", j.path, err)
-	}
-	return err
-}
-
-// Write adds a line, with one system call.
-func (j *Journal) Write(file *verify.File) error { return j.named(j.lines.Write(file)) }
-
-// Publish gives the report its name, if it does not have it yet.
-func (j *Journal) Publish() (err error) {
-	if j.draft == nil {
+// Publish gives the journal its name, if there is one that does not have it yet.
+func (o *Outputs) Publish() (err error) {
+	j := o.journal
+	if j == nil || j.draft == nil {
 		return nil
 	}
 	if err := j.draft.Commit(); err != nil {
 		return err
 	}
 	j.draft = nil
-	j.out.File, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
+	j.out, err = os.OpenFile(j.path, os.O_WRONLY|os.O_APPEND, 0)
 	return j.named(err)
 }
 
-// Close adds the summary, which marks the report as finished.
-func (j *Journal) Close(summary verify.Summary, skips verify.Skips) error {
-	if err := render.Finish(j.lines, summary, skips); err != nil {
-		return j.named(err)
+// Published reports whether a journal has replaced what had its name.
+func (o *Outputs) Published() bool { return o.journal != nil && o.journal.draft == nil }
+
+func (j *journal) named(err error) error {
+	if err != nil {
+		err = fmt.Errorf("cannot write %s: %w", j.path, err)
 	}
+	return err
+}
+
+// Write has no buffer, so that a line is one system call.
+func (j *journal) Write(p []byte) (int, error) {
+	n, err := j.out.Write(p)
+	return n, j.named(err)
+}
+
+// Commit is for a report that has its summary.
+func (j *journal) Commit() error {
 	if j.draft != nil {
 		return j.draft.Commit()
 	}
 	return j.named(j.out.Sync())
 }
 
-// Release leaves a published report as it stands, and removes any other.
-func (j *Journal) Release() {
+// Discard leaves a published report as it stands, and removes any other.
+func (j *journal) Discard() {
 	if j.draft != nil {
 		j.draft.Discard()
 	} else {
-		_ = j.out.Close() // Close has synced what counts as finished.
+		_ = j.out.Close() // Commit has synced what counts as finished.
 	}
 }

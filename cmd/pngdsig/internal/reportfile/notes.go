@@ -45,9 +45,18 @@ func setNotes(head *verify.Head, notes []note) {
 	head.NoteWordings = mapped(notes, func(n note) msg.Text { return n.wording })
 }
 
-// AddNote puts a note at the end of a head's.
-func AddNote(head *verify.Head, wording msg.Text) {
-	setNotes(head, append(notesOf(*head), noteOf(wording)))
+// HeadOf returns a verifier's head, with further notes.
+func HeadOf(verifier *verify.Verifier, notes ...msg.Text) verify.Head {
+	head := verifier.Head()
+	AddNotes(&head, notes...)
+	return head
+}
+
+// AddNotes puts notes at the end of a head's.
+func AddNotes(head *verify.Head, wordings ...msg.Text) {
+	for _, wording := range wordings {
+		setNotes(head, append(notesOf(*head), noteOf(wording)))
+	}
 }
 
 // few is how many examples a note gives.

@@ -3,29 +3,79 @@ package reportfile
 import (
 	"bufio"
 	"io"
+	"io/fs"
+	"path/filepath"
+	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
+	"github.com/pngdsig/pngdsig/verify/render/preview"
 )
+
+// A Plan says which reports a command writes.
+type Plan struct {
+	Paths   []string      // each is in the format of its extension
+	Format  render.Format // of the report on standard output
+	Options render.Options
+}
+
+var formatsByExtension = map[string]render.Format{
+	".txt": render.Text, ".json": render.JSON, ".jsonl": render.JSONL, ".ndjson": render.JSONL,
+	".html": render.HTML, ".htm": render.HTML, ".csv": render.CSV, ".xml": render.XML,
+}
+
+// FormatOf returns the format that a file's name asks for, or nothing.
+func FormatOf(path string) render.Format {
+	return formatsByExtension[strings.ToLower(filepath.Ext(path))]
+}
+
+// Journal returns the first JSON Lines file, which a validation writes in place, or nothing.
+func (p Plan) Journal() string {
+	for _, path := range p.Paths {
+		if FormatOf(path) == render.JSONL {
+			return path
+		}
+	}
+	return ""
+}
+
+// WithPreviews adds pictures of the scans in files, or in the operating system if that is nil.
+func WithPreviews(options render.Options, files fs.FS) render.Options {
+	options.Picture = preview.From(files)
+	options.OriginalPicture = preview.OriginalFrom(files)
+	return options
+}
 
 // Outputs are several reports of the same results. Call Discard in any case.
 type Outputs struct {
 	writers []render.Writer
 	buffers []*bufio.Writer
-	files   []*atomicfile.File
+	files   []committer
+	journal *journal // one of the files, if any is
 }
 
-// AddFile begins a report that takes its name at Close.
-func (o *Outputs) AddFile(path string, format render.Format, head verify.Head, options render.Options) error {
-	file, err := atomicfile.Create(path)
-	if err != nil {
-		return err
+type committer interface {
+	Commit() error
+	Discard()
+}
+
+// AddFiles begins the plan's files, which take their names at Close.
+func (o *Outputs) AddFiles(plan Plan, head verify.Head) error {
+	plan.Options.Color = false
+	for _, path := range plan.Paths {
+		file, err := atomicfile.Create(path)
+		if err != nil {
+			return err
+		}
+		o.files = append(o.files, file)
+		buffer := bufio.NewWriterSize(file, 64<<10)
+		o.buffers = append(o.buffers, buffer)
+		if err := o.Add(buffer, FormatOf(path), head, plan.Options); err != nil {
+			return err
+		}
 	}
-	o.files = append(o.files, file)
-	buffer := bufio.NewWriterSize(file, 64<<10)
-	o.buffers = append(o.buffers, buffer)
-	return o.Add(buffer, format, head, options)
+	return nil
 }
 
 // Add begins a report on a stream.

@@ -42,8 +42,11 @@ func TestJournal(t *testing.T) {
 	t.Chdir(t.TempDir())
 	put(t, "report.jsonl", []byte("old\n"))
 	head := must(verify.New(t.Context(), verify.Options{})).Head()
-	journal := must(NewJournal("report.jsonl", head))
-	defer journal.Release()
+	var journal Outputs
+	defer journal.Discard()
+	if err := journal.AddJournal("report.jsonl", head); err != nil {
+		t.Fatal(err)
+	}
 	lines := func() int { return bytes.Count(must(os.ReadFile("report.jsonl")), []byte("\n")) }
 	files := []verify.File{verify.Unreadable("a.png", os.ErrNotExist), verify.Unreadable("é.png", os.ErrNotExist)}
 	for i, step := range []func() error{

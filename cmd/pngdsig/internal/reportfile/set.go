@@ -84,6 +84,22 @@ func (set *Set) Results(ctx context.Context, take func(*verify.File) error) erro
 	return nil
 }
 
+// Render writes the set as the plan's reports.
+func (set *Set) Render(ctx context.Context, plan Plan, stdout io.Writer) error {
+	var out Outputs
+	defer out.Discard()
+	if err := out.AddFiles(plan, set.Head); err != nil {
+		return err
+	}
+	if err := out.Add(stdout, plan.Format, set.Head, plan.Options); err != nil {
+		return err
+	}
+	if err := set.Results(ctx, out.Write); err != nil {
+		return err
+	}
+	return out.Close(set.Summary, set.Skips)
+}
+
 // Close removes the temporary copies.
 func (set *Set) Close() {
 	for _, s := range set.sources {

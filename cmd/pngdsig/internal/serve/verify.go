@@ -1,7 +1,6 @@
 package serve
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -55,15 +54,11 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 	if job.Count(desk.Document) == 0 {
 		return errors.New("there is no part named file")
 	}
-	var report bytes.Buffer
-	err = s.work(ctx, job, func(trust *verify.Verifier) error {
-		_, err := job.Run(ctx, trust, desk.Output{Format: format, To: &report})
-		return err
-	})
+	report, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) { return job.Run(ctx, trust, format) })
 	if err != nil {
 		return err
 	}
-	return x.send(mediaTypes[format], report.Bytes())
+	return x.send(mediaTypes[format], report)
 }
 
 // readQuery refuses what it does not know, so that nobody believes that a policy or an anchor was used.
@@ -108,14 +103,13 @@ func (s *service) answerPage(ctx context.Context, x *exchange) error {
 	if err != nil {
 		return err
 	}
-	var encoded []byte
 	job := &desk.Job{Time: s.Time}
-	err = s.work(ctx, job, func(trust *verify.Verifier) error {
+	encoded, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) {
 		answer, err := desk.Desk{Service: trust}.Answer(ctx, job, request, data)
-		if err == nil {
-			encoded, err = json.Marshal(answer)
+		if err != nil {
+			return nil, err
 		}
-		return err
+		return json.Marshal(answer)
 	})
 	if err != nil {
 		return err
@@ -135,16 +129,16 @@ func readRequest(part io.Reader, request *desk.Request) error {
 }
 
 // work waits for its turn, and gives the job the trust as it stands then.
-func (s *service) work(ctx context.Context, job *desk.Job, do func(*verify.Verifier) error) error {
+func (s *service) work(ctx context.Context, job *desk.Job, do func(*verify.Verifier) ([]byte, error)) ([]byte, error) {
 	select {
 	case s.working <- struct{}{}:
 		defer func() { <-s.working }()
 	case <-ctx.Done():
-		return ctx.Err()
+		return nil, ctx.Err()
 	}
 	trust, notes, err := s.Trust.current(ctx, s.log)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	job.Notes = slices.Concat(s.Notes, notes)
 	return do(trust)

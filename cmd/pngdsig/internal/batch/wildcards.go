@@ -1,4 +1,4 @@
-package main
+package batch
 
 import (
 	"errors"
@@ -8,33 +8,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-
-	"github.com/spf13/cobra"
 )
 
-// expandArguments does for every command below cmd what the shells of Windows leave undone.
-func expandArguments(cmd *cobra.Command) {
-	for _, below := range cmd.Commands() {
-		expandArguments(below)
-	}
-	execute := cmd.RunE
-	if execute == nil {
-		return
-	}
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		paths, err := expandWildcards(args)
-		if err != nil {
-			return err
-		}
-		if err := cmd.ValidateArgs(paths); err != nil {
-			return err
-		}
-		return execute(cmd, paths)
-	}
-}
-
-// expandWildcards keeps a pattern that matches nothing, so that it is reported as missing.
-func expandWildcards(args []string) (paths []string, err error) {
+// ExpandWildcards gives the paths that * and ? stand for. It keeps a pattern that matches nothing, so that it is reported as missing.
+func ExpandWildcards(args []string) (paths []string, err error) {
 	for _, arg := range args {
 		found, err := matchesOf(arg)
 		if err != nil {
@@ -82,7 +59,7 @@ func matchesOf(pattern string) (found []string, err error) {
 		case !fits.MatchString(entry.Name()):
 		case below == "":
 			found = append(found, path)
-		case isFolder(path):
+		case IsFolder(path):
 			deeper, err := matchesOf(path + below)
 			if err != nil {
 				return nil, err

@@ -2,14 +2,25 @@ package batch
 
 import (
 	"context"
+	"fmt"
 	"io"
-	"iter"
 	"os"
 	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+
+	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 )
+
+// A Console is where a job tells what it does.
+type Console struct {
+	Out, Err                     io.Writer
+	OutIsTerminal, ErrIsTerminal bool
+}
+
+// Tell prints a remark that is no result.
+func (c Console) Tell(note string) { fmt.Fprintln(c.Err, "pngdsig:", plaintext.Line(note)) }
 
 // A Progress is a bar on a terminal. Elsewhere it draws nothing and counts no files.
 type Progress struct {
@@ -20,29 +31,12 @@ type Progress struct {
 	visible bool
 }
 
-// StartProgress counts the entries while the work on them begins. Call Stop in any case.
-func StartProgress(ctx context.Context, stderr io.Writer, isTerminal bool, entries iter.Seq[Entry]) *Progress {
-	return startProgress(ctx, stderr, isTerminal, func(ctx context.Context) (total int) {
-		for range entries {
-			total++
-			if ctx.Err() != nil {
-				return 0
-			}
-		}
-		return total
-	})
-}
-
-// StartCounted is StartProgress for a total that is known.
-func StartCounted(ctx context.Context, stderr io.Writer, isTerminal bool, total int) *Progress {
-	return startProgress(ctx, stderr, isTerminal, func(context.Context) int { return total })
-}
-
-func startProgress(ctx context.Context, stderr io.Writer, isTerminal bool, count func(context.Context) int) *Progress {
+// StartProgress has the files counted while the work on them begins. Call Stop in any case.
+func (c Console) StartProgress(ctx context.Context, count func(context.Context) int) *Progress {
 	ctx, cancel := context.WithCancel(ctx)
 	p := &Progress{cancel: cancel}
-	if isTerminal && os.Getenv("TERM") != "dumb" {
-		go func() { p.follow(ctx, stderr, count(ctx)) }()
+	if c.ErrIsTerminal && os.Getenv("TERM") != "dumb" {
+		go func() { p.follow(ctx, c.Err, count(ctx)) }()
 	}
 	return p
 }
