@@ -1,14 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"runtime"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -57,17 +56,16 @@ func (f *archiveFlags) needs(what string) cobra.PositionalArgs {
 
 // newRun checks the flags and reads the lists of files.
 func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, error) {
-	run := &batch.Run{Jobs: f.jobs, All: f.all, Stdin: cmd.InOrStdin()}
 	if f.jobs < 0 {
 		return nil, fmt.Errorf("--jobs: %d is not a number of files", f.jobs)
-	} else if err := limits.Jobs.Check(f.jobs); err != nil {
+	}
+	if err := limits.Jobs.Check(f.jobs); err != nil {
 		return nil, fmt.Errorf("--jobs: %w", err)
-	} else if f.jobs == 0 {
-		run.Jobs = runtime.GOMAXPROCS(0)
 	}
 	if cmd.Flags().Changed("baseline") && f.baseline == "" {
 		return nil, errors.New("--baseline: the name of the report is empty")
 	}
+	run := &batch.Run{Jobs: cmp.Or(f.jobs, runtime.GOMAXPROCS(0)), All: f.all, Records: f.records, RecordTree: f.recordTree, Stdin: cmd.InOrStdin()}
 	var err error
 	run.Filter, err = batch.NewFilter(f.include, f.exclude)
 	if err != nil {
@@ -76,7 +74,7 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 	if cmd.Flags().Changed("shard") || f.shardFromZero {
 		run.Shard, err = f.parseShard()
 		if err != nil {
-			return nil, fmt.Errorf("--shard: %w", err)
+			return nil, err
 		}
 	}
 	run.Paths, err = f.paths(args, run.Stdin)
@@ -91,8 +89,6 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 	if run.Content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, isFolder)) {
 		return nil, errors.New("--content goes with a single file; of several, each x.png.p7s is checked against x.png")
 	}
-	run.Records = f.records
-	run.RecordTree = f.recordTree
 	return run, f.checkRecords(run.Paths)
 }
 
@@ -112,14 +108,15 @@ func (f *archiveFlags) checkRecords(paths []string) error {
 }
 
 func (f *archiveFlags) parseShard() (batch.Shard, error) {
-	if !f.shardFromZero {
-		return batch.ParseShard(f.shard)
+	first := uint64(1)
+	span := "1 to N, such as 1/8"
+	if f.shardFromZero {
+		first = 0
+		span = "0 to N-1, as --shard-from-zero asks"
 	}
-	first, count, _ := strings.Cut(f.shard, "/")
-	index, errIndex := strconv.ParseUint(strings.TrimSpace(first), 10, 31)
-	shard, errShard := batch.ParseShard(fmt.Sprintf("%d/%s", index+1, count))
-	if errIndex != nil || errShard != nil {
-		return batch.Shard{}, fmt.Errorf("%q is not I/N with I from 0 to N-1, as --shard-from-zero asks", f.shard)
+	shard, ok := batch.ParseShard(f.shard, first)
+	if !ok {
+		return shard, fmt.Errorf("--shard: %q is not I/N with I from %s", f.shard, span)
 	}
 	return shard, nil
 }

@@ -13,7 +13,6 @@ import (
 	"log"
 	"os"
 	"os/exec"
-	"path"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -156,8 +155,7 @@ func (b builder) commonMembers() ([]member, error) {
 }
 
 func (b builder) archive(target string, common []member) (name string, archive []byte, err error) {
-	system, architecture := path.Split(target)
-	system = strings.TrimSuffix(system, "/")
+	system, architecture, _ := strings.Cut(target, "/")
 	binary, err := b.compile([]string{"GOOS=" + system, "GOARCH=" + architecture}, "")
 	if err != nil {
 		return "", nil, err

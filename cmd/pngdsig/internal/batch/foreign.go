@@ -42,6 +42,12 @@ func isCompanion(file *verify.File) bool {
 	return strings.HasPrefix(filepath.Base(file.Path), "._") && kindOf(file.Err).Type == filetype.AppleDouble
 }
 
+// isXMLContainer is true of an ASiC that is what its name promises, but is sealed in a way that is not read.
+func isXMLContainer(e Entry, file *verify.File) bool {
+	found := kindOf(file.Err).Type
+	return e.promises(format.ASiCExtensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
+}
+
 // countAsUnsigned turns the refusal of a foreign file into a verdict.
 func countAsUnsigned(file *verify.File) {
 	file.Outcome = policy.RefusalOf(msg.SkipNoSignature(kindOf(file.Err).Wording())).Outcome
@@ -56,17 +62,24 @@ func (r *Run) completeDigest(ctx context.Context, file *verify.File) error {
 		return err
 	}
 	defer func() { _ = opened.Close() }()
+	sum, err := Pour(ctx, io.Discard, opened)
+	file.Size = sum.Size
+	file.SHA256 = sum.SHA256
+	return err
+}
+
+// Pour copies a stream until ctx is done, and returns its size and SHA-256.
+func Pour(ctx context.Context, out io.Writer, in io.Reader) (format.Sum, error) {
 	hash := sha256.New()
 	var size int64
-	for err == nil && ctx.Err() == nil {
-		var n int64
-		n, err = io.CopyN(hash, opened, 16<<20)
+	for ctx.Err() == nil {
+		n, err := io.CopyN(io.MultiWriter(out, hash), in, 16<<20)
 		size += n
+		if errors.Is(err, io.EOF) {
+			return format.Sum{Size: size, SHA256: hex.EncodeToString(hash.Sum(nil))}, nil
+		} else if err != nil {
+			return format.Sum{}, err
+		}
 	}
-	if !errors.Is(err, io.EOF) {
-		return errors.Join(err, ctx.Err())
-	}
-	file.Size = size
-	file.SHA256 = hex.EncodeToString(hash.Sum(nil))
-	return nil
+	return format.Sum{}, ctx.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -19,15 +20,10 @@ var savedName = regexp.MustCompile(`^(index\.jsonl|[0-9a-f]{64}\.(cer|crl|ocsp|x
 // SetAside keeps a run's reports, and the saved evidence in some folders, from being found as its
 // inputs. It refuses a report that would replace an input. Any other file in those folders is found.
 func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) error {
-	var existing []string
-	for _, report := range reports {
-		if info, err := os.Stat(report); err == nil && info.Mode().IsRegular() {
-			existing = append(existing, report)
-		}
-	}
+	existing := slices.DeleteFunc(slices.Clone(reports), func(report string) bool { return !tree.Tree{}.IsRegular(report) })
 	isReport := oneOf(reports)
 	r.Ignore = func(path string) bool {
-		return isReport(path) || len(evidenceFolders) > 0 && savedName.MatchString(filepath.Base(path)) &&
+		return isReport(path) || savedName.MatchString(filepath.Base(path)) &&
 			slices.ContainsFunc(evidenceFolders, func(folder string) bool { return SameFile(filepath.Dir(path), folder) })
 	}
 	for _, report := range existing {
@@ -61,7 +57,8 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 func oneOf(files []string) func(path string) bool {
 	all := slices.Clone(files)
 	for _, file := range files {
-		if target, err := filepath.EvalSymlinks(file); err == nil {
+		target, err := filepath.EvalSymlinks(file)
+		if err == nil {
 			all = append(all, target)
 		}
 	}

@@ -2,8 +2,6 @@ package batch
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -155,7 +153,7 @@ func (r Recovery) write(ctx context.Context, e Entry, in io.ReaderAt, result *Re
 	if err := copyTo(out); err != nil {
 		return err
 	}
-	if err := checkWritten(out, result.File.Original); err != nil {
+	if err := checkWritten(ctx, out, result.File.Original); err != nil {
 		return fmt.Errorf("cannot write %s: %w", result.Out, err)
 	}
 	if r.Force {
@@ -185,13 +183,10 @@ func (r Recovery) isWalked(path string) bool {
 	return err == nil && liesBelow(target, r.Paths[0]) && !r.Without(r.Output).Ignore(target)
 }
 
-func checkWritten(out io.ReaderAt, original *verify.Original) error {
-	hash := sha256.New()
-	if _, err := io.Copy(hash, io.NewSectionReader(out, 0, original.Size+1)); err != nil {
-		return err
-	}
-	if hex.EncodeToString(hash.Sum(nil)) != original.SHA256 {
+func checkWritten(ctx context.Context, out io.ReaderAt, original *verify.Original) error {
+	sum, err := Pour(ctx, io.Discard, io.NewSectionReader(out, 0, original.Size+1))
+	if err == nil && sum.SHA256 != original.SHA256 {
 		return errors.New("what was written does not have the original's SHA-256")
 	}
-	return nil
+	return err
 }

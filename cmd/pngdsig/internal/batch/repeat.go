@@ -2,16 +2,19 @@ package batch
 
 import (
 	"context"
-	"fmt"
+	"strings"
 
-	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
 // A Repetition is a file of an earlier run, with all that went with it.
 type Repetition struct {
-	verify.Input
-	All bool // as in a Run
+	Path    string
+	Content string   // as in a Run
+	Group   []string // likewise
+	Records []string // likewise
+	Except  []string // the signatures beside it that have results of their own
+	All     bool     // as in a Run
 }
 
 // Repeat validates files whose paths differ, with no walk, and gives emit each result in their order.
@@ -37,20 +40,11 @@ func (r *Run) Repeat(ctx context.Context, files []Repetition, emit func(*verify.
 	return r.summary, ctx.Err()
 }
 
-func (r *Run) repeat(ctx context.Context, again Repetition) (file verify.File) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			file = verify.Unreadable(again.Path, msg.Error(msg.RunOwnFault(fmt.Sprint(cause))))
-		}
-	}()
-	again.FS = r.FS
-	file = r.Kind.validate(r.Verifier, ctx, again.Input)
-	if !again.All || !r.Kind.foreign(&file) {
-		return file
+func (r *Run) repeat(ctx context.Context, again Repetition) verify.File {
+	alone := Run{Selection: r.Selection, Kind: r.Kind, Verifier: r.Verifier, Content: again.Content, Group: again.Group, Records: again.Records, All: again.All}
+	file := alone.validate(ctx, Entry{Path: again.Path, kinship: kinship{signatures: strings.Join(again.Except, "\x00")}})
+	if again.All && r.Kind.foreign(&file) {
+		countAsUnsigned(&file)
 	}
-	if err := r.completeDigest(ctx, &file); err != nil {
-		return verify.Unreadable(again.Path, err)
-	}
-	countAsUnsigned(&file)
 	return file
 }

@@ -11,15 +11,12 @@ import (
 // A Shard is one of the parts into which an archive is split. The zero value is the whole.
 type Shard struct{ index, count uint64 }
 
-// ParseShard reads "I/N", with I from 1 to N.
-func ParseShard(text string) (Shard, error) {
-	first, second, _ := strings.Cut(text, "/")
-	index, errIndex := strconv.ParseUint(strings.TrimSpace(first), 10, 31)
-	count, errCount := strconv.ParseUint(strings.TrimSpace(second), 10, 31)
-	if errIndex != nil || errCount != nil || index < 1 || index > count {
-		return Shard{}, fmt.Errorf("%q is not I/N with I from 1 to N, such as 1/8", text)
-	}
-	return Shard{index: index, count: count}, nil
+// ParseShard reads "I/N", in which the N values of I begin with first.
+func ParseShard(text string, first uint64) (shard Shard, ok bool) {
+	before, after, _ := strings.Cut(text, "/")
+	index, errIndex := strconv.ParseUint(strings.TrimSpace(before), 10, 31)
+	count, errCount := strconv.ParseUint(strings.TrimSpace(after), 10, 31)
+	return Shard{index: index + 1 - first, count: count}, errIndex == nil && errCount == nil && first <= index && index < first+count
 }
 
 // String returns "I/N", or nothing for the whole.

@@ -152,7 +152,7 @@ func TestShards(t *testing.T) {
 		}
 	}
 	for _, bad := range []string{"", "3", "0/4", "5/4", "1/0", "-1/4", "1/2/3", "a/b"} {
-		if _, err := ParseShard(bad); err == nil {
+		if _, ok := ParseShard(bad, 1); ok {
 			t.Errorf("the shard %q was accepted", bad)
 		}
 	}

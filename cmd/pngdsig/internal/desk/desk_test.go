@@ -8,6 +8,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -25,7 +26,7 @@ func sample(t *testing.T, name string) string {
 }
 
 func TestANameIsOnlyALabel(t *testing.T) {
-	var files Files
+	var files handed.Files
 	var paths []string
 	for _, pair := range [][2]string{
 		{"../../x/y.png", "x/y.png"}, {`C:\x\y.png`, "C:/x/y.png"}, {"/x/y.png", "x/y (2).png"}, {"x", "x (2)"}, {"x/y.png/z", "x/y (3).png/z"},
@@ -79,7 +80,7 @@ func TestWhenARootIsTrusted(t *testing.T) {
 func TestADocumentThatHoldsACertificateIsNoEvidence(t *testing.T) {
 	root := sample(t, "root.pem")
 	for text, want := range map[string]kind{root: kindCertificates, "%PDF-1.7\n" + root: kindDocument, "Dear Sir,\n" + root: kindDocument} {
-		var files Files
+		var files handed.Files
 		if got, _ := sniff(t.Context(), &files, files.Add("file", section(text))); got != want {
 			t.Errorf("%.20q is of kind %d", text, got)
 		}

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
 	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -17,9 +16,6 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
 )
-
-// Files is what a user handed over.
-type Files = handed.Files
 
 // exhibit returns the first document that is an exhibit, if any is. One in a folder is skipped like any ZIP.
 func (j *Job) exhibit() (string, *io.SectionReader) {

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
@@ -38,7 +39,7 @@ const (
 
 // A Job is the files of one request, each in its role.
 type Job struct {
-	Files    Files
+	Files    handed.Files
 	Time     time.Time // now, if it is zero
 	Language *msg.Language
 	Notes    []msg.Text // for the head of the reports

@@ -4,8 +4,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -14,6 +12,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
@@ -39,24 +38,24 @@ func (a *archive) add(ctx context.Context, name string, in io.ReaderAt, size int
 		return err
 	}
 	crc := crc32.NewIEEE()
-	first, err := pour(ctx, crc, io.NewSectionReader(in, 0, size))
+	first, err := batch.Pour(ctx, crc, io.NewSectionReader(in, 0, size))
 	if err != nil {
 		return err
-	} else if want != "" && first != want {
+	} else if want != "" && first.SHA256 != want {
 		return errChanged
 	}
 	out, err := a.zip.CreateRaw(headerOf(name, size, crc.Sum32()))
 	if err != nil {
 		return err
 	}
-	second, err := pour(ctx, out, io.NewSectionReader(in, 0, size))
-	if err = errors.Join(err, a.zip.Flush()); err != nil {
+	second, err := batch.Pour(ctx, out, io.NewSectionReader(in, 0, size))
+	if err := errors.Join(err, a.zip.Flush()); err != nil {
 		return err
 	} else if second != first {
 		return errChanged
 	}
 	end, err := a.file.Seek(0, io.SeekCurrent)
-	a.sums[name] = first
+	a.sums[name] = first.SHA256
 	a.sections[name] = io.NewSectionReader(a.file, end-size, size)
 	return err
 }
@@ -99,20 +98,6 @@ func (a *archive) close(ctx context.Context) (*io.SectionReader, error) {
 	}
 	size, err := a.file.Seek(0, io.SeekCurrent)
 	return io.NewSectionReader(a.file, 0, size), err
-}
-
-// pour copies a stream, and returns its SHA-256.
-func pour(ctx context.Context, out io.Writer, in io.Reader) (string, error) {
-	hash := sha256.New()
-	for ctx.Err() == nil {
-		_, err := io.CopyN(io.MultiWriter(out, hash), in, 16<<20)
-		if errors.Is(err, io.EOF) {
-			return hex.EncodeToString(hash.Sum(nil)), nil
-		} else if err != nil {
-			return "", err
-		}
-	}
-	return "", ctx.Err()
 }
 
 func sectionOf(data []byte) *io.SectionReader {

@@ -136,8 +136,7 @@ func (e *Exhibit) below(folder string) (names []string) {
 
 func (m *manifest) repetitions() (files []batch.Repetition) {
 	for _, in := range m.Inputs {
-		beside := &verify.Beside{Group: in.Group, Records: in.Records, Except: in.Except}
-		files = append(files, batch.Repetition{Input: verify.Input{Path: in.Path, Content: in.Content, Beside: beside}, All: in.All})
+		files = append(files, batch.Repetition(in))
 	}
 	return files
 }

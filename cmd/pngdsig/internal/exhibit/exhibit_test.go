@@ -74,7 +74,7 @@ func FuzzReplay(f *testing.F) {
 	f.Add("", whole)
 	for _, name := range honest.below("") {
 		var data bytes.Buffer
-		_, err := pour(f.Context(), &data, honest.files.Section(name))
+		_, err := batch.Pour(f.Context(), &data, honest.files.Section(name))
 		must(f, err)
 		parts[name] = data.Bytes()
 		f.Add(name, data.Bytes())

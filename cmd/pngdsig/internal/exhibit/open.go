@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
@@ -103,7 +104,7 @@ func (e *Exhibit) readPart(ctx context.Context, archive *strictzip.Archive, entr
 	if section == nil {
 		out = &inflated
 	}
-	sum, err := pour(ctx, out, archive.Read(entry))
+	sum, err := batch.Pour(ctx, out, archive.Read(entry))
 	if err != nil || entry.IsFolder() {
 		return err
 	}
@@ -113,7 +114,7 @@ func (e *Exhibit) readPart(ctx context.Context, archive *strictzip.Archive, entr
 	if entry.Name != sumsName && !hasPlace(entry.Name) || e.files.Add(entry.Name, section) != entry.Name {
 		return unsound(msg.ExhibitAdded(entry.Name))
 	}
-	e.sums[entry.Name] = sum
+	e.sums[entry.Name] = sum.SHA256
 	return nil
 }
 
@@ -133,16 +134,17 @@ func (e *Exhibit) checkSums() error {
 	var faults []msg.Text
 	unlisted := maps.Clone(e.sums)
 	for line := range strings.Lines(string(list)) {
-		stated, name, _ := strings.Cut(strings.TrimRight(line, "\r\n"), " ")
-		switch found := unlisted[strings.TrimLeft(name, " *")]; {
-		case !isHash(stated) || len(name) > limits.ZIPNameBytes.Max+1 || len(faults) > limits.ZIPEntries.Max:
+		stated, rest, _ := strings.Cut(strings.TrimRight(line, "\r\n"), " ")
+		name := strings.TrimLeft(rest, " *")
+		switch {
+		case !isHash(stated) || len(rest) > limits.ZIPNameBytes.Max+1 || len(faults) > limits.ZIPEntries.Max:
 			return unsound(msg.ExhibitAltered(sumsName))
-		case found == "":
-			faults = append(faults, msg.ExhibitMissing(strings.TrimLeft(name, " *")))
-		case found != stated:
-			faults = append(faults, msg.ExhibitAltered(strings.TrimLeft(name, " *")))
+		case unlisted[name] == "":
+			faults = append(faults, msg.ExhibitMissing(name))
+		case unlisted[name] != stated:
+			faults = append(faults, msg.ExhibitAltered(name))
 		}
-		delete(unlisted, strings.TrimLeft(name, " *"))
+		delete(unlisted, name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(unlisted)) {
 		faults = append(faults, msg.ExhibitAdded(name))

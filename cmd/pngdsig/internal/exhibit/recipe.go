@@ -132,7 +132,8 @@ func (r *readme) loose(file *verify.File, part verify.Document, content string) 
 		return false
 	}
 	whole := r.spanOf(name, 0, part.Size)
-	if token, err := tsa.Parse(whole.data); err == nil {
+	token, err := tsa.Parse(whole.data)
+	if err == nil {
 		arguments := "-in " + quoted(name) + " -data " + quoted(content)
 		if cades.Begins(head) {
 			arguments += " -token_in"

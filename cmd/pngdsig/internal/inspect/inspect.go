@@ -118,7 +118,8 @@ func (p *printer) facts(facts *policy.Case) {
 		}
 	}
 	if facts.Token != nil {
-		p.token(0, "document", facts.Token)
+		p.tokenHead(0, "document", facts.Token)
+		p.items(1, facts.Token.Data.Holdings().Items)
 	}
 	for _, stamp := range facts.Stamps {
 		p.stamp(stamp)
@@ -181,7 +182,8 @@ func (p *printer) signer(depth int, label string, s *cades.Signer) {
 		p.line(depth, "signature policy: %s", named.ID)
 	}
 	for _, t := range s.Timestamps {
-		if token, err := tsa.Parse(t.Raw); err != nil {
+		token, err := tsa.Parse(t.Raw)
+		if err != nil {
 			p.line(depth, "%s timestamp: cannot be read: %v", t.Kind, err)
 		} else {
 			p.tokenHead(depth, string(t.Kind), token)
@@ -206,11 +208,6 @@ func (p *printer) tokenHead(depth int, kind string, token *tsa.Token) {
 	p.identifier(depth+1, token.Signer)
 }
 
-func (p *printer) token(depth int, kind string, token *tsa.Token) {
-	p.tokenHead(depth, kind, token)
-	p.items(depth+1, token.Data.Holdings().Items)
-}
-
 func (p *printer) items(depth int, items []cades.Item) {
 	seen := map[string]bool{}
 	for _, item := range items {
@@ -219,7 +216,8 @@ func (p *printer) items(depth int, items []cades.Item) {
 			continue
 		}
 		seen[name] = true
-		switch evidence, err := item.Evidence(nil); {
+		evidence, err := item.Evidence(nil)
+		switch {
 		case err != nil:
 			p.line(depth, "%s: cannot be read: %v", name, err)
 		case item.Kind == cades.Certificate:

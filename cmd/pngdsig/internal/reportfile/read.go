@@ -94,6 +94,12 @@ func read(in io.Reader, take func(*verify.File) error) ([]part, error) {
 	return nil, r.explain(err)
 }
 
+// Each gives take every result of the reports in a stream.
+func Each(in io.Reader, take func(*verify.File) error) error {
+	_, err := read(in, take)
+	return err
+}
+
 // explain words the errors of package json.
 func (r *reader) explain(err error) error {
 	var mistyped *json.UnmarshalTypeError

@@ -2,12 +2,8 @@ package reportfile
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding/hex"
-	"io"
-	"os"
 
-	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -21,30 +17,18 @@ type Scanned struct {
 
 // Scan reads the reports in a file once, and keeps nothing for each result. Its errors name the file.
 func Scan(ctx context.Context, path string, take func(*verify.File) error) (Scanned, error) {
-	s := source{name: msg.Verbatim(path)}
-	file, err := os.Open(path)
+	s := newSource(path)
+	parts, err := s.read(ctx, take)
 	if err != nil {
 		return Scanned{}, s.blame(err)
 	}
-	defer func() { _ = file.Close() }()
-	hash := sha256.New()
-	parts, err := read(io.TeeReader(file, hash), func(result *verify.File) error {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		return take(result)
-	})
-	if err != nil {
-		return Scanned{}, s.blame(err)
-	}
-	shard := parts[0].head.Shard
+	shard := ""
 	if len(parts) == 1 {
+		shard = parts[0].head.Shard
 		parts[0].head.Shard = ""
 	}
 	var set Set
 	set.merge(parts, nil)
-	if len(parts) == 1 {
-		set.Head.Shard = shard
-	}
-	return Scanned{Head: set.Head, SHA256: hex.EncodeToString(hash.Sum(nil)), Incomplete: set.Incomplete}, nil
+	set.Head.Shard = shard
+	return Scanned{Head: set.Head, SHA256: hex.EncodeToString(s.sum), Incomplete: set.Incomplete}, nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"slices"
 
@@ -38,13 +39,17 @@ type source struct {
 	sum       []byte
 }
 
+func newSource(path string) *source {
+	return &source{name: msg.Verbatim(path), path: path, size: math.MaxInt64}
+}
+
 // Open reads the reports through once. A path of "-" is stdin. Its errors name the file.
 func Open(ctx context.Context, paths []string, stdin io.Reader) (*Set, error) {
 	set := &Set{}
 	var parts []part
-	doubles := doubles{seen: map[pathKey]struct{}{}}
+	doubles := doubles{seen: map[pathKey]bool{}}
 	for _, path := range paths {
-		s := &source{name: msg.Verbatim(path), path: path, size: -1}
+		s := newSource(path)
 		set.sources = append(set.sources, s)
 		var found []part
 		err := s.keep(stdin)
@@ -117,22 +122,31 @@ func (s *source) blame(err error) error {
 	return fmt.Errorf("%s: %w", s.name, err)
 }
 
-// keep copies what cannot be read twice, such as a pipe.
-func (s *source) keep(in io.Reader) error {
+// keep makes the source one that can be read twice. It notes the size of a file, and copies a pipe.
+func (s *source) keep(stdin io.Reader) error {
 	if s.path == "-" {
 		s.name = msg.MergeStdin
-	} else if info, err := os.Stat(s.path); err != nil || info.Mode().IsRegular() {
-		return err
-	} else if info.IsDir() {
-		return errors.New("it is a folder; name the reports in it")
-	} else {
-		file, err := os.Open(s.path)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-		in = file
+		return s.copy(stdin)
 	}
+	info, err := os.Stat(s.path)
+	switch {
+	case err != nil:
+		return err
+	case info.IsDir():
+		return errors.New("it is a folder; name the reports in it")
+	case info.Mode().IsRegular():
+		s.size = info.Size()
+		return nil
+	}
+	pipe, err := os.Open(s.path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = pipe.Close() }()
+	return s.copy(pipe)
+}
+
+func (s *source) copy(in io.Reader) error {
 	copied, err := os.CreateTemp("", "pngdsig-report-")
 	if err != nil {
 		return err
@@ -152,13 +166,6 @@ func (s *source) read(ctx context.Context, take func(*verify.File) error) ([]par
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	if s.size < 0 {
-		info, err := file.Stat()
-		if err != nil {
-			return nil, err
-		}
-		s.size = info.Size()
-	}
 	hash := sha256.New()
 	parts, err := read(io.TeeReader(io.LimitReader(file, s.size), hash), func(file *verify.File) error {
 		if err := ctx.Err(); err != nil {
@@ -175,7 +182,7 @@ func (s *source) read(ctx context.Context, take func(*verify.File) error) ([]par
 
 // doubles finds the paths that have more than one result. This is all that grows with their number.
 type doubles struct {
-	seen     map[pathKey]struct{}
+	seen     map[pathKey]bool
 	count    int
 	examples []string
 }
@@ -185,8 +192,8 @@ type pathKey [16]byte
 func (d *doubles) add(file *verify.File) error {
 	sum := sha256.Sum256([]byte(file.Path))
 	key := pathKey(sum[:])
-	if _, met := d.seen[key]; !met {
-		d.seen[key] = struct{}{}
+	if !d.seen[key] {
+		d.seen[key] = true
 		return nil
 	}
 	d.count++
