@@ -14,7 +14,7 @@ import (
 func withListFlags(err error) error {
 	switch {
 	case errors.Is(err, listload.ErrOffline):
-		return fmt.Errorf("%w: that needs --online, or --evidence with a saved copy", err)
+		return msg.Wrap(msg.HintFetchList, err)
 	case errors.As(err, new(*trustlist.UnnamedSignerError)):
 		return fmt.Errorf("%w; --trusted-list-signer names the signers of lists", err)
 	}

@@ -17,6 +17,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/testing/testlist"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
+	"github.com/pngdsig/pngdsig/verify"
 )
 
 // An office is a folder in which the program runs against a server on loopback.
@@ -114,6 +115,27 @@ func TestDroppedListIsHintedAtAndStaysDropped(t *testing.T) {
 	o.national(testlist.List{})
 	o.run(3, audit+" -o audit.jsonl --resume", "a.png: indeterminate")
 	o.run(0, audit)
+}
+
+func TestOnlyTheCommandNamesTheFlagsThatFetchAList(t *testing.T) {
+	const advice = "it was not fetched: that needs --online, or --evidence with a saved copy"
+	o := newOffice(t)
+	national := o.national(testlist.List{})
+	o.put("eu.xml", testlist.List{Type: testlist.OfLists, Pointers: []testlist.Pointer{{URL: national, Signers: []*tp.Identity{o.operator}}}}.Sign(t, o.operator))
+	const audit = "verify scans --trusted-list-signer operator.pem --trusted-list "
+	o.run(2, audit+national, advice)
+	o.run(3, audit+"eu.xml -o saved.json --exhibit case.zip", advice)
+	o.run(3, "replay case.zip", advice)
+	o.run(3, "report saved.json --format json", advice+`", "wording": { "code": "lists.missing"`)
+	o.run(3, "report saved.json --lang de", "nicht abgerufen: dazu ist --online nötig")
+
+	verifier, err := verify.New(t.Context(), verify.Options{FS: os.DirFS(o.folder), TrustedLists: []string{"eu.xml"}, ListSigners: []string{"operator.pem"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if said := verifier.Head().TrustedLists[1].Message; !strings.HasSuffix(said, "it was not fetched") {
+		t.Errorf("the library says %q", said)
+	}
 }
 
 func TestSavedListStandsIn(t *testing.T) {

@@ -21,7 +21,7 @@ var (
 	ListsUnsureServer = define1[Text]("lists.unsure-server", "trusted list {list} came from a server whose TLS chain is incomplete or untrusted: its own signature is good, but it may not be the latest issue")
 
 	ListsMissing       = define3[string, string, Text]("lists.missing", "trusted list of {territory|quoted} at {url|quoted}: {finding}")
-	ListsOffline       = define("lists.offline", "it was not fetched: that needs --online, or --evidence with a saved copy")
+	ListsOffline       = define("lists.offline", "it was not fetched")
 	ListsNotHTTP       = define("lists.not-http", "its address is not an http or https URL")
 	ListsSecretInURL   = define("lists.secret-in-url", "the server's TLS certificate has an unknown issuer, and the URL may hold a secret")
 	ListsMissedAtStart = define("lists.missed-at-start", "it could not be loaded when the run began")
@@ -30,3 +30,6 @@ var (
 	ListsUnsureOverdue = define1[time.Time]("lists.unsure-overdue", "its server's TLS chain is incomplete or untrusted, and it is past its next update ({date})")
 	ListsUnsureOlder   = define1[Text]("lists.unsure-older", "its server's TLS chain is incomplete or untrusted, and it gave {list}, which is older than the saved copy")
 )
+
+// HintFetchList is what the command adds to ListsOffline.
+var HintFetchList = define1[Text]("hint.fetch-list", "{finding}: that needs --online, or --evidence with a saved copy")

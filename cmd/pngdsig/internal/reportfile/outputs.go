@@ -5,9 +5,11 @@ import (
 	"io"
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
 	"github.com/pngdsig/pngdsig/verify/render/preview"
@@ -80,9 +82,26 @@ func (o *Outputs) AddFiles(plan Plan, head verify.Head) error {
 
 // Add begins a report on a stream.
 func (o *Outputs) Add(out io.Writer, format render.Format, head verify.Head, options render.Options) error {
-	w, err := render.NewWriter(out, format, head, options)
+	w, err := render.NewWriter(out, format, withListFlags(head, format), options)
 	o.writers = append(o.writers, w)
 	return err
+}
+
+// withListFlags adds the flags that would supply a list that was not fetched. A hint's code is never
+// stored, so only the formats that are translated get it as the wording.
+func withListFlags(head verify.Head, format render.Format) verify.Head {
+	head.TrustedLists = slices.Clone(head.TrustedLists)
+	for i, list := range head.TrustedLists {
+		if !msg.Known(list.Wording) || list.Wording.Code() != msg.ListsOffline.Code() {
+			continue
+		}
+		hint := msg.HintFetchList(list.Wording)
+		head.TrustedLists[i].Message = hint.String()
+		if format == render.Text || format == render.HTML {
+			head.TrustedLists[i].Wording = hint
+		}
+	}
+	return head
 }
 
 // Write adds a result to every report.
