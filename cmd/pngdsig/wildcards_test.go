@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -35,6 +36,22 @@ func TestWildcards(t *testing.T) {
 		if err != nil || strings.Join(got, "|") != want {
 			t.Errorf("%s: got %q, %v", pattern, got, err)
 		}
+	}
+
+	// What a pattern finds is never standard input.
+	for _, path := range []string{"one/-", "two/-/a.png"} {
+		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, nil, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for folder, c := range map[string]struct{ pattern, want string }{"one": {pattern: "*", want: "./-"}, "two": {pattern: "*/a.png", want: "./-/a.png"}} {
+		t.Run(folder, func(t *testing.T) {
+			t.Chdir(folder)
+			got, err := batch.ExpandWildcards([]string{c.pattern})
+			if err != nil || strings.Join(got, "|") != c.want {
+				t.Errorf("%s: got %q, %v", c.pattern, got, err)
+			}
+		})
 	}
 
 	var got []string

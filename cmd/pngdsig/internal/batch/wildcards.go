@@ -55,6 +55,9 @@ func matchesOf(pattern string) (found []string, err error) {
 	}
 	for _, entry := range entries {
 		path := folder + entry.Name()
+		if path == Stdin {
+			path = "./" + path
+		}
 		switch {
 		case !fits.MatchString(entry.Name()):
 		case below == "":
