@@ -3,7 +3,6 @@ module github.com/pngdsig/pngdsig
 go 1.26.0
 
 require (
-	filippo.io/bigmod v0.1.0
 	github.com/ProtonMail/go-crypto v1.5.2
 	github.com/beevik/etree v1.7.0
 	github.com/cloudflare/circl v1.6.5

@@ -21,8 +21,8 @@ func (e *UnsoundKeyError) Wording() msg.Text { return msg.KeyUnsound(e.Cause) }
 
 // IsUnsoundKey reports whether err is about such a key.
 func IsUnsoundKey(err error) bool {
-	var unsound *UnsoundKeyError
-	return errors.As(err, &unsound)
+	_, unsound := errors.AsType[*UnsoundKeyError](err)
+	return unsound
 }
 
 // Unsound returns the UnsoundKeyError of a key that has one, else nil. The first call for an RSA or DSA

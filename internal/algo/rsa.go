@@ -17,21 +17,21 @@ import (
 // block is rebuilt and compared.
 type rsaKey struct {
 	modulus, exponent *big.Int
-	power             func() powerFunc // set up on first use
+	prepared          func() *modulus // set up on first use
 	pssOnly           bool
 	restriction       Scheme // the parameters of a PSS key, if it has any
 }
 
 func (k *Key) parseRSA(id Identifier) error {
 	r := ber.NewReader(k.Value).Enter(ber.Sequence, "RSA key")
-	modulus := r.Next(ber.Integer, "RSA modulus").Body
-	key := &rsaKey{modulus: new(big.Int).SetBytes(modulus), exponent: r.Unsigned("RSA exponent"), pssOnly: id.OID == oidPSS}
+	stored := r.Next(ber.Integer, "RSA modulus").Body
+	key := &rsaKey{modulus: new(big.Int).SetBytes(stored), exponent: r.Unsigned("RSA exponent"), pssOnly: id.OID == oidPSS}
 	if r.Err() != nil {
 		return r.Err()
 	}
 	k.rsa = key
 	k.Bits = key.modulus.BitLen()
-	if len(modulus) > 0 && modulus[0] >= 0x80 {
+	if len(stored) > 0 && stored[0] >= 0x80 {
 		k.quirk = msg.QuirkUnsignedModulus
 		k.Quirk = k.quirk.String()
 	}
@@ -50,7 +50,7 @@ func (k *Key) parseRSA(id Identifier) error {
 	case key.modulus.Bit(0) == 0 || key.exponent.Bit(0) == 0 || key.exponent.BitLen() < 2: // RFC 8017, 3.1
 		return &UnsoundKeyError{Cause: msg.UnsoundEvenOrOne}
 	}
-	key.power = sync.OnceValue(func() powerFunc { return newPower(key.modulus, key.exponent) })
+	key.prepared = sync.OnceValue(func() *modulus { return newModulus(key.modulus) })
 	k.checkGroup = sync.OnceValue(key.checkRSAGroup)
 	return nil
 }
@@ -72,7 +72,7 @@ func (k *rsaKey) recover(signature []byte, bits int) []byte {
 	if len(signature) > (k.modulus.BitLen()+7)/8 || value.Cmp(k.modulus) >= 0 {
 		return nil
 	}
-	value = k.power()(value)
+	value = k.prepared().power(value, k.exponent)
 	if value.BitLen() > bits {
 		return nil
 	}

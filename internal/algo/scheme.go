@@ -96,8 +96,8 @@ func (e *UnsupportedError) Wording() msg.Text { return e.Text }
 
 // IsUnsupported reports whether err is about an algorithm that is not implemented.
 func IsUnsupported(err error) bool {
-	var unsupported *UnsupportedError
-	return errors.As(err, &unsupported)
+	_, unsupported := errors.AsType[*UnsupportedError](err)
+	return unsupported
 }
 
 // Unsupported returns the error for a digest that is not implemented, else nil.

@@ -3,6 +3,7 @@ package algo
 import (
 	"fmt"
 	"math/big"
+	"math/bits"
 	"math/rand"
 	"testing"
 )
@@ -31,15 +32,32 @@ func TestPowerAgreesWithMathBig(t *testing.T) {
 		for _, modulus := range []*big.Int{oddNumber(random, size), allOnes} {
 			bases := []*big.Int{new(big.Int), new(big.Int).Sub(modulus, one), new(big.Int).Mod(oddNumber(random, size), modulus), new(big.Int).Rand(random, modulus)}
 			for _, exponent := range []*big.Int{big.NewInt(3), big.NewInt(65537), oddNumber(random, 64), oddNumber(random, 65), oddNumber(random, 2+random.Intn(255))} {
-				chosen := newPower(modulus, exponent)
-				general := newMontgomery(modulus)
+				prepared := newModulus(modulus)
 				for _, base := range bases {
 					want := new(big.Int).Exp(base, exponent, modulus)
-					if chosen(base).Cmp(want) != 0 || general.power(base, exponent).Cmp(want) != 0 {
+					if prepared.power(base, exponent).Cmp(want) != 0 {
 						t.Fatalf("%x to the power of %x, modulo %x", base, exponent, modulus)
 					}
 				}
 			}
+		}
+	}
+}
+
+// A result that outgrew its slack would double in length with each square, and so exhaust the memory.
+func TestFoldsBringTheLargestProductBack(t *testing.T) {
+	for words := 1; words <= 512; words++ {
+		allOnes := func(words int) *big.Int {
+			return new(big.Int).Sub(new(big.Int).Lsh(one, uint(words*bits.UintSize)), one)
+		}
+		p := product{folds: newModulus(allOnes(words)).folds}
+		for i := range p.folds {
+			p.folds[i].residue = allOnes(words) // None is larger.
+		}
+		p.result.Set(allOnes(words + slackWords))
+		p.multiply(&p.result)
+		if got := len(p.result.Bits()); got > words+slackWords {
+			t.Errorf("a modulus of %d words leaves %d", words, got)
 		}
 	}
 }
@@ -50,18 +68,18 @@ func BenchmarkRSAPower(b *testing.B) {
 	for _, size := range []int{2048, 3072, 4096} {
 		modulus := oddNumber(random, size)
 		base := new(big.Int).Rand(random, modulus)
-		power := newPower(modulus, exponent)
+		prepared := newModulus(modulus)
 		key := &rsaKey{modulus: modulus, exponent: exponent}
 		for _, c := range []struct {
 			name string
 			work func()
 		}{
 			{name: "big", work: func() { new(big.Int).Exp(base, exponent, modulus) }},
-			{name: "kept", work: func() { power(base) }},
+			{name: "kept", work: func() { prepared.power(base, exponent) }},
 			{name: "once-a-key", work: func() {
 				hasSmallFactor(modulus)
 				key.changesNothing()
-				newPower(modulus, exponent)
+				newModulus(modulus)
 			}},
 		} {
 			b.Run(fmt.Sprint(size, "/", c.name), func(b *testing.B) {
