@@ -29,21 +29,29 @@ type Content struct {
 }
 
 // hashes are running while their data is being written, and finished afterwards.
-type hashes struct {
-	running  map[pkix.Digest]*sidehash.Writer
-	finished map[pkix.Digest]hash.Hash
+type hashes struct{ running, finished []namedHash }
+
+type namedHash struct {
+	*sidehash.Writer
+	digest pkix.Digest
+}
+
+func find(among []namedHash, digest pkix.Digest) *sidehash.Writer {
+	for _, h := range among {
+		if h.digest == digest {
+			return h.Writer
+		}
+	}
+	return nil
 }
 
 func (h *hashes) start(digest pkix.Digest, prefix []byte) {
-	if !digest.Available() || h.running[digest] != nil || h.finished[digest] != nil {
+	if !digest.Available() || find(h.running, digest) != nil || find(h.finished, digest) != nil {
 		return
-	}
-	if h.running == nil {
-		h.running = map[pkix.Digest]*sidehash.Writer{}
 	}
 	state := digest.New()
 	state.Write(prefix)
-	h.running[digest] = sidehash.New(state)
+	h.running = append(h.running, namedHash{Writer: sidehash.New(state), digest: digest})
 }
 
 func (h *hashes) Write(p []byte) (int, error) {
@@ -54,11 +62,9 @@ func (h *hashes) Write(p []byte) (int, error) {
 }
 
 func (h *hashes) finish() {
-	for digest, w := range h.running {
-		if h.finished == nil {
-			h.finished = map[pkix.Digest]hash.Hash{}
-		}
-		h.finished[digest] = w.Hash()
+	for _, running := range h.running {
+		running.Hash() // It gives its buffers up.
+		h.finished = append(h.finished, running)
 	}
 	h.running = nil
 }
@@ -68,10 +74,11 @@ func (h *hashes) state(digest pkix.Digest) (hash.Hash, error) {
 		return nil, err
 	}
 	h.finish()
-	if h.finished[digest] == nil {
+	finished := find(h.finished, digest)
+	if finished == nil {
 		return nil, msg.Error(msg.CMSContentNotHashed(string(digest)))
 	}
-	return h.finished[digest], nil
+	return finished.Hash(), nil
 }
 
 // ContentOf returns the Content of data in memory. It needs no preparing.
@@ -126,7 +133,9 @@ func (c *Content) Write(p []byte) (int, error) {
 	if c.keep {
 		room = limits.UnhashedContent.Max
 	}
-	c.head = append(c.head, p[:min(len(p), room-len(c.head))]...)
+	if len(c.head) < room {
+		c.head = append(c.head, p[:min(len(p), room-len(c.head))]...)
+	}
 	c.size += int64(len(p))
 	if c.detached {
 		_, _ = c.archives.Write(p)

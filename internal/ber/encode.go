@@ -38,7 +38,10 @@ func AppendHeader(out []byte, tag Tag, length int) []byte {
 
 // EncodeSorted is Encode with the elements in the order of a DER SET OF (X.690, 11.6).
 func EncodeSorted(tag Tag, elements ...[]byte) []byte {
-	return Encode(tag, slices.SortedFunc(slices.Values(elements), bytes.Compare)...)
+	if !slices.IsSortedFunc(elements, bytes.Compare) {
+		elements = slices.SortedFunc(slices.Values(elements), bytes.Compare)
+	}
+	return Encode(tag, elements...)
 }
 
 // EncodeOID encodes a dotted identifier. It panics on one that is not valid, so it is for

@@ -35,7 +35,7 @@ type source struct {
 	start int64
 	spool *spool // where in cannot seek
 
-	hash *sidehash.Writer
+	hash *sidehash.Backlog
 	size int64
 	err  error
 }
@@ -67,11 +67,19 @@ func (s *source) Read(p []byte) (int, error) {
 	return n, s.err
 }
 
+// alongside returns a writer to a content that is hashed as the source is read. The source may be nil.
+func (s *source) alongside(content io.Writer) io.Writer {
+	if s == nil {
+		return content
+	}
+	return s.hash.InTurns(content)
+}
+
 var buffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 128<<10) }}
 
 // pass gives the source to read, and then hashes whatever that left.
 func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
-	s.hash = sidehash.New(sha256.New())
+	s.hash = sidehash.NewBacklog(sha256.New())
 	s.size = 0
 	s.err = nil
 	in := buffers.Get().(*bufio.Reader)
@@ -90,7 +98,7 @@ func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
 	case !errors.Is(s.err, io.EOF):
 		return Sum{}, s.err
 	}
-	return Sum{Size: s.size, SHA256: hex.EncodeToString(s.hash.Hash().Sum(nil))}, err
+	return Sum{Size: s.size, SHA256: hex.EncodeToString(s.hash.Sum())}, err
 }
 
 func (s *source) rewind() (err error) {

@@ -15,7 +15,7 @@ type entry struct {
 	english func() template
 }
 
-var catalogue = map[Code]*entry{}
+var catalogue = make(map[Code]*entry, 1<<11)
 
 func (e *entry) accepts(arguments []argument) bool {
 	return slices.EqualFunc(e.kinds, arguments, func(k kind, a argument) bool { return k == a.kind })

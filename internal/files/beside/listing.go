@@ -26,29 +26,29 @@ const (
 )
 
 // A listing is the names in a folder, in the order of their folded spellings.
-type listing []string
+type listing []spelled
+
+type spelled struct{ name, folded string }
 
 func (l listing) from(folded string) listing {
-	i, _ := slices.BinarySearchFunc(l, folded, func(name, folded string) int { return strings.Compare(Fold(name), folded) })
+	i, _ := slices.BinarySearchFunc(l, folded, func(s spelled, folded string) int { return strings.Compare(s.folded, folded) })
 	return l[i:]
 }
 
 // spelling returns the names that equal this one once folded.
-func (l listing) spelling(name string) []string {
+func (l listing) spelling(name string) (names []string) {
 	folded := Fold(name)
-	rest := l.from(folded)
-	n := 0
-	for n < len(rest) && Fold(rest[n]) == folded {
-		n++
+	for rest := l.from(folded); len(rest) > 0 && rest[0].folded == folded; rest = rest[1:] {
+		names = append(names, rest[0].name)
 	}
-	return rest[:n]
+	return names
 }
 
 // extending returns the names that are the stem and one extension.
 func (l listing) extending(stem string) (names []string) {
 	prefix := Fold(stem) + "."
 	for rest := l.from(prefix); stem != "" && len(rest) > 0; {
-		extension, found := strings.CutPrefix(Fold(rest[0]), prefix)
+		extension, found := strings.CutPrefix(rest[0].folded, prefix)
 		if !found {
 			break
 		}
@@ -56,7 +56,7 @@ func (l listing) extending(stem string) (names []string) {
 			rest = rest.from(prefix + first + "/") // '/' follows '.', so this passes all of scan.2019.*.
 			continue
 		}
-		names = append(names, rest[0])
+		names = append(names, rest[0].name)
 		rest = rest[1:]
 	}
 	return names
@@ -151,12 +151,14 @@ func read(files tree.Tree, folder string) (names listing, err error) {
 		var batch []fs.DirEntry
 		batch, err = entries.ReadDir(1024)
 		for _, entry := range batch {
-			names = append(names, entry.Name())
+			names = append(names, spelled{name: entry.Name(), folded: Fold(entry.Name())})
 		}
 	}
 	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	slices.SortFunc(names, func(a, b string) int { return cmp.Or(strings.Compare(Fold(a), Fold(b)), strings.Compare(a, b)) })
+	slices.SortFunc(names, func(a, b spelled) int {
+		return cmp.Or(strings.Compare(a.folded, b.folded), strings.Compare(a.name, b.name))
+	})
 	return names, nil
 }

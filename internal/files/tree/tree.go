@@ -20,7 +20,7 @@ func inFS(name string) string { return path.Clean(filepath.ToSlash(name)) }
 // Open opens a file for reading.
 func (t Tree) Open(name string) (fs.File, error) {
 	if t.FS == nil {
-		return os.Open(name)
+		return files.Open(name)
 	}
 	return t.FS.Open(inFS(name))
 }

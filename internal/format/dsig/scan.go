@@ -36,8 +36,6 @@ type Fault struct {
 type Pair struct {
 	Intro, Terminator         Chunk
 	IntroData, TerminatorData []byte
-
-	covered io.Writer
 }
 
 // An Image is the file's own chunk stream, or one embedded in an MNG.
@@ -51,7 +49,8 @@ type Image struct {
 	Faults []Fault // at most one for each rule
 
 	rawHeader []byte
-	open      int // pairs still waiting for their terminating chunk
+	open      []io.Writer // for what is covered by each pair that still waits for its terminating chunk
+	covering  []io.Writer // the same for every pair
 	inBody    bool
 	closing   bool
 }
@@ -153,14 +152,14 @@ func (s *scanner) next() error {
 	case s.embedded != nil && c.Type == "IEND":
 		image := s.embedded
 		s.embedded = nil
-		return s.readTrailer(image, c, file.writers())
+		return s.readTrailer(image, c, file.open)
 	case s.embedded != nil: // dSIG, 7.3.2: to the MNG's own pairs, these are chunks like any other.
-		return s.readMember(s.embedded, c, file.writers())
+		return s.readMember(s.embedded, c, file.open)
 	case s.format == MNG && slices.Contains([]string{"IHDR", "JHDR", "BASI", "DHDR"}, c.Type):
 		file.noteOrdinary(c)
 		s.images++
 		s.embedded = &Image{Number: s.images}
-		return s.readHeader(s.embedded, c, file.writers())
+		return s.readHeader(s.embedded, c, file.open)
 	}
 	return s.readMember(file, c, nil)
 }
@@ -180,7 +179,8 @@ func (s *scanner) searchForChunk() error {
 // readHeader keeps the header for the pairs, which are not known until after it.
 func (s *scanner) readHeader(image *Image, c Chunk, outer []io.Writer) (err error) {
 	image.Header = c
-	if image.rawHeader, err = s.keep(c, s.room); err != nil {
+	image.rawHeader, err = s.keep(c, s.room)
+	if err != nil {
 		return err
 	}
 	return writeAll(image.rawHeader, outer)
@@ -188,12 +188,12 @@ func (s *scanner) readHeader(image *Image, c Chunk, outer []io.Writer) (err erro
 
 // readTrailer gives the trailer to every pair (dSIG, 7.1.3).
 func (s *scanner) readTrailer(image *Image, c Chunk, outer []io.Writer) error {
-	if image.open > 0 {
-		image.breakOrder(msg.DsigNoTerminator(image.Pairs[image.open-1].Intro.Offset))
+	if len(image.open) > 0 {
+		image.breakOrder(msg.DsigNoTerminator(image.Pairs[len(image.open)-1].Intro.Offset))
 	}
-	image.open = len(image.Pairs)
+	image.open = image.covering
 	image.rawHeader = nil
-	if err := s.copyTo(c.size(), append(outer, image.writers()...)...); err != nil {
+	if err := s.copyTo(c.size(), image.within(outer)...); err != nil {
 		return err
 	}
 	image.Trailer = c
@@ -203,7 +203,7 @@ func (s *scanner) readTrailer(image *Image, c Chunk, outer []io.Writer) error {
 func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 	if c.Type != chunkType {
 		image.noteOrdinary(c)
-		return s.copyTo(c.size(), append(outer, image.writers()...)...)
+		return s.copyTo(c.size(), image.within(outer)...)
 	}
 	if !image.HasChunks && image.Number > 0 {
 		s.layout.Embedded = append(s.layout.Embedded, image)
@@ -212,7 +212,7 @@ func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 		}
 	}
 	image.HasChunks = true
-	if image.inBody && image.open == 0 {
+	if image.inBody && len(image.open) == 0 {
 		image.breakOrder(msg.DsigOutOfPlace(c.Offset))
 		return s.copyTo(c.size(), outer...)
 	}
@@ -227,32 +227,35 @@ func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 		image.fault(RuleCRC, msg.DsigWrongCRC(c.Offset))
 	}
 	if image.inBody {
-		image.open--
+		image.open = image.open[:len(image.open)-1]
 		image.closing = true
-		pair := image.Pairs[image.open]
+		pair := image.Pairs[len(image.open)]
 		pair.Terminator = c
 		pair.TerminatorData = data
 	}
 	// A pair covers the chunks of the pairs inside it, and never its own.
-	if err := writeAll(raw, append(outer, image.writers()...)); err != nil || image.inBody {
+	if err := writeAll(raw, image.within(outer)); err != nil || image.inBody {
 		return err
 	}
-	return s.openPair(image, &Pair{Intro: c, IntroData: data, covered: io.Discard})
+	return s.openPair(image, &Pair{Intro: c, IntroData: data})
 }
 
 func (s *scanner) openPair(image *Image, pair *Pair) (err error) {
 	image.Pairs = append(image.Pairs, pair)
-	image.open++
 	s.pairs++
-	if err := errors.Join(limits.Pairs.Check(image.open), limits.Signers.Check(s.pairs)); err != nil {
+	if err := errors.Join(limits.Pairs.Check(len(image.Pairs)), limits.Signers.Check(s.pairs)); err != nil {
 		return err
 	}
+	covered := io.Discard
 	if s.Covered != nil {
-		if pair.covered, err = s.Covered(pair); err != nil {
+		covered, err = s.Covered(pair)
+		if err != nil {
 			return err
 		}
 	}
-	_, err = pair.covered.Write(image.rawHeader)
+	image.covering = append(image.covering, covered)
+	image.open = image.covering // No pair has closed, since the body has not begun.
+	_, err = covered.Write(image.rawHeader)
 	return err
 }
 
@@ -271,18 +274,19 @@ func (image *Image) noteOrdinary(c Chunk) {
 	image.inBody = true
 }
 
-func (image *Image) writers() []io.Writer {
-	writers := make([]io.Writer, image.open)
-	for i := range writers {
-		writers[i] = image.Pairs[i].covered
+// within returns the writers of the image's open pairs, after those of an image around it.
+func (image *Image) within(outer []io.Writer) []io.Writer {
+	if len(outer) == 0 {
+		return image.open
 	}
-	return writers
+	return slices.Concat(outer, image.open)
 }
 
 func (image *Image) breakOrder(what msg.Text) {
 	image.fault(RuleOrder, what)
 	image.Pairs = nil
-	image.open = 0
+	image.open = nil
+	image.covering = nil
 	image.inBody = true
 	image.closing = false
 }
