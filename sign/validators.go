@@ -19,11 +19,41 @@ type validators struct {
 	policy *policy.Policy
 	full   *verify.Verifier
 
-	mu      sync.Mutex
-	offline map[string]*verify.Verifier // by the anchors that stand in for trusted lists
+	offline verifiers[string] // by the anchors that stand in for trusted lists
+	timed   verifiers[occasion]
 }
 
-const keptOffline = 32 // Most files of a run lead to the same anchors.
+// An occasion is all that tells two validations apart. Those of one second share their parsed certificates and checks.
+type occasion struct {
+	base            *verify.Verifier
+	at              time.Time
+	authorityStatus policy.Level
+}
+
+// verifiers keeps a few Verifiers, since most files of a run need the same.
+type verifiers[K comparable] struct {
+	mu   sync.Mutex
+	kept map[K]*verify.Verifier
+}
+
+func (v *verifiers[K]) get(key K, most int, create func() (*verify.Verifier, error)) (*verify.Verifier, error) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	if v.kept[key] != nil {
+		return v.kept[key], nil
+	}
+	if v.kept == nil || len(v.kept) == most {
+		v.kept = map[K]*verify.Verifier{}
+	}
+	made, err := create()
+	v.kept[key] = made
+	return made, err
+}
+
+const (
+	keptOffline = 32
+	keptTimed   = 8 // Each holds what it has parsed.
+)
 
 func newValidators(ctx context.Context, trust verify.Options, level cades.Level) (*validators, error) {
 	inUse := cmp.Or(trust.Policy, policy.Default())
@@ -35,7 +65,7 @@ func newValidators(ctx context.Context, trust verify.Options, level cades.Level)
 	trust.Policy = &gathering
 	trust.TimeFromClock = true
 	full, err := verify.New(ctx, trust)
-	return &validators{trust: trust, policy: inUse, full: full, offline: map[string]*verify.Verifier{}}, err
+	return &validators{trust: trust, policy: inUse, full: full}, err
 }
 
 // anchored reports whether the options trust any signer at all.
@@ -55,7 +85,11 @@ func (v *validators) fetchesLaterStatus() bool {
 
 // open returns a Verifier with all the evidence and any network.
 func (v *validators) open(at time.Time) (*verify.Verifier, error) {
-	return v.full.With(verify.Call{Time: at, TimeFromClock: true, Refetch: v.fetchesLaterStatus()})
+	call := verify.Call{Time: at, TimeFromClock: true, Refetch: v.fetchesLaterStatus()}
+	if call.Refetch {
+		return v.full.With(call)
+	}
+	return v.timed.get(occasion{base: v.full, at: at}, keptTimed, func() (*verify.Verifier, error) { return v.full.With(call) })
 }
 
 // closed returns a Verifier with the anchors alone, as someone might use who has only the file.
@@ -74,7 +108,9 @@ func (v *validators) closed(ctx context.Context, at time.Time, given []*pkix.Cer
 	if err != nil {
 		return nil, err
 	}
-	return base.With(verify.Call{Time: at, TimeFromClock: true, Policy: &rules})
+	return v.timed.get(occasion{base: base, at: at, authorityStatus: authorityStatus}, keptTimed, func() (*verify.Verifier, error) {
+		return base.With(verify.Call{Time: at, TimeFromClock: true, Policy: &rules})
+	})
 }
 
 func (v *validators) anchorsAlone(ctx context.Context, given []*pkix.Certificate, rules *policy.Policy) (*verify.Verifier, error) {
@@ -82,19 +118,11 @@ func (v *validators) anchorsAlone(ctx context.Context, given []*pkix.Certificate
 	for _, anchor := range given {
 		key += string(anchor.SHA256[:])
 	}
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	if v.offline[key] != nil {
-		return v.offline[key], nil
-	}
-	if len(v.offline) == keptOffline {
-		clear(v.offline)
-	}
-	t := v.trust
-	made, err := verify.New(ctx, verify.Options{
-		FS: t.FS, Trust: t.Trust, TSATrust: t.TSATrust, Anchors: slices.Concat(t.Anchors, given), SystemTrust: t.SystemTrust,
-		Signers: t.Signers, Policy: rules,
+	return v.offline.get(key, keptOffline, func() (*verify.Verifier, error) {
+		t := v.trust
+		return verify.New(ctx, verify.Options{
+			FS: t.FS, Trust: t.Trust, TSATrust: t.TSATrust, Anchors: slices.Concat(t.Anchors, given), SystemTrust: t.SystemTrust,
+			Signers: t.Signers, Policy: rules,
+		})
 	})
-	v.offline[key] = made
-	return made, err
 }

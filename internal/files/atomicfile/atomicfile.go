@@ -90,7 +90,11 @@ func (f *File) CommitNew() error { return f.commit(renameNew) }
 
 func linkNew(from, to string) error {
 	err := os.Link(from, to)
-	if err == nil || errors.Is(err, fs.ErrExist) {
+	if err == nil {
+		_ = os.Remove(from) // The file has its name, and no walk takes the other for a document.
+		return nil
+	}
+	if errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	// Some file systems have no hard links.
@@ -120,6 +124,8 @@ func (f *File) name(rename func(from, to string) error) error {
 	if err != nil {
 		return cannotWrite(f.path, err)
 	}
+	scratch.Forget(f.Name())
+	f.discarded = true
 	return nil
 }
 

@@ -23,11 +23,16 @@ func Track(path string) {
 func Remove(path string) error {
 	err := os.RemoveAll(path)
 	if err == nil {
-		mu.Lock()
-		defer mu.Unlock()
-		delete(paths, path)
+		Forget(path)
 	}
 	return err
+}
+
+// Forget stops tracking a path that was renamed.
+func Forget(path string) {
+	mu.Lock()
+	defer mu.Unlock()
+	delete(paths, path)
 }
 
 // RemoveAll deletes every tracked path that it can.

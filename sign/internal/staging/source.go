@@ -3,13 +3,17 @@ package staging
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"sync"
 
+	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
@@ -21,7 +25,33 @@ type Source struct {
 	file      *os.File
 	info      fs.FileInfo
 	temporary bool
-	Decoded   bool // the input was PEM or base64 of these bytes
+	held      *[]byte // all of a small file, which is thus read once and cannot change
+	Decoded   bool    // the input was PEM or base64 of these bytes
+}
+
+const heldBytes = 1 << 20
+
+var rooms = sync.Pool{New: func() any { return new([]byte) }}
+
+// hold reads a small file whole. A failure comes back at the next read.
+func (s *Source) hold() {
+	if s.info.Size() > heldBytes {
+		return
+	}
+	size := int(s.info.Size())
+	room := rooms.Get().(*[]byte)
+	*room = slices.Grow((*room)[:0], size)[:size]
+	if _, err := s.file.ReadAt(*room, 0); err == nil {
+		s.held = room
+	}
+}
+
+// ReadAt fails after Close.
+func (s *Source) ReadAt(p []byte, offset int64) (int, error) {
+	if s.held != nil {
+		return bytes.NewReader(*s.held).ReadAt(p, offset)
+	}
+	return s.file.ReadAt(p, offset)
 }
 
 // OpenDecoded is Open with any PEM or base64 taken off.
@@ -55,13 +85,15 @@ func Open(ctx context.Context, path string, stream io.Reader, private bool) (*So
 	if stream != nil {
 		return spool(ctx, stream)
 	}
-	file, err := os.Open(path)
+	file, err := files.Open(path)
 	if err != nil {
 		return nil, causeOf(err)
 	}
 	info, err := file.Stat()
 	if err == nil && info.Mode().IsRegular() && !private {
-		return &Source{file: file, info: info}, nil
+		s := &Source{file: file, info: info}
+		s.hold()
+		return s, nil
 	}
 	defer func() { _ = file.Close() }()
 	if err != nil {
@@ -106,6 +138,10 @@ func (s *Source) hide() {
 func (s *Source) Close() {
 	_ = s.file.Close() // It was only read, or is only a copy.
 	s.hide()
+	if s.held != nil {
+		rooms.Put(s.held)
+		s.held = nil
+	}
 }
 
 // Path is that of the file or its copy. A copy from OpenDecoded may have none.
@@ -114,13 +150,16 @@ func (s *Source) Path() string { return s.file.Name() }
 func (s *Source) Spans(spans ...dsig.Span) splice.Splice {
 	parts := make(splice.Splice, len(spans))
 	for i, span := range spans {
-		parts[i] = io.NewSectionReader(s.file, span.Start, span.End-span.Start)
+		parts[i] = io.NewSectionReader(s, span.Start, span.End-span.Start)
 	}
 	return parts
 }
 
-// Head returns the bytes that tell the format. A failure comes back at the next read.
+// Head returns the bytes that tell the format, which serve until Close. A failure comes back at the next read.
 func (s *Source) Head() []byte {
+	if s.held != nil {
+		return (*s.held)[:min(len(*s.held), dsig.HeadBytes)]
+	}
 	head := make([]byte, dsig.HeadBytes)
 	n, _ := s.From(0).ReadAt(head, 0)
 	return head[:n]

@@ -1,6 +1,7 @@
 package staging
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,7 @@ type Target struct {
 	InPlace            bool      // Path is the input
 	Force, MakeFolders bool
 
-	file *atomicfile.File // nil for a stream, and before the result is staged
+	file *atomicfile.File // nil for a stream, and before the result is written
 	old  fs.FileInfo      // of the file that is to be replaced
 }
 
@@ -38,13 +39,17 @@ func (t *Target) Prepare() error {
 	if t.Writer != nil {
 		return nil
 	}
-	if _, err := os.Lstat(t.Path); err == nil && !t.Force && !t.InPlace {
+	_, err := os.Lstat(t.Path)
+	switch {
+	case err == nil && !t.Force && !t.InPlace:
 		return fmt.Errorf("%s: %w", t.Path, ErrExists)
+	case err == nil:
+		t.old, _ = os.Stat(t.Path) // A link may lead nowhere.
+	case !t.MakeFolders:
+		if _, err := os.Stat(filepath.Dir(t.Path)); err != nil {
+			return fmt.Errorf("cannot write %s: %w", t.Path, causeOf(err))
+		}
 	}
-	if _, err := os.Stat(filepath.Dir(t.Path)); err != nil && !t.MakeFolders {
-		return fmt.Errorf("cannot write %s: %w", t.Path, causeOf(err))
-	}
-	t.old, _ = os.Stat(t.Path) // There may be none.
 	return nil
 }
 
@@ -75,12 +80,18 @@ func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err erro
 	return broken, nil
 }
 
-// Stage returns the very bytes that Commit will deliver.
-func (t *Target) Stage(ctx context.Context, result splice.Splice) (*io.SectionReader, error) {
-	if t.Writer != nil {
+// Stage returns the very bytes that Commit will deliver. They are written now, unless the input cannot change.
+func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source) (*io.SectionReader, error) {
+	if t.Writer != nil || in.held != nil {
 		return result.Reader(), nil
 	}
-	var err error
+	if err := t.write(ctx, result); err != nil {
+		return nil, err
+	}
+	return io.NewSectionReader(t.file, 0, result.Size()), nil
+}
+
+func (t *Target) write(ctx context.Context, result splice.Splice) (err error) {
 	if t.MakeFolders {
 		err = os.MkdirAll(filepath.Dir(t.Path), 0o777)
 	}
@@ -88,12 +99,12 @@ func (t *Target) Stage(ctx context.Context, result splice.Splice) (*io.SectionRe
 		t.file, err = atomicfile.Create(t.Path)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := result.CopyTo(ctx, t.file.File); err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w", t.Path, causeOf(err))
+		return fmt.Errorf("cannot write %s: %w", t.Path, causeOf(err))
 	}
-	return io.NewSectionReader(t.file, 0, result.Size()), nil
+	return nil
 }
 
 func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) error {
@@ -103,20 +114,23 @@ func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) e
 		}
 		return nil
 	}
-	in.Close() // Windows does not replace an open file.
-	if err := ctx.Err(); err != nil {
-		return err
-	}
 	if !t.InPlace || !t.Force { // Otherwise the next file may be a signature over this one, and must see the change.
 		diskwait.Begin(ctx)
 	}
-	if t.old == nil {
-		if t.Force {
-			return t.file.Commit()
-		}
-		return t.file.CommitNew()
+	var err error
+	if t.file == nil {
+		err = t.write(ctx, result)
 	}
-	return t.file.CommitIf(t.unchanged)
+	in.Close() // Windows does not replace an open file.
+	switch {
+	case err != nil || ctx.Err() != nil:
+		return cmp.Or(ctx.Err(), err)
+	case t.old != nil:
+		return t.file.CommitIf(t.unchanged)
+	case t.Force:
+		return t.file.Commit()
+	}
+	return t.file.CommitNew()
 }
 
 // unchanged refuses to lose what another program wrote there in the meantime.
