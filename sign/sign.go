@@ -185,7 +185,7 @@ func (s *Sealer) deliver(ctx context.Context, d *draft, out *staging.Target, onl
 	if !d.changed && onlyIfChanged {
 		return s.outcome(ctx, d, result.Reader())
 	}
-	staged, err := out.Stage(ctx, result, d.in)
+	staged, err := out.Stage(ctx, result, d.in, s.trust.Network == nil && d.outside == "")
 	if err != nil {
 		return Outcome{}, err
 	}

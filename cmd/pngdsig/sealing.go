@@ -92,7 +92,11 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
 	case many:
 		return s.executeMany(cmd, sealer, paths)
 	}
-	job, err := s.jobFor(cmd, paths[0], filepath.Base(paths[0]), s.outputIsFolder())
+	var relative string
+	if s.outputIsFolder() {
+		relative = filepath.Base(paths[0])
+	}
+	job, err := s.places(cmd).JobFor(paths[0], relative)
 	var outcome sign.Outcome
 	if err == nil {
 		outcome, err = s.do(sealer, cmd.Context(), job)
@@ -195,46 +199,9 @@ func (s *sealing) chosenLevel() (cades.Level, error) {
 	return level, nil
 }
 
-// jobFor says where the result of one input goes. Relative is its name below -o, where that is a folder.
-func (s *sealing) jobFor(cmd *cobra.Command, path, relative string, intoFolder bool) (sign.Job, error) {
-	job := s.job
-	job.In = path
-	suffix := ""
-	if path == batch.Stdin {
-		job.In = "standard input"
-		job.Reader = cmd.InOrStdin()
-	}
-	if job.Detached {
-		suffix = detachedSuffix
-	}
-	switch {
-	case s.inPlace:
-		job.Out = path
-		job.OnlyIfChanged = true
-		return job, nil
-	case s.output == batch.Stdin:
-		job.Writer = cmd.OutOrStdout()
-		return job, nil
-	case s.output == "":
-		job.Out = path + suffix
-	case intoFolder:
-		job.Out = filepath.Join(s.output, filepath.FromSlash(relative)) + suffix
-		job.MakeFolders = true
-	default:
-		job.Out = s.output
-	}
-	if sameFile(job.Out, path) {
-		return job, fmt.Errorf("%s is the same file; only --in-place replaces the input", job.Out)
-	}
-	for _, input := range s.inputs() {
-		if input != "" && sameFile(job.Out, input) {
-			return job, fmt.Errorf("%s is the same file as %s", job.Out, input)
-		}
-	}
-	return job, nil
+func (s *sealing) places(cmd *cobra.Command) batch.Places {
+	return batch.Places{Job: s.job, Output: s.output, InPlace: s.inPlace, Spared: s.inputs(), Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout()}
 }
-
-const detachedSuffix = ".p7s"
 
 func (s *sealing) printLine(out io.Writer, job sign.Job, outcome sign.Outcome) {
 	var signatures []string

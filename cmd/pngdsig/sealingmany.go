@@ -22,8 +22,7 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 	run := batch.Sealing{
 		Selection: batch.Selection{Paths: paths, Filter: filter},
 		Jobs:      s.jobs,
-		Output:    s.output,
-		Plan:      func(e batch.Entry) (sign.Job, error) { return s.jobFor(cmd, e.Path, e.Relative, true) },
+		Places:    s.places(cmd),
 		Seal:      func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },
 	}
 	var total sealedTotals

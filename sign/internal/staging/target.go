@@ -81,7 +81,11 @@ func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err erro
 }
 
 // Stage returns the very bytes that Commit will deliver. They are written now, unless the input cannot change.
-func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source) (*io.SectionReader, error) {
+// SelfContained says that their check will need no server and no other file.
+func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source, selfContained bool) (*io.SectionReader, error) {
+	if in.held != nil && selfContained {
+		t.stepAside(ctx)
+	}
 	if t.Writer != nil || in.held != nil {
 		return result.Reader(), nil
 	}
@@ -89,6 +93,13 @@ func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source) (*
 		return nil, err
 	}
 	return io.NewSectionReader(t.file, 0, result.Size()), nil
+}
+
+// stepAside lets a run begin its next file.
+func (t *Target) stepAside(ctx context.Context) {
+	if !t.InPlace || !t.Force { // Otherwise that may be a signature over this one, and must see the change.
+		diskwait.Begin(ctx)
+	}
 }
 
 func (t *Target) write(ctx context.Context, result splice.Splice) (err error) {
@@ -114,9 +125,7 @@ func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) e
 		}
 		return nil
 	}
-	if !t.InPlace || !t.Force { // Otherwise the next file may be a signature over this one, and must see the change.
-		diskwait.Begin(ctx)
-	}
+	t.stepAside(ctx)
 	var err error
 	if t.file == nil {
 		err = t.write(ctx, result)

@@ -13,10 +13,9 @@ import (
 // A Sealing signs, extends or countersigns the files of a Selection.
 type Sealing struct {
 	Selection
-	Jobs   int    // how many files at once; at least 1
-	Output string // the folder for the results, or nothing where each goes to its input's place
-	Plan   func(Entry) (sign.Job, error)
-	Seal   func(context.Context, sign.Job) (sign.Outcome, error)
+	Places
+	Jobs int // how many files at once; at least 1
+	Seal func(context.Context, sign.Job) (sign.Outcome, error)
 }
 
 // Sealed is what became of one file.
@@ -27,7 +26,7 @@ type Sealed struct {
 	Err     error // why it was refused, Skipped or NotTried
 }
 
-// syncing is how many checked results may wait for the disk while the next files are worked on.
+// syncing is how many results may be on their way to the disk while the next files are worked on.
 const syncing = 16
 
 var (
@@ -54,7 +53,7 @@ func (s Sealing) Results(ctx context.Context) iter.Seq2[Entry, Sealed] {
 }
 
 func (s Sealing) seal(ctx context.Context, e Entry, stopped bool) Sealed {
-	job, err := s.Plan(e)
+	job, err := s.JobFor(e.Path, e.Relative)
 	job.OnlyIfChanged = true
 	switch {
 	case e.PassedOver():
@@ -63,7 +62,7 @@ func (s Sealing) seal(ctx context.Context, e Entry, stopped bool) Sealed {
 		return Sealed{Job: job, Err: e.Err}
 	case stopped:
 		return Sealed{Job: job, Fate: NotTried, Err: errStopped}
-	case job.Detached && !e.Named && e.promises(".p7s"):
+	case job.Detached && !e.Named && e.promises(detachedSuffix):
 		return Sealed{Job: job, Fate: Skipped, Err: errDetached}
 	case err != nil:
 		return Sealed{Job: job, Err: err}
