@@ -21,6 +21,11 @@ type relied struct {
 	*pkix.Signed
 }
 
+// roomy returns results with room for the usual checks of a signature or token, which would otherwise be copied as they grow.
+func roomy() checkResults {
+	return checkResults{checks: make([]Check, 0, 16), relied: make([]relied, 0, 8)}
+}
+
 func (results *checkResults) note(id CheckID, status CheckStatus, what Wording) {
 	results.checks = append(results.checks, NewCheck(id, status, what))
 }

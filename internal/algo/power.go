@@ -3,6 +3,7 @@ package algo
 import (
 	"math/big"
 	"math/bits"
+	"sync"
 )
 
 // slackWords is how much longer than the modulus a number may stay between two products. The folds
@@ -36,7 +37,9 @@ func newModulus(value *big.Int) *modulus {
 
 // power takes a base below the modulus, and an exponent of at least 1.
 func (m *modulus) power(base, exponent *big.Int) *big.Int {
-	p := product{folds: m.folds}
+	p := products.Get().(*product)
+	defer products.Put(p)
+	p.folds = m.folds
 	p.result.Set(base)
 	for i := exponent.BitLen() - 2; i >= 0; i-- {
 		p.multiply(&p.result)
@@ -44,7 +47,7 @@ func (m *modulus) power(base, exponent *big.Int) *big.Int {
 			p.multiply(base)
 		}
 	}
-	return p.result.Mod(&p.result, m.value)
+	return new(big.Int).Mod(&p.result, m.value)
 }
 
 // A product is a result so far, with the room that its steps share.
@@ -52,6 +55,8 @@ type product struct {
 	folds                     []fold
 	result, sum, high, folded big.Int
 }
+
+var products = sync.Pool{New: func() any { return &product{} }}
 
 func (p *product) multiply(factor *big.Int) {
 	p.sum.Mul(&p.result, factor)

@@ -124,7 +124,7 @@ func (a argument) texts() iter.Seq[Text] {
 }
 
 func pack(code Code, arguments ...argument) Text {
-	packed := appendField(make([]byte, 0, 512), string(code))
+	packed := appendField(make([]byte, 0, 256), string(code))
 	for _, a := range arguments {
 		packed = appendField(append(packed, byte(a.kind)), a.packed)
 	}

@@ -15,7 +15,8 @@ const (
 var seed = maphash.MakeSeed()
 
 // A Table holds the latest result for each of a fixed number of slots, and so needs no lock and
-// never grows. The zero value is ready. Results are shared, so nobody may change one.
+// never grows. A key has two slots, so that two which recur seldom push each other out.
+// The zero value is ready. Results are shared, so nobody may change one.
 type Table[V any] struct {
 	slots [slots]atomic.Pointer[entry[V]]
 }
@@ -30,21 +31,31 @@ func (t *Table[V]) Get(key string, compute func(string) V) V {
 	if len(key) > longestKey {
 		return compute(key)
 	}
-	slot := &t.slots[maphash.String(seed, key)%slots]
-	found := slot.Load()
-	if found == nil || found.key != key {
-		own := strings.Clone(key) // The key may be part of a long string.
-		found = &entry[V]{key: own, value: compute(own)}
-		slot.Store(found)
+	first, second := t.slotsOf(maphash.String(seed, key))
+	for _, found := range [...]*entry[V]{first.Load(), second.Load()} {
+		if found != nil && found.key == key {
+			return found.value
+		}
 	}
-	return found.value
+	own := strings.Clone(key) // The key may be part of a long string.
+	made := &entry[V]{key: own, value: compute(own)}
+	if !first.CompareAndSwap(nil, made) {
+		second.Store(made)
+	}
+	return made.value
 }
 
 // GetBytes is Get, and copies the key only where its result is not at hand.
 func (t *Table[V]) GetBytes(key []byte, compute func(string) V) V {
-	found := t.slots[maphash.Bytes(seed, key)%slots].Load()
-	if found != nil && found.key == string(key) {
-		return found.value
+	first, second := t.slotsOf(maphash.Bytes(seed, key))
+	for _, found := range [...]*entry[V]{first.Load(), second.Load()} {
+		if found != nil && found.key == string(key) {
+			return found.value
+		}
 	}
 	return t.Get(string(key), compute)
+}
+
+func (t *Table[V]) slotsOf(hash uint64) (first, second *atomic.Pointer[entry[V]]) {
+	return &t.slots[hash%slots], &t.slots[hash>>32%slots]
 }
