@@ -127,7 +127,7 @@ func (v *Verifier) validate(ctx context.Context, input Input, read func(io.Reade
 		file.Result = refusal(input.Path, err)
 		file.Err = err
 	}
-	v.seekOriginal(ctx, &file, facts, &kept)
+	v.seekOriginal(ctx, &file, &kept)
 	return file
 }
 

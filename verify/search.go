@@ -15,7 +15,7 @@ import (
 
 // seekOriginal says what happened to an image that failed because it is not as it was signed.
 // Whatever the search meets, the verdict and its reason stay.
-func (v *Verifier) seekOriginal(ctx context.Context, file *File, _ *policy.Case, kept *format.Kept) {
+func (v *Verifier) seekOriginal(ctx context.Context, file *File, kept *format.Kept) {
 	isImage := format.Format(file.Format).IsImage() && len(file.Regions) > 0
 	if file.Verdict != policy.Failed || !isImage || !isAltered(file) {
 		return

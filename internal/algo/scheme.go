@@ -148,9 +148,14 @@ func (id Identifier) Scheme(fallback Digest) Scheme {
 	return scheme
 }
 
+// PSS returns RSASSA-PSS with MGF1 over mask, and a salt of so many bytes.
+func PSS(digest, mask Digest, salt int) Scheme {
+	return Scheme{Method: RSAPSS, Digest: digest, mask: mask, salt: salt}
+}
+
 // parsePSS reads RSASSA-PSS-params (RFC 4055, 3.1).
 func parsePSS(parameters ber.Element) (Scheme, bool) {
-	scheme := Scheme{Method: RSAPSS, Digest: SHA1, mask: SHA1, salt: 20}
+	scheme := PSS(SHA1, SHA1, 20)
 	r := ber.NewReader(parameters.Raw).Enter(ber.Sequence, "parameters")
 	if r.Has(ber.Context(0)) {
 		scheme.Digest = ReadIdentifier(r.Enter(ber.Context(0), "hash"), "hash").Digest()

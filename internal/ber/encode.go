@@ -23,12 +23,12 @@ func Encode(tag Tag, parts ...[]byte) []byte {
 }
 
 // AppendHeader appends a tag and a DER length.
-func AppendHeader(out []byte, tag Tag, length int) []byte {
+func AppendHeader[N int | int64](out []byte, tag Tag, length N) []byte {
 	out = append(out, byte(tag))
 	if length < 0x80 {
 		return append(out, byte(length))
 	}
-	count := (bits.Len(uint(length)) + 7) / 8
+	count := (bits.Len64(uint64(length)) + 7) / 8
 	out = append(out, 0x80|byte(count))
 	for i := count - 1; i >= 0; i-- {
 		out = append(out, byte(length>>(8*i)))

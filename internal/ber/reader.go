@@ -102,3 +102,12 @@ func (r *Reader) Enter(tag Tag, field string) *Reader {
 func (r *Reader) EnterOptional(tag Tag, field string) *Reader {
 	return &Reader{rest: r.Optional(tag, field).Body, state: r.state}
 }
+
+// Children returns what a well-formed element holds, as stored. An absent element holds nothing.
+func Children(element []byte) (all [][]byte) {
+	r := NewReader(element)
+	for list := r.Open(r.Any("element").Body); list.More(); {
+		all = append(all, list.Any("child").Raw)
+	}
+	return all
+}

@@ -12,7 +12,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format/asic"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
@@ -93,14 +92,7 @@ func Read(ctx context.Context, in io.Reader, options Options) (*File, error) {
 		}
 	}
 	if slices.ContainsFunc(second.again, func(c *cades.Content) bool { return c != nil }) {
-		if err := source.rewind(); err != nil {
-			return first.file, msg.Error(msg.InputNoSecondReading(msg.Of(err)), err)
-		}
-		sum, err := source.pass(second.root)
-		if err == nil && sum != first.file.Sum {
-			err = msg.Error(msg.InputChanged)
-		}
-		return first.file, err
+		return first.file, source.passAgain(second.root, first.file.Sum)
 	}
 	return first.file, nil
 }

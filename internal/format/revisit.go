@@ -5,7 +5,6 @@ import (
 	"maps"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
 // A wrapper is known by its depth, and by how many of that depth come before it in the file.
@@ -43,15 +42,9 @@ func (w *walk) revisit(source *source) error {
 		if len(due) == 0 {
 			continue
 		}
-		if err := source.rewind(); err != nil {
-			return msg.Error(msg.InputNoSecondReading(msg.Of(err)), err)
-		}
 		again := &walk{ctx: w.ctx, file: &File{}, revisits: revisits{due: due}} // It tells nobody of what it reads.
-		sum, err := source.pass(again.root)
-		if err != nil {
+		if err := source.passAgain(again.root, w.file.Sum); err != nil {
 			return err
-		} else if sum != w.file.Sum {
-			return msg.Error(msg.InputChanged)
 		}
 	}
 	return nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo/sidehash"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
+	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
 // A Sum is the size and hexadecimal SHA-256 of some bytes.
@@ -99,6 +100,18 @@ func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
 		return Sum{}, s.err
 	}
 	return Sum{Size: s.size, SHA256: hex.EncodeToString(s.hash.Sum())}, err
+}
+
+// passAgain is pass from the start, over what must be the same bytes.
+func (s *source) passAgain(read func(*bufio.Reader) error, first Sum) error {
+	if err := s.rewind(); err != nil {
+		return msg.Wrap(msg.InputNoSecondReading, err)
+	}
+	sum, err := s.pass(read)
+	if err == nil && sum != first {
+		return msg.Error(msg.InputChanged)
+	}
+	return err
 }
 
 func (s *source) rewind() (err error) {

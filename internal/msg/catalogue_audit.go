@@ -2,7 +2,7 @@ package msg
 
 import "time"
 
-// What each limit in limits/audit.go counts.
+// What each limit of an audit counts.
 var (
 	LimitSkippedNames = define("limit.skipped-names", "skipped files that a report names")
 	LimitSkippedKinds = define("limit.skipped-kinds", "kinds of skipped file that a report counts apart")

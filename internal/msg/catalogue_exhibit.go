@@ -2,7 +2,7 @@ package msg
 
 import "time"
 
-// What each limit in limits/exhibits.go counts.
+// What each limit on exhibits counts.
 var (
 	LimitExhibitIndexBytes    = define("limit.exhibit-index-bytes", "bytes in an exhibit's SHA256SUMS or exhibit.json")
 	LimitExhibitInflatedBytes = define("limit.exhibit-inflated-bytes", "bytes in the compressed entries of an exhibit that was packed again")

@@ -1,6 +1,6 @@
 package msg
 
-// What each limit in limits/records.go counts.
+// What each limit on evidence records counts.
 var (
 	LimitRecordHashes     = define("limit.record-hashes", "hashes in the trees of one evidence record, or of all in one SignedData")
 	LimitRecordChains     = define("limit.record-chains", "hash-tree renewals in one evidence record")

@@ -1,6 +1,6 @@
 package msg
 
-// What each limit in limits/search.go counts.
+// What each limit on the search for an original counts.
 var (
 	LimitSearchBytes    = define("limit.search-bytes", "bytes that the search for an original reads or hashes, before passes are counted")
 	LimitSearchPasses   = define("limit.search-passes", "further passes over a file in the search for its original")

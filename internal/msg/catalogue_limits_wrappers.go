@@ -1,6 +1,6 @@
 package msg
 
-// What each limit in limits/wrappers.go counts.
+// What each limit on containers and mail counts.
 var (
 	LimitZIPEntries        = define("limit.zip-entries", "entries in one ZIP")
 	LimitZIPDirectoryBytes = define("limit.zip-directory-bytes", "bytes in the directory of a ZIP")

@@ -63,6 +63,16 @@ func (b *bench) writeImage(name string, first, last []byte) ([]byte, error) {
 	return hash.Sum(nil), err
 }
 
+// writeLargeScan is writeImage with the office's signature.
+func (b *bench) writeLargeScan(o *office, name string) ([]byte, error) {
+	covered := sha256.New()
+	if err := b.streamImage(covered, nil, nil); err != nil {
+		return nil, err
+	}
+	sd := o.sign(covered.Sum(nil))
+	return b.writeImage(name, testpki.Chunk("dSIG", sd.Introductory()), testpki.Chunk("dSIG", sd.Terminating()))
+}
+
 func hashing(name string) *trial {
 	return &trial{label: "openssl dgst -sha256", args: []string{"openssl", "dgst", "-sha256", name}, other: true}
 }
@@ -72,12 +82,7 @@ func (b *bench) largeScan() error {
 	if err != nil {
 		return err
 	}
-	covered := sha256.New()
-	if err := b.streamImage(covered, nil, nil); err != nil {
-		return err
-	}
-	sd := o.sign(covered.Sum(nil))
-	digest, err := b.writeImage("large.png", testpki.Chunk("dSIG", sd.Introductory()), testpki.Chunk("dSIG", sd.Terminating()))
+	digest, err := b.writeLargeScan(o, "large.png")
 	if err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -104,12 +103,7 @@ func (b *bench) largeUpload() (err error) {
 	if err != nil {
 		return err
 	}
-	covered := sha256.New()
-	if err := b.streamImage(covered, nil, nil); err != nil {
-		return err
-	}
-	sd := o.sign(covered.Sum(nil))
-	if _, err := b.writeImage("upload.png", testpki.Chunk("dSIG", sd.Introductory()), testpki.Chunk("dSIG", sd.Terminating())); err != nil {
+	if _, err := b.writeLargeScan(o, "upload.png"); err != nil {
 		return err
 	}
 	scan, err := os.Open(b.path("upload.png"))

@@ -40,7 +40,7 @@ func (s Signer) signWithMLDSA(set []byte) (*SignerInfo, error) {
 		ber.Encode(ber.Integer, []byte{1}),
 		ber.Encode(ber.Sequence, s.Certificate.Issuer.Raw, serial),
 		identifierOf(s.Digest),
-		ber.Encode(ber.Context(0), children(set)...),
+		ber.Encode(ber.Context(0), ber.Children(set)...),
 		s.mlDSAIdentifier(ber.Sequence),
 		ber.Encode(ber.OctetString, value))
 	return readSignerInfo(ber.NewReader(der)), nil

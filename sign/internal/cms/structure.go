@@ -121,21 +121,12 @@ func readSignerInfo(list *ber.Reader) *SignerInfo {
 	for fields := list.Enter(ber.Sequence, "SignerInfo"); fields.More(); {
 		field := fields.Any("field")
 		if field.Tag == ber.Context(1) {
-			info.unsigned = children(field.Raw)
+			info.unsigned = ber.Children(field.Raw)
 		} else {
 			info.core = append(info.core, field.Raw...)
 		}
 	}
 	return info
-}
-
-// children returns what a well-formed element holds, as stored. An absent element holds nothing.
-func children(element []byte) (all [][]byte) {
-	r := ber.NewReader(element)
-	for list := r.Open(r.Any("element").Body); list.More(); {
-		all = append(all, list.Any("child").Raw)
-	}
-	return all
 }
 
 func attribute(id string, values ...[]byte) []byte {
@@ -151,8 +142,8 @@ func (s *SignerInfo) Add(id string, value []byte) {
 // replace swaps one value of an unsigned attribute.
 func (s *SignerInfo) replace(old, value []byte) {
 	for i, stored := range s.unsigned {
-		fields := children(stored)
-		values := children(fields[1])
+		fields := ber.Children(stored)
+		values := ber.Children(fields[1])
 		at := slices.IndexFunc(values, func(v []byte) bool { return bytes.Equal(v, old) })
 		if at >= 0 {
 			values[at] = value
@@ -163,7 +154,7 @@ func (s *SignerInfo) replace(old, value []byte) {
 
 // Value returns the signature value, which is the last field of the core.
 func (s *SignerInfo) Value() []byte {
-	fields := children(ber.Encode(ber.Sequence, s.core))
+	fields := ber.Children(ber.Encode(ber.Sequence, s.core))
 	return ber.NewReader(fields[len(fields)-1]).Octets("signature")
 }
 
@@ -175,7 +166,7 @@ func (s *SignerInfo) Encode() []byte {
 }
 
 func (s *Structure) Announced() (digests []pkix.Digest) {
-	for _, identifier := range children(s.digests) {
+	for _, identifier := range ber.Children(s.digests) {
 		digests = append(digests, algo.ReadIdentifier(ber.NewReader(identifier), "digestAlgorithms").Digest())
 	}
 	return digests
@@ -197,7 +188,7 @@ func withElements(tag ber.Tag, set []byte, more ...[]byte) []byte {
 	if len(more) == 0 {
 		return set
 	}
-	return ber.EncodeSorted(tag, append(children(set), more...)...)
+	return ber.EncodeSorted(tag, append(ber.Children(set), more...)...)
 }
 
 func (s *Structure) Encode() splice.Splice { return s.encodeWith(s.encapsulated, s.signerInfos()) }

@@ -126,9 +126,9 @@ func split(record *ers.Record) parts {
 	if record == nil {
 		return parts{}
 	}
-	fields := children(record.Raw)
+	fields := ber.Children(record.Raw)
 	last := len(fields) - 1
-	return parts{algorithms: children(fields[1]), optional: slices.Concat(fields[2:last]...), chains: children(fields[last])}
+	return parts{algorithms: ber.Children(fields[1]), optional: slices.Concat(fields[2:last]...), chains: ber.Children(fields[last])}
 }
 
 func (p parts) sequence() []byte { return ber.Encode(ber.Sequence, p.chains...) }
@@ -136,13 +136,4 @@ func (p parts) sequence() []byte { return ber.Encode(ber.Sequence, p.chains...) 
 func (p parts) encode() []byte {
 	version := ber.Encode(ber.Integer, []byte{1})
 	return ber.Encode(ber.Sequence, version, ber.Encode(ber.Sequence, p.algorithms...), p.optional, p.sequence())
-}
-
-func children(raw []byte) [][]byte {
-	var all [][]byte
-	r := ber.NewReader(raw)
-	for list := r.Open(r.Any("element").Body); list.More(); {
-		all = append(all, list.Any("child").Raw)
-	}
-	return all
 }

@@ -24,13 +24,13 @@ func filler(hash []byte) []byte {
 // Each is a further member of a group, or a neighbour in the tree; nothing tells which.
 func Others(record *ers.Record) int {
 	chains := split(record).chains
-	for _, field := range children(children(chains[len(chains)-1])[0]) {
-		lists := children(field)
+	for _, field := range ber.Children(ber.Children(chains[len(chains)-1])[0]) {
+		lists := ber.Children(field)
 		if ber.Tag(field[0]) != ber.Context(2) || len(lists) == 0 {
 			continue
 		}
 		var hashes [][]byte
-		for _, element := range children(lists[0]) {
+		for _, element := range ber.Children(lists[0]) {
 			hashes = append(hashes, ber.NewReader(element).Octets("hash"))
 		}
 		slices.SortFunc(hashes, bytes.Compare)

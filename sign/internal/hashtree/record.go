@@ -61,7 +61,7 @@ func (s *Stamped) Record(entry Entry, old *ers.Record) ([]byte, error) {
 	p := split(old)
 	if entry.kind == ers.TimestampRenewal {
 		last := len(p.chains) - 1
-		p.chains[last] = ber.Encode(ber.Sequence, append(children(p.chains[last]), timestamp)...)
+		p.chains[last] = ber.Encode(ber.Sequence, append(ber.Children(p.chains[last]), timestamp)...)
 	} else {
 		p.chains = append(p.chains, ber.Encode(ber.Sequence, timestamp))
 	}

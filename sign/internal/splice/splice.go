@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
 	"io"
 	"sync"
@@ -43,13 +42,7 @@ func (s Splice) Size() (total int64) {
 
 // Under puts a tag and a DER length before the bytes (X.690, 10.1).
 func (s Splice) Under(tag ber.Tag) Splice {
-	size := s.Size()
-	header := []byte{byte(tag), byte(size)}
-	if size >= 0x80 {
-		length := bytes.TrimLeft(binary.BigEndian.AppendUint64(nil, uint64(size)), "\x00")
-		header = append([]byte{byte(tag), 0x80 | byte(len(length))}, length...)
-	}
-	return append(Of(header), s...)
+	return append(Of(ber.AppendHeader(nil, tag, s.Size())), s...)
 }
 
 func (s Splice) ReadAt(p []byte, offset int64) (n int, err error) {

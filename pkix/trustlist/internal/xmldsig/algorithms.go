@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -30,8 +29,8 @@ var schemes = func() map[string]algo.Scheme {
 	table := map[string]algo.Scheme{nsSignature + "rsa-sha1": {Method: algo.RSA, Digest: algo.SHA1}}
 	for _, digest := range digests {
 		name := string(digest)
-		table[more2007+name+"-rsa-MGF1"] = pss(digest, digest, digest.New().Size()) // RFC 6931, 2.3.10
-		ecdsa := algo.Scheme{Method: algo.PlainECDSA, Digest: digest}               // XMLDSig 1.1, 6.4.3
+		table[more2007+name+"-rsa-MGF1"] = algo.PSS(digest, digest, digest.New().Size()) // RFC 6931, 2.3.10
+		ecdsa := algo.Scheme{Method: algo.PlainECDSA, Digest: digest}                    // XMLDSig 1.1, 6.4.3
 		if strings.HasPrefix(name, "sha3-") {
 			table[more2021+"ecdsa-"+name] = ecdsa
 			continue
@@ -98,20 +97,5 @@ func readPSS(parameters Node) (algo.Scheme, error) {
 	if err != nil || uri != "" && uri != more2007+"MGF1" || trailer != "" && trailer != "1" {
 		return algo.Scheme{}, msg.Error(msg.XMLDSigParametersUnsupported)
 	}
-	return pss(digest, mask, int(salt)), nil
-}
-
-// pss states the parameters as RFC 4055, 3.1 does, which is the form that package algo reads.
-func pss(digest, mask algo.Digest, salt int) algo.Scheme {
-	const oidMGF1 = "1.2.840.113549.1.1.8"
-	const oidPSS = "1.2.840.113549.1.1.10"
-	identifier := func(oid string, parameters ...[]byte) []byte {
-		return ber.Encode(ber.Sequence, append([][]byte{ber.EncodeOID(oid)}, parameters...)...)
-	}
-	id := identifier(oidPSS, ber.Encode(ber.Sequence,
-		ber.Encode(ber.Context(0), identifier(digest.OID())),
-		ber.Encode(ber.Context(1), identifier(oidMGF1, identifier(mask.OID()))),
-		ber.Encode(ber.Context(2), ber.Encode(ber.Integer, []byte{byte(salt >> 8), byte(salt)})),
-	))
-	return algo.ReadIdentifier(ber.NewReader(id), "RSA-PSS").Scheme("")
+	return algo.PSS(digest, mask, int(salt)), nil
 }
