@@ -136,7 +136,7 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 	switch format.Tell(head) {
 	case format.CMS:
 		if format.IsMail(head) {
-			return nil, errors.New("it is a mail or an .m7m, which is validated but never rewritten: seal the whole file with sign --detached")
+			return nil, errors.New("it is a mail or an .m7m, which is validated but never rewritten: a detached signature can seal the whole file")
 		}
 		d, err = reopenCMS(ctx, in, job, archiveDigest)
 	case format.Timestamp:

@@ -86,7 +86,7 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 		run.Content = contents[0]
 		run.Group = contents[1:]
 	}
-	if run.Content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, isFolder)) {
+	if run.Content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, batch.IsFolder)) {
 		return nil, errors.New("--content goes with a single file; of several, each x.png.p7s is checked against x.png")
 	}
 	return run, f.checkRecords(run.Paths)
@@ -95,13 +95,13 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 func (f *archiveFlags) checkRecords(paths []string) error {
 	several := len(paths) > 1
 	switch {
-	case len(f.records) > 0 && (several || slices.ContainsFunc(paths, isFolder)):
+	case len(f.records) > 0 && (several || slices.ContainsFunc(paths, batch.IsFolder)):
 		return errors.New("--record goes with a single file; --records takes a tree of records for a folder")
 	case f.recordTree == "":
 		return nil
-	case !isFolder(f.recordTree):
+	case !batch.IsFolder(f.recordTree):
 		return fmt.Errorf("--records: %s is not a folder", f.recordTree)
-	case several && slices.ContainsFunc(paths, isFolder):
+	case several && slices.ContainsFunc(paths, batch.IsFolder):
 		return errors.New("--records mirrors one folder, so name that folder alone, or only files")
 	}
 	return nil
@@ -120,8 +120,6 @@ func (f *archiveFlags) parseShard() (batch.Shard, error) {
 	}
 	return shard, nil
 }
-
-func isFolder(path string) bool { return batch.IsFolder(path) }
 
 func (f *archiveFlags) paths(args []string, stdin io.Reader) ([]string, error) {
 	named := slices.Concat(args, f.lists)

@@ -18,7 +18,7 @@ import (
 func (v *validation) beginExhibit(a *audit.Audit) (err error) {
 	isStream := func(path string) bool {
 		_, err := os.Stat(path)
-		return path == batch.Stdin || err == nil && !isFolder(path) && !(tree.Tree{}).IsRegular(path)
+		return path == batch.Stdin || err == nil && !batch.IsFolder(path) && !(tree.Tree{}).IsRegular(path)
 	}
 	inputs := slices.Concat(a.Run.Paths, v.files.contents, v.files.records)
 	switch {

@@ -111,9 +111,9 @@ func (p *preserving) checkPlaces(paths []string) error {
 	switch {
 	case slices.Contains(paths, batch.Stdin):
 		return errors.New("standard input cannot be preserved; --files-from - reads paths from it")
-	case p.records != "" && !isFolder(p.records) && batch.SameFile(p.records, p.records):
+	case p.records != "" && !batch.IsFolder(p.records) && batch.SameFile(p.records, p.records):
 		return fmt.Errorf("--records %s: that is not a folder", p.records)
-	case p.records != "" && len(paths) > 1 && slices.ContainsFunc(paths, isFolder):
+	case p.records != "" && len(paths) > 1 && slices.ContainsFunc(paths, batch.IsFolder):
 		return errors.New("--records mirrors one folder, or holds the records of named files")
 	}
 	return nil

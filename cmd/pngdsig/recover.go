@@ -68,7 +68,7 @@ func (r *recovering) execute(cmd *cobra.Command, paths []string) error {
 	r.Protected = r.trust.inputs()
 	r.Stdin = cmd.InOrStdin()
 	r.Stdout = cmd.OutOrStdout()
-	if isFolder(paths[0]) {
+	if batch.IsFolder(paths[0]) {
 		return r.executeMany(cmd)
 	}
 	for e, result := range r.Results(cmd.Context()) {
@@ -85,7 +85,7 @@ func (r *recovering) checkPlaces(cmd *cobra.Command, path string) error {
 	if r.Output == "" {
 		return fmt.Errorf("recover needs -o (see %s --help)", cmd.CommandPath())
 	}
-	r.IntoFolder = isFolder(path) || isFolder(r.Output) || os.IsPathSeparator(r.Output[len(r.Output)-1])
+	r.IntoFolder = batch.IsFolder(path) || batch.IsFolder(r.Output) || os.IsPathSeparator(r.Output[len(r.Output)-1])
 	switch {
 	case r.Jobs < 1 || limits.Jobs.Check(r.Jobs) != nil:
 		return fmt.Errorf("--jobs: %d is not from 1 to %d", r.Jobs, limits.Jobs.Max)

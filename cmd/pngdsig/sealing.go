@@ -74,7 +74,7 @@ func (s *sealing) levelNames() (names []string) {
 }
 
 func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
-	many := len(paths) > 1 || isFolder(paths[0])
+	many := len(paths) > 1 || batch.IsFolder(paths[0])
 	if err := s.checkPlaces(cmd, paths, many); err != nil {
 		return err
 	}
@@ -115,7 +115,7 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
 
 // outputIsFolder reports whether -o names a folder that exists, or by a closing slash one that is to be made.
 func (s *sealing) outputIsFolder() bool {
-	return isFolder(s.output) || s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
+	return batch.IsFolder(s.output) || s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
 }
 
 // checkPlaces refuses a call that does not say where results go, before a password is asked for.

@@ -13,7 +13,7 @@ type Kept struct{ source *source }
 // take makes a source last until Close. With no Kept, it ends here.
 func (k *Kept) take(s *source) {
 	if k == nil {
-		s.close()
+		s.spool.Discard()
 		return
 	}
 	k.Close()
@@ -23,7 +23,7 @@ func (k *Kept) take(s *source) {
 // Close removes any copy of a pipe.
 func (k *Kept) Close() {
 	if k.source != nil {
-		k.source.close()
+		k.source.spool.Discard()
 		k.source = nil
 	}
 }
@@ -32,7 +32,7 @@ func (k *Kept) Close() {
 func (k *Kept) Bytes(size int64) (*io.SectionReader, error) {
 	s := k.source
 	if s.spool != nil {
-		return io.NewSectionReader(s.spool, 0, size), s.spool.err
+		return s.spool.From(0)
 	}
 	at, direct := s.in.(io.ReaderAt)
 	if !direct {

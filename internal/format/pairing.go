@@ -14,9 +14,6 @@ import (
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
-// Beside returns where the content of a detached signature usually lies: x.png for x.png.p7s.
-func Beside(path string) string { return beside.Bare(path) }
-
 // A pairing is the outcome of a search for a sidecar's content.
 type pairing struct {
 	content string
@@ -27,8 +24,8 @@ type pairing struct {
 // an altered file is told as such. The short one names no file, so only a digest can pair it.
 func pair(ctx context.Context, files tree.Tree, sidecar string) (pairing, error) {
 	var named string
-	if files.IsRegular(Beside(sidecar)) {
-		named = Beside(sidecar)
+	if files.IsRegular(beside.Bare(sidecar)) {
+		named = beside.Bare(sidecar)
 	}
 	if filepath.Ext(named) != "" {
 		return pairing{content: named}, nil

@@ -18,18 +18,18 @@ func (w *walk) atRandom(in *bufio.Reader, at nesting, read func(*io.SectionReade
 	kept := w.source.spool
 	copyTo := io.Discard
 	if !at.verbatim || kept == nil {
-		kept = &spool{}
-		copyTo = kept
-		defer (&source{spool: kept}).close()
+		kept = newSpool()
+		copyTo = inCase{spool: kept}
+		defer kept.Discard()
 	}
-	size, err := in.WriteTo(copyTo)
-	switch {
-	case err != nil:
+	if _, err := in.WriteTo(copyTo); err != nil {
 		return err
-	case kept.err != nil:
-		return msg.Error(msg.InputNoSecondReading(msg.Of(kept.err)), kept.err)
 	}
-	return read(io.NewSectionReader(kept, 0, size))
+	all, err := kept.From(0)
+	if err != nil {
+		return msg.Wrap(msg.InputNoSecondReading, err)
+	}
+	return read(all)
 }
 
 // inPlace then finishes the pass, and makes sure that the bytes which that hashed are those that were read.

@@ -142,7 +142,7 @@ func hasSignerOfFile(seal *policy.Seal) bool {
 }
 
 func claimOf(sidecar, path string) claim {
-	if Beside(sidecar) == path && filepath.Ext(path) != "" {
+	if beside.Bare(sidecar) == path && filepath.Ext(path) != "" {
 		return byName
 	}
 	return possible

@@ -2,13 +2,11 @@ package format
 
 import (
 	"bufio"
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"io"
-	"os"
 	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/algo/sidehash"
@@ -34,7 +32,7 @@ type source struct {
 	ctx   context.Context
 	in    io.Reader
 	start int64
-	spool *spool // where in cannot seek
+	spool *scratch.Spool // where in cannot seek
 
 	hash *sidehash.Backlog
 	size int64
@@ -48,8 +46,8 @@ func newSource(ctx context.Context, in io.Reader) *source {
 		s.start, err = seeker.Seek(0, io.SeekCurrent)
 	}
 	if err != nil {
-		s.spool = &spool{}
-		s.in = io.TeeReader(in, s.spool)
+		s.spool = newSpool()
+		s.in = io.TeeReader(in, inCase{spool: s.spool})
 	}
 	return s
 }
@@ -116,53 +114,19 @@ func (s *source) passAgain(read func(*bufio.Reader) error, first Sum) error {
 
 func (s *source) rewind() (err error) {
 	if s.spool != nil {
-		s.in = io.NewSectionReader(s.spool, 0, s.size)
-		err = s.spool.err
+		s.in, err = s.spool.From(0)
 	} else {
 		_, err = s.in.(io.Seeker).Seek(s.start, io.SeekStart)
 	}
 	return err
 }
 
-func (s *source) close() {
-	if s.spool != nil && s.spool.file != nil {
-		_ = s.spool.file.Close() // Only a scratch copy is lost.
-		_ = scratch.Remove(s.spool.file.Name())
-	}
-}
+func newSpool() *scratch.Spool { return &scratch.Spool{InMemory: 4 << 20} }
 
-// A spool keeps a copy of a pipe: its beginning in memory, the rest in a temporary file.
-// A failure to keep it matters only if the copy is needed.
-type spool struct {
-	head bytes.Buffer
-	file *os.File
-	err  error
-}
+// inCase keeps a copy of a pipe. A failure to keep it matters only if the copy is needed.
+type inCase struct{ spool *scratch.Spool }
 
-func (s *spool) Write(p []byte) (int, error) {
-	const inMemory = 4 << 20
-	if s.head.Len() < inMemory {
-		return s.head.Write(p)
-	}
-	if s.file == nil && s.err == nil {
-		s.file, s.err = os.CreateTemp("", "pngdsig-*")
-		if s.err == nil {
-			scratch.Track(s.file.Name())
-			_ = scratch.Remove(s.file.Name()) // Where the system allows it, even a killed run leaves nothing.
-		}
-	}
-	if s.err == nil {
-		_, s.err = s.file.Write(p)
-	}
+func (c inCase) Write(p []byte) (int, error) {
+	_, _ = c.spool.Write(p) // The spool remembers.
 	return len(p), nil
-}
-
-// ReadAt reads the copy in any order.
-func (s *spool) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := bytes.NewReader(s.head.Bytes()).ReadAt(p, offset)
-	if err == nil || s.file == nil {
-		return n, err
-	}
-	more, err := s.file.ReadAt(p[n:], offset+int64(n)-int64(s.head.Len()))
-	return n + more, err
 }

@@ -20,7 +20,7 @@ func TestPublishedListOfLists(t *testing.T) {
 		path("lists/at-63.xml"), path("lists/be-43.xml"), path("lists/eu-lotl-332.xml"), path("lists/be-66.xml"), path("lists/el-69.xml"))
 	want := []string{"AT no. 63 used", "BE no. 43 superseded", "EU no. 332 used", "BE no. 66 used", "EL no. 69 used"}
 	for range 31 - 3 { // the XML lists that it points to, less those given
-		want = append(want, "--online")
+		want = append(want, "it was not fetched")
 	}
 	if services := expect(t, c, want...).Services(); len(services) != 80+99+120 {
 		t.Errorf("%d services", len(services))

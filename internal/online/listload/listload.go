@@ -65,7 +65,7 @@ type Loaded struct {
 }
 
 // ErrOffline is the cause where a URL was neither saved nor may be fetched.
-var ErrOffline = errors.New("it was not fetched")
+var ErrOffline = msg.Error(msg.ListsOffline)
 
 // Services returns the services of every list that counts.
 func (r Result) Services() []*trustlist.Service {
@@ -126,11 +126,7 @@ func (r Result) At(at time.Time) (Result, error) {
 }
 
 func missing(url, territory string, cause error) Loaded {
-	why := msg.Of(cause)
-	if errors.Is(cause, ErrOffline) {
-		why = msg.ListsOffline
-	}
-	return Loaded{Source: url, Territory: territory, Problem: msg.Error(msg.ListsMissing(territory, url, why), cause)}
+	return Loaded{Source: url, Territory: territory, Problem: msg.Error(msg.ListsMissing(territory, url, msg.Of(cause)), cause)}
 }
 
 type loader struct {

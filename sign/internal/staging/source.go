@@ -22,11 +22,11 @@ import (
 
 // A Source is an input that can be read more than once.
 type Source struct {
-	file      *os.File
-	info      fs.FileInfo
-	temporary bool
-	held      *[]byte // all of a small file, which is thus read once and cannot change
-	Decoded   bool    // the input was PEM or base64 of these bytes
+	file    *os.File
+	info    fs.FileInfo
+	copy    *scratch.File // the file, where it is a temporary one
+	held    *[]byte       // all of a small file, which is thus read once and cannot change
+	Decoded bool          // the input was PEM or base64 of these bytes
 }
 
 const heldBytes = 1 << 20
@@ -60,21 +60,20 @@ func OpenDecoded(ctx context.Context, path string, stream io.Reader, private boo
 	if err != nil {
 		return nil, err
 	}
+	raw.copy.Hide()
 	if dsig.Begins(raw.Head()) { // An image is spared a large read.
-		raw.hide()
 		return raw, nil
 	}
 	in := raw.From(0).Buffered(ctx)
 	peeled, _ := format.Decode(in)
 	if peeled == in {
-		raw.hide()
 		return raw, nil
 	}
 	defer raw.Close()
 	copied, err := spool(ctx, peeled)
 	if err == nil {
 		copied.Decoded = true
-		copied.hide()
+		copied.copy.Hide()
 	}
 	return copied, err
 }
@@ -105,12 +104,11 @@ func Open(ctx context.Context, path string, stream io.Reader, private bool) (*So
 }
 
 func spool(ctx context.Context, in io.Reader) (*Source, error) {
-	file, err := os.CreateTemp("", "pngdsig-*")
+	file, err := scratch.Create()
 	if err != nil {
 		return nil, fmt.Errorf("cannot keep a temporary copy: %w", err)
 	}
-	scratch.Track(file.Name())
-	s := &Source{file: file, temporary: true}
+	s := &Source{file: file.File, copy: file}
 	copied := make(chan error, 1)
 	go func() { copied <- splice.Copy(file, in) }()
 	select { // A read from a pipe may wait for ever.
@@ -128,16 +126,9 @@ func spool(ctx context.Context, in io.Reader) (*Source, error) {
 	return s, nil
 }
 
-// hide takes a temporary copy's name away where the system allows it, so that even a killed run leaves nothing.
-func (s *Source) hide() {
-	if s.temporary {
-		s.temporary = scratch.Remove(s.file.Name()) != nil
-	}
-}
-
 func (s *Source) Close() {
 	_ = s.file.Close() // It was only read, or is only a copy.
-	s.hide()
+	s.copy.Discard()
 	if s.held != nil {
 		rooms.Put(s.held)
 		s.held = nil

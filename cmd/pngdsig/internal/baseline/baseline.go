@@ -58,7 +58,7 @@ func Open(ctx context.Context, path string, selection batch.Selection, roots []v
 }
 
 // Close removes the temporary file.
-func (b *Baseline) Close() { b.store.close() }
+func (b *Baseline) Close() { b.store.file.Discard() }
 
 func (b *Baseline) enter(file *verify.File) error {
 	if file.SinceBaseline == verify.Missing {

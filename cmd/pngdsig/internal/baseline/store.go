@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -16,7 +15,7 @@ import (
 
 // A store keeps records in a temporary file, and in memory only where each lies.
 type store struct {
-	file  *os.File
+	file  *scratch.File
 	out   *bufio.Writer
 	size  int64
 	slots []slot // sorted by finish
@@ -31,11 +30,10 @@ type slot struct {
 }
 
 func newStore() (*store, error) {
-	file, err := os.CreateTemp("", "pngdsig-baseline-")
+	file, err := scratch.Nameless()
 	if err != nil {
 		return nil, temporary(err)
 	}
-	scratch.Track(file.Name())
 	return &store{file: file, out: bufio.NewWriterSize(file, 64<<10)}, nil
 }
 
@@ -44,11 +42,6 @@ func temporary(err error) error {
 		err = fmt.Errorf("the temporary file for the baseline: %w", err)
 	}
 	return err
-}
-
-func (s *store) close() {
-	_ = s.file.Close() // It is thrown away.
-	_ = scratch.Remove(s.file.Name())
 }
 
 func keyOf(path string) mark { return markOf(filepath.Clean(path)) }

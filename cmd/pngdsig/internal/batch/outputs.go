@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/verify"
@@ -45,7 +46,7 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		content := format.Beside(e.Path)
+		content := beside.Bare(e.Path)
 		if !e.stream && isReport(content) && r.validate(ctx, e).Content != nil {
 			return fmt.Errorf("a report cannot replace %s, which %s signs", content, e.Path)
 		}

@@ -100,21 +100,19 @@ func (r Recovery) open(e Entry) (*os.File, error) {
 }
 
 func temporaryCopy(in io.Reader) (*os.File, error) {
-	file, err := os.CreateTemp("", "pngdsig-*")
+	file, err := scratch.Nameless()
 	if err != nil {
 		return nil, err
 	}
-	scratch.Track(file.Name())
 	_, err = io.Copy(file, in)
 	if err == nil {
 		_, err = file.Seek(0, io.SeekStart)
 	}
 	if err != nil {
-		_ = file.Close()
-		_ = scratch.Remove(file.Name())
+		file.Discard()
 		return nil, err
 	}
-	return file, nil
+	return file.File, nil
 }
 
 func (r Recovery) outputFor(e Entry) string {

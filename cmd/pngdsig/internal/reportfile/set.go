@@ -32,11 +32,11 @@ type Set struct {
 
 // A source is a file as the first reading found it.
 type source struct {
-	name      msg.Text
-	path      string
-	temporary bool
-	size      int64
-	sum       []byte
+	name   msg.Text
+	path   string
+	copied *scratch.File // of a pipe
+	size   int64
+	sum    []byte
 }
 
 func newSource(path string) *source {
@@ -108,9 +108,7 @@ func (set *Set) Render(ctx context.Context, plan Plan, stdout io.Writer) error {
 // Close removes the temporary copies.
 func (set *Set) Close() {
 	for _, s := range set.sources {
-		if s.temporary {
-			_ = scratch.Remove(s.path) // There is nothing more to do about it.
-		}
+		s.copied.Discard()
 	}
 }
 
@@ -146,17 +144,15 @@ func (s *source) keep(stdin io.Reader) error {
 	return s.copy(pipe)
 }
 
-func (s *source) copy(in io.Reader) error {
-	copied, err := os.CreateTemp("", "pngdsig-report-")
+func (s *source) copy(in io.Reader) (err error) {
+	s.copied, err = scratch.Create()
 	if err != nil {
 		return err
 	}
-	s.path = copied.Name()
-	s.temporary = true
-	scratch.Track(s.path)
+	s.path = s.copied.Name()
 	// What is no report is refused at once, and not after an endless copy.
-	_, err = read(io.TeeReader(in, copied), func(*verify.File) error { return nil })
-	return errors.Join(err, copied.Close())
+	_, err = read(io.TeeReader(in, s.copied), func(*verify.File) error { return nil })
+	return err
 }
 
 // read goes, each time, only as far as the file went at first: a running job may still add to it.

@@ -108,11 +108,11 @@ func (e *ending) check(r *http.Request) error {
 // A spool holds the parts of one request: its beginning in memory, and the rest in a temporary file.
 // They cannot be validated as they come, since their evidence may come last.
 type spool struct {
-	head  bytes.Buffer
-	file  *os.File
-	size  int64
+	scratch.Spool
 	parts int
 }
+
+func newSpool() *spool { return &spool{Spool: scratch.Spool{InMemory: inMemory}} }
 
 var errNoRoom = refuse(http.StatusServiceUnavailable, "the service has no room for the upload")
 
@@ -121,43 +121,11 @@ func (s *spool) add(part *multipart.Part) (*io.SectionReader, error) {
 	if err := cmp.Or(limits.UploadParts.Check(s.parts), limits.UploadName.Check(len(part.FileName()))); err != nil {
 		return nil, err
 	}
-	start := s.size
+	start := s.Size()
 	_, err := io.Copy(s, part)
-	return io.NewSectionReader(s, start, s.size-start), err
-}
-
-func (s *spool) Write(p []byte) (n int, err error) {
-	defer func() { s.size += int64(n) }()
-	if s.file == nil && s.head.Len()+len(p) <= inMemory {
-		return s.head.Write(p)
+	kept, full := s.From(start)
+	if full != nil {
+		return nil, errNoRoom
 	}
-	if s.file == nil {
-		s.file, err = os.CreateTemp("", "pngdsig-*")
-		if err != nil {
-			return 0, errNoRoom
-		}
-		scratch.Track(s.file.Name())
-		_ = scratch.Remove(s.file.Name()) // Where the system allows it, even a killed service leaves nothing.
-	}
-	n, err = s.file.Write(p)
-	if err != nil {
-		return n, errNoRoom
-	}
-	return n, nil
-}
-
-func (s *spool) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := bytes.NewReader(s.head.Bytes()).ReadAt(p, offset)
-	if n == len(p) || s.file == nil {
-		return n, err
-	}
-	more, err := s.file.ReadAt(p[n:], offset+int64(n)-int64(s.head.Len()))
-	return n + more, err
-}
-
-func (s *spool) discard() {
-	if s.file != nil {
-		_ = s.file.Close()
-		_ = scratch.Remove(s.file.Name()) // If this fails, it is tried again when the program ends.
-	}
+	return kept, err
 }

@@ -37,8 +37,8 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 	if err != nil {
 		return err
 	}
-	var upload spool
-	defer upload.discard()
+	upload := newSpool()
+	defer upload.Discard()
 	err = s.receive(x, func(part *multipart.Part) error {
 		role, known := roles[part.FormName()]
 		if !known {
@@ -88,8 +88,8 @@ func readQuery(raw string, job *desk.Job) (render.Format, error) {
 
 // answerPage takes the page's desk.Request in the part "request", and each of its items in a part "file".
 func (s *service) answerPage(ctx context.Context, x *exchange) error {
-	var upload spool
-	defer upload.discard()
+	upload := newSpool()
+	defer upload.Discard()
 	var request desk.Request
 	var data []*io.SectionReader
 	err := s.receive(x, func(part *multipart.Part) error {

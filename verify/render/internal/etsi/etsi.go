@@ -8,10 +8,13 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -25,13 +28,15 @@ const (
 	policyID objectID = "policy"
 )
 
+const heldBytes = 4 << 20
+
 // A Writer writes one report, a file at a time.
 type Writer struct {
 	out     io.Writer
 	head    verify.Head
 	notes   []string
 	files   int
-	objects spool
+	objects scratch.Spool // They are written last.
 }
 
 // A Skipped is one file that has no result, or with no path, several that are only counted.
@@ -43,29 +48,31 @@ type Skipped struct {
 
 // NewWriter begins a report. Each entry repeats the notes on the run.
 func NewWriter(out io.Writer, head verify.Head, notes []string) (*Writer, error) {
-	w := &Writer{out: out, head: head, notes: notes}
+	w := &Writer{out: out, head: head, notes: notes, objects: scratch.Spool{InMemory: heldBytes}}
 	_, err := io.WriteString(out, opening)
-	return w, errors.Join(err, w.objects.add(w.runObject()), w.objects.add(w.policyObject()))
+	return w, errors.Join(err, w.keep(w.runObject(), w.policyObject()))
 }
 
 // Write adds the entries of one file.
 func (w *Writer) Write(file *verify.File) error {
 	w.files++
 	r := newFileReport(w, file)
-	if err := w.write(r.entries()...); err != nil {
+	if err := writeNodes(w.out, 1, r.entries()...); err != nil {
 		return err
 	}
-	for _, object := range r.objects {
-		if err := w.objects.add(object); err != nil {
-			return err
-		}
+	return w.keep(r.objects...)
+}
+
+func (w *Writer) keep(objects ...*node) error {
+	if err := writeNodes(&w.objects, 2, objects...); err != nil {
+		return fmt.Errorf("keeping the validation objects of an XML report: %w", err)
 	}
 	return nil
 }
 
 // Close ends the report. It does not close the underlying writer.
-func (w *Writer) Close(skipped []Skipped) (err error) {
-	defer func() { err = errors.Join(err, w.objects.discard()) }()
+func (w *Writer) Close(skipped []Skipped) error {
+	defer w.objects.Discard()
 	var entries []*node
 	for _, s := range skipped {
 		entries = append(entries, w.entryWithoutResult("skipped", fact("file:path", s.Path), fact("file:looks-like", s.LooksLike),
@@ -74,28 +81,26 @@ func (w *Writer) Close(skipped []Skipped) (err error) {
 	if w.files == 0 && entries == nil { // The schema has no empty report.
 		entries = append(entries, w.entryWithoutResult("no-files"))
 	}
-	if err := w.write(entries...); err != nil {
+	if err := writeNodes(w.out, 1, entries...); err != nil {
 		return err
 	}
-	if _, err := io.WriteString(w.out, " <SignatureValidationObjects>\n"); err != nil {
-		return err
-	}
-	if err := w.objects.copyTo(w.out); err != nil {
+	objects, err := w.objects.From(0)
+	if err != nil {
 		return err
 	}
 	end := bytes.NewBufferString(" </SignatureValidationObjects>\n")
 	element("SignatureValidator", element("DigitalId", &node{name: "tsl:Other", text: w.head.Tool})).write(end, 1)
 	end.WriteString("</ValidationReport>\n")
-	_, err = end.WriteTo(w.out)
+	_, err = io.Copy(w.out, io.MultiReader(strings.NewReader(" <SignatureValidationObjects>\n"), objects, end))
 	return err
 }
 
-func (w *Writer) write(entries ...*node) error {
+func writeNodes(out io.Writer, depth int, nodes ...*node) error {
 	var text bytes.Buffer
-	for _, entry := range entries {
-		entry.write(&text, 1)
+	for _, n := range nodes {
+		n.write(&text, depth)
 	}
-	_, err := text.WriteTo(w.out)
+	_, err := text.WriteTo(out)
 	return err
 }
 

@@ -20,9 +20,6 @@ func written(t *testing.T, files ...verify.File) []byte {
 	w, err := NewWriter(&out, verify.Head{}, nil)
 	for i := 0; err == nil && i < len(files); i++ {
 		err = w.Write(&files[i])
-		if w.objects.held.Len() >= heldBytes {
-			t.Fatalf("%d bytes are held", w.objects.held.Len())
-		}
 	}
 	if err == nil {
 		err = w.Close(nil)
