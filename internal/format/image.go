@@ -42,7 +42,7 @@ func (w *walk) image(in *bufio.Reader, at nesting) error {
 			seal.Content.Want(intro.data.Digests...)
 		}
 		openings[pair] = intro
-		return io.MultiWriter(w.source.alongside(seal.Content), tap), err
+		return io.MultiWriter(seal.Content, tap), err
 	}})
 	if err != nil {
 		return err

@@ -66,19 +66,11 @@ func (s *source) Read(p []byte) (int, error) {
 	return n, s.err
 }
 
-// alongside returns a writer to a content that is hashed as the source is read. The source may be nil.
-func (s *source) alongside(content io.Writer) io.Writer {
-	if s == nil {
-		return content
-	}
-	return s.hash.InTurns(content)
-}
-
 var buffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 128<<10) }}
 
 // pass gives the source to read, and then hashes whatever that left.
 func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
-	s.hash = sidehash.NewBacklog(sha256.New())
+	s.hash = sidehash.NewBacklog()
 	s.size = 0
 	s.err = nil
 	in := buffers.Get().(*bufio.Reader)

@@ -1,27 +1,28 @@
 package sidehash
 
 import (
-	"hash"
-	"io"
+	"crypto/sha256"
 	"sync"
+
+	"github.com/pngdsig/pngdsig/internal/algo/twinsha"
 )
 
-// turnBytes is a whole number of blocks of every SHA-1 and SHA-2 hash.
-const turnBytes = 128
+// shortestTwin is where taking the two hashes' states out begins to pay.
+const shortestTwin = 512
 
 var rooms = sync.Pool{New: func() any { return new([]byte) }}
 
-// A Backlog is a Writer that holds back the latest write of a short stream, to hash it in turns
-// with a second hash. The rounds of one hash wait for each other, and a processor fills the gaps
-// with those of another if they come soon enough. That saves about a quarter of the time of the two.
+// A Backlog takes the SHA-256 of a stream. While that is short, it holds back the latest write, to hash it
+// together with the same bytes as they reach a second SHA-256. The two then take about the time of one.
 type Backlog struct {
-	late *Writer
-	room *[]byte
-	held []byte // the part of room that is not hashed yet
+	late  *Writer
+	twins twinsha.Twins
+	room  *[]byte
+	held  []byte // the part of room that is not hashed yet
 }
 
-// NewBacklog returns a Backlog that feeds h.
-func NewBacklog(h hash.Hash) *Backlog { return &Backlog{late: New(h), room: rooms.Get().(*[]byte)} }
+// NewBacklog returns a Backlog at the start of its stream.
+func NewBacklog() *Backlog { return &Backlog{late: New(sha256.New()), room: rooms.Get().(*[]byte)} }
 
 // Write never fails.
 func (b *Backlog) Write(p []byte) (int, error) {
@@ -44,36 +45,35 @@ func (b *Backlog) Sum() []byte {
 	b.release(len(b.held))
 	rooms.Put(b.room)
 	b.room = nil
+	b.held = nil
 	return b.late.Hash().Sum(nil)
 }
 
-// InTurns returns a writer to other, which hashes. Between the pieces that it passes on, it works the Backlog off.
-func (b *Backlog) InTurns(other io.Writer) io.Writer { return &turns{backlog: b, other: other} }
+// A Companion links the Writers of a second stream to a Backlog. The zero value links them to none.
+// A public type can embed it under an unexported name, and gains no exported method.
+type Companion struct{ backlog *Backlog }
 
-type turns struct {
-	backlog *Backlog
-	other   io.Writer
-	written int64
+func (c *Companion) companion() *Companion { return c }
+
+// Accompany links a second stream, which the same goroutine must write.
+func (b *Backlog) Accompany(second interface{ companion() *Companion }) {
+	second.companion().backlog = b
 }
 
-func (t *turns) Write(p []byte) (int, error) {
-	b := t.backlog
-	for rest := p; len(rest) > 0; {
-		piece := rest
-		if len(b.held) > 0 {
-			b.release(nextTurn(b.late.written, len(b.held)))
-			piece = rest[:nextTurn(t.written, len(rest))]
-		}
-		if n, err := t.other.Write(piece); err != nil {
-			return len(p) - len(rest) + n, err
-		}
-		t.written += int64(len(piece))
-		rest = rest[len(piece):]
+// WriteAlong is Write, and works the companion's Backlog off on the way. Which bytes meet changes neither hash.
+func (w *Writer) WriteAlong(c Companion, p []byte) {
+	b := c.backlog
+	if b != nil && min(len(p), len(b.held)) >= shortestTwin && w.written+int64(len(p)) <= inlineBytes {
+		b.release(b.late.toEndOfBlock())
+		start := w.toEndOfBlock()
+		_, _ = w.Write(p[:start]) // It never fails.
+		n := b.twins.Write(w.hash, p[start:], b.late.hash, b.held)
+		w.written += int64(n)
+		b.late.written += int64(n)
+		b.held = b.held[n:]
+		p = p[start+n:]
 	}
-	return len(p), nil
+	_, _ = w.Write(p)
 }
 
-// nextTurn ends on a block's boundary, since a hash copies any part of a block.
-func nextTurn(written int64, available int) int {
-	return min(available, turnBytes-int(written%turnBytes))
-}
+func (w *Writer) toEndOfBlock() int { return int(-w.written & (sha256.BlockSize - 1)) }

@@ -3,6 +3,8 @@ package sidehash
 import (
 	"bytes"
 	"crypto/sha256"
+	"crypto/sha512"
+	"hash"
 	"math/rand/v2"
 	"testing"
 )
@@ -24,49 +26,40 @@ func TestAnyPiecesGiveTheSameHash(t *testing.T) {
 	}
 }
 
-func TestAnyPiecesInTurnsGiveTheSameHashes(t *testing.T) {
+func TestAnyPiecesAlongABacklogGiveTheSameHashes(t *testing.T) {
 	source := rand.NewChaCha8([32]byte{2})
 	random := rand.New(source)
 	data := make([]byte, 2*inlineBytes)
 	_, _ = source.Read(data)
-	for _, size := range []int{0, 1, turnBytes, 1000, inlineBytes, inlineBytes + 1, len(data)} {
-		for _, longest := range []int{3 * turnBytes, blockBytes} {
-			backlog := NewBacklog(sha256.New())
-			var passed, wanted bytes.Buffer
-			inTurns := backlog.InTurns(&passed)
+	for _, size := range []int{0, 1, shortestTwin, 5000, inlineBytes, inlineBytes + 1, len(data)} {
+		for _, longest := range []int{3 * shortestTwin, blockBytes} {
+			backlog := NewBacklog()
+			var along Companion
+			backlog.Accompany(&along)
+			others := []*Writer{New(sha512.New()), New(sha256.New()), New(sha256.New224()), New(sha256.New())}
+			wanted := []hash.Hash{sha512.New(), sha256.New(), sha256.New224(), sha256.New()}
 			for rest := data[:size]; len(rest) > 0; {
 				piece := bytes.Clone(rest[:1+random.IntN(min(len(rest), longest))])
 				rest = rest[len(piece):]
 				_, _ = backlog.Write(piece)
-				for range random.IntN(3) { // The second stream may fall behind, or run ahead.
+				for range random.IntN(6) { // A second stream may fall behind, or run ahead.
 					part := piece[random.IntN(len(piece)):]
-					wanted.Write(part)
-					_, _ = inTurns.Write(part)
+					i := random.IntN(len(others))
+					wanted[i].Write(part)
+					others[i].WriteAlong(along, part)
 				}
 				clear(piece) // A reader uses its buffer again.
 			}
-			want := sha256.Sum256(data[:size])
-			if !bytes.Equal(backlog.Sum(), want[:]) || !bytes.Equal(passed.Bytes(), wanted.Bytes()) {
-				t.Errorf("%d bytes in pieces of up to %d: another hash, or other bytes passed on", size, longest)
+			if want := sha256.Sum256(data[:size]); !bytes.Equal(backlog.Sum(), want[:]) {
+				t.Errorf("%d bytes in pieces of up to %d: another hash", size, longest)
+			}
+			for i, other := range others {
+				other.WriteAlong(along, data[:shortestTwin]) // A content outlives the Backlog.
+				wanted[i].Write(data[:shortestTwin])
+				if !bytes.Equal(other.Hash().Sum(nil), wanted[i].Sum(nil)) {
+					t.Errorf("%d bytes in pieces of up to %d: another hash of stream %d", size, longest, i)
+				}
 			}
 		}
 	}
-}
-
-func BenchmarkTwoHashes(b *testing.B) {
-	data := make([]byte, 128<<10)
-	b.Run("one-after-the-other", func(b *testing.B) {
-		for b.Loop() {
-			sha256.Sum256(data)
-			sha256.Sum256(data)
-		}
-	})
-	b.Run("in-turns", func(b *testing.B) {
-		for b.Loop() {
-			backlog := NewBacklog(sha256.New())
-			_, _ = backlog.Write(data)
-			_, _ = backlog.InTurns(sha256.New()).Write(data)
-			backlog.Sum()
-		}
-	})
 }
