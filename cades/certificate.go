@@ -80,7 +80,7 @@ func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) 
 		return nil, err
 	}
 	var fitting []*pkix.Certificate
-	refusal := msg.Error(msg.CMSSignerCertificateAbsent)
+	refusal := msg.CMSSignerCertificateAbsent
 	for _, pool := range pools {
 		tried := 0
 		for _, c := range s.identified(pool) {
@@ -93,14 +93,14 @@ func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) 
 			case tried > limits.SignerCandidates.Max:
 				return nil, limits.SignerCandidates
 			case other || slices.ContainsFunc(references, func(r Reference) bool { return r.Digest != algo.SHA256 && !r.Names(c.Raw) }):
-				refusal = msg.Error(msg.CMSCertificateNotNamed(c.Subject.Short()))
+				refusal = msg.CMSCertificateNotNamed(c.Subject.Short())
 			case !slices.ContainsFunc(fitting, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 }):
 				fitting = append(fitting, c)
 			}
 		}
 	}
 	if len(fitting) == 0 {
-		return nil, refusal
+		return nil, msg.Error(refusal)
 	}
 	return fitting, nil
 }

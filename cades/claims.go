@@ -35,8 +35,11 @@ type Comment struct {
 
 // Comments returns the signer's comments.
 func (s *Signer) Comments() []Comment {
-	var comments []Comment
-	for i, a := range slices.Concat(s.Signed, s.Unsigned) {
+	return append(commentsIn(s.Signed, true), commentsIn(s.Unsigned, false)...)
+}
+
+func commentsIn(attributes []Attribute, signed bool) (comments []Comment) {
+	for _, a := range attributes {
 		if a.OID != oid.SignedComment && a.OID != oid.UnsignedComment {
 			continue
 		}
@@ -47,7 +50,7 @@ func (s *Signer) Comments() []Comment {
 				text = "#" + hex.EncodeToString(value)
 			}
 			printable := element.Tag == ber.PrintableString && !strings.ContainsFunc(text, func(c rune) bool { return !ber.IsPrintable(c) })
-			comments = append(comments, Comment{Text: text, Signed: i < len(s.Signed) && a.OID == oid.SignedComment, Printable: printable})
+			comments = append(comments, Comment{Text: text, Signed: signed && a.OID == oid.SignedComment, Printable: printable})
 		}
 	}
 	return comments

@@ -1,6 +1,8 @@
 package cades
 
 import (
+	"slices"
+
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/oid"
@@ -40,11 +42,7 @@ func (h *Holdings) add(other Holdings) {
 
 // Holdings returns all that the SignedData holds.
 func (sd *SignedData) Holdings() Holdings {
-	all := Holdings{Items: append([]Item(nil), sd.Items...)}
-	for _, s := range sd.Signers {
-		all.add(s.holdings())
-	}
-	return all
+	return holdingsWith(slices.Clone(sd.Items), sd.Signers...)
 }
 
 // Evidence parses the item, through a cache that may be nil. An item of another kind gives nothing.

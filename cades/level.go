@@ -36,7 +36,7 @@ func (l Level) Reaches(other Level) bool { return levelRanks[l] >= max(1, levelR
 
 // Level returns the signer's form. Any readable CRL or OCSP response counts towards a long-term one.
 func (s *Signer) Level() Level {
-	return s.LevelGiven(slices.ContainsFunc(s.data.Items, Item.isStatus) || slices.ContainsFunc(s.holdings().Items, Item.isStatus))
+	return s.LevelGiven(slices.ContainsFunc(holdingsWith(slices.Clone(s.data.Items), s).Items, Item.isStatus))
 }
 
 // LevelGiven is Level for a caller that knows whether the file holds the statuses that the signer's path needs.

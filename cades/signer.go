@@ -2,6 +2,7 @@ package cades
 
 import (
 	"math/big"
+	"slices"
 	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
@@ -90,6 +91,9 @@ func (s *Signer) readIdentifier(r *ber.Reader) {
 
 func (p *parser) attributeSet(r *ber.Reader, s *Signer, signed bool) []Attribute {
 	var attributes []Attribute
+	if r.More() && signed {
+		attributes = make([]Attribute, 0, 5)
+	}
 	for r.More() {
 		a := Attribute{element: r.Next(ber.Sequence, "attribute")}
 		fields := r.Open(a.element.Body)
@@ -144,7 +148,7 @@ func (p *parser) attributeValue(s *Signer, id string, value []byte, signed bool)
 		count(r, &p.countersigners, limits.Countersignatures)
 		if counter := p.signer(r, s.data, s); r.Err() == nil {
 			s.Countersigners = append(s.Countersigners, counter)
-			return counter.holdings(), nil
+			return holdingsWith(nil, counter), nil
 		}
 	case id == oid.CertificateValues:
 		return Holdings{Items: p.certificateSet(r.Enter(ber.Sequence, "CertificateValues"))}, r.Err()
@@ -154,34 +158,44 @@ func (p *parser) attributeValue(s *Signer, id string, value []byte, signed bool)
 	return Holdings{}, r.Err()
 }
 
-func holdingsOf(attributes []Attribute) Holdings {
-	var all Holdings
+func holdingsOf(attributes []Attribute) (all Holdings) {
+	all.addAttributes(attributes)
+	return all
+}
+
+func (h *Holdings) addAttributes(attributes []Attribute) {
 	for _, a := range attributes {
-		for _, h := range a.holdings {
-			all.add(h)
+		for _, held := range a.holdings {
+			h.add(held)
 		}
 	}
-	return all
 }
 
 // sealed returns the signer itself and what its signed attributes hold.
 func (s *Signer) sealed() Holdings {
 	all := Holdings{Signers: []*Signer{s}}
-	all.add(holdingsOf(s.Signed))
+	all.addAttributes(s.Signed)
 	return all
 }
 
-func (s *Signer) holdings() Holdings {
-	all := s.sealed()
-	all.add(holdingsOf(s.Unsigned))
+// holdingsWith returns the items, then each signer and all that it holds.
+func holdingsWith(items []Item, signers ...*Signer) Holdings {
+	all := Holdings{Items: items}
+	for _, s := range signers {
+		all.Signers = append(all.Signers, s)
+		all.addAttributes(s.Signed)
+		all.addAttributes(s.Unsigned)
+	}
 	return all
 }
 
-// valuesOf returns the values of every attribute of the type.
+// valuesOf returns the values of every attribute of the type, only to be read.
 func valuesOf(attributes []Attribute, id string) [][]byte {
 	var values [][]byte
 	for _, a := range attributes {
-		if a.OID == id {
+		if a.OID == id && values == nil {
+			values = slices.Clip(a.Values)
+		} else if a.OID == id {
 			values = append(values, a.Values...)
 		}
 	}

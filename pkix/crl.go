@@ -21,7 +21,8 @@ type CRL struct {
 	keepsExpiredSince  time.Time
 	scope              crlScope
 	entries            entryIndex
-	flaw               error // why it cannot be used
+	wording            msg.Text // kept, since each file asks for it many times
+	flaw               error    // why it cannot be used
 }
 
 // A crlScope is an issuing distribution point (RFC 5280, 5.2.5).
@@ -68,6 +69,7 @@ func ParseCRL(der []byte) (*CRL, error) {
 	if err := r.Err(); err != nil {
 		return nil, msg.Wrap(msg.CRLMalformed, err)
 	}
+	crl.wording = crl.Wording()
 	return crl, nil
 }
 
@@ -107,7 +109,10 @@ func (crl *CRL) String() string { return crl.Wording().String() }
 
 // Wording names the CRL, for a report.
 func (crl *CRL) Wording() msg.Text {
-	if crl.baseNumber != nil {
+	switch {
+	case !crl.wording.IsZero():
+		return crl.wording
+	case crl.baseNumber != nil:
 		return msg.SourceDeltaCRL(crl.Issuer.Short(), crl.ThisUpdate)
 	}
 	return msg.SourceCRL(crl.Issuer.Short(), crl.ThisUpdate)

@@ -74,7 +74,10 @@ func (q *inquiry) authenticateCRL(crl *CRL) ([]authenticCRL, error) {
 	return found, err
 }
 
-var errNoCRLSign = msg.Error(msg.CRLKeyMayNotSign)
+var (
+	errNoCRLSign   = msg.Error(msg.CRLKeyMayNotSign)
+	errNoCRLIssuer = msg.Error(msg.CRLIssuerAbsent)
+)
 
 // crlSigners returns the paths to the same anchor whose key signed the CRL (RFC 5280, 6.3.3 f and g).
 func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
@@ -90,7 +93,7 @@ func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 		}
 		return nil
 	}
-	refusal := msg.Error(msg.CRLIssuerAbsent)
+	refusal := errNoCRLIssuer
 	for i := 1; i < len(q.path); i++ {
 		if q.path[i].Subject.Equal(crl.Issuer) {
 			refusal = signed(q.path[i:])

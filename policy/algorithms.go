@@ -19,7 +19,7 @@ func (s Sunset) wording() Wording {
 
 func (s *Sunset) applies(key *pkix.Key, digests []pkix.Digest) bool {
 	return slices.Contains(digests, pkix.Digest(s.Algorithm)) ||
-		key != nil && algo.Includes(algo.Method(s.Algorithm), key.Family) && (s.BelowBits == 0 || key.Bits < s.BelowBits)
+		key != nil && (s.BelowBits == 0 || key.Bits < s.BelowBits) && algo.Includes(algo.Method(s.Algorithm), key.Family)
 }
 
 func (s *Sunset) deadline() deadline {

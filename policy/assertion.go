@@ -293,7 +293,7 @@ func (a *timeAssertion) timestamps() []Timestamp {
 func (a *timeAssertion) report() EvidenceRecord {
 	report := EvidenceRecord{
 		Name: a.Name, Renewal: a.renewal(), Intact: a.verifies() && len(a.Faults) == 0,
-		Checks: append([]Check{}, a.checks...), Timestamps: a.timestamps(),
+		Checks: a.worded(), Timestamps: a.timestamps(),
 	}
 	var passed Wording
 	if a.worst == nil {

@@ -98,7 +98,7 @@ func (c *Case) items(assertions []*timeAssertion) ([]cades.Item, error) {
 		for _, s := range holdings.Signers {
 			countersigners += len(s.Countersigners)
 			timestamps += len(s.Timestamps)
-			claims += claimBytes(s)
+			claims += claimBytes(s.Signed) + claimBytes(s.Unsigned)
 		}
 	}
 	for _, item := range items {

@@ -10,10 +10,18 @@ import (
 
 // checkResults are the checks on one thing, and what follows from them.
 type checkResults struct {
-	checks []Check
+	checks []checkResult
 	worst  *finding
 	lapse  deadline // the first at which a check that passed will fail
 	relied []relied
+}
+
+// A checkResult is a Check before it is worded. Most are copied several times, and some are never reported.
+type checkResult struct {
+	id     CheckID
+	status CheckStatus
+	what   Wording
+	remedy msg.Remedy
 }
 
 type relied struct {
@@ -23,11 +31,11 @@ type relied struct {
 
 // roomy returns results with room for the usual checks of a signature or token, which would otherwise be copied as they grow.
 func roomy() checkResults {
-	return checkResults{checks: make([]Check, 0, 16), relied: make([]relied, 0, 8)}
+	return checkResults{checks: make([]checkResult, 0, 20), relied: make([]relied, 0, 8)}
 }
 
 func (results *checkResults) note(id CheckID, status CheckStatus, what Wording) {
-	results.checks = append(results.checks, NewCheck(id, status, what))
+	results.checks = append(results.checks, checkResult{id: id, status: status, what: what})
 }
 
 func (results *checkResults) pass(id CheckID, what Wording) { results.note(id, CheckPassed, what) }
@@ -35,10 +43,7 @@ func (results *checkResults) warn(id CheckID, what Wording) { results.note(id, C
 func (results *checkResults) skip(id CheckID, what Wording) { results.note(id, CheckSkipped, what) }
 
 func (results *checkResults) fail(id CheckID, f *finding) {
-	check := NewCheck(id, CheckFailed, f.what)
-	check.RemedyWording = Wording(f.remedy)
-	check.Remedy = msg.English.Sentence(check.RemedyWording)
-	results.checks = append(results.checks, check)
+	results.checks = append(results.checks, checkResult{id: id, status: CheckFailed, what: f.what, remedy: f.remedy})
 	results.count(f)
 }
 
@@ -87,7 +92,27 @@ func (results *checkResults) broken() bool {
 
 // clean reports whether no check with the id has had anything to say.
 func (results *checkResults) clean(id CheckID) bool {
-	return !slices.ContainsFunc(results.checks, func(check Check) bool { return check.ID == id })
+	return !slices.ContainsFunc(results.checks, func(check checkResult) bool { return check.id == id })
+}
+
+// warnings yields what the checks warned of.
+func (results *checkResults) warnings(yield func(CheckID, Wording) bool) {
+	for _, check := range results.checks {
+		if check.status == CheckWarning && !yield(check.id, check.what) {
+			return
+		}
+	}
+}
+
+// worded returns the checks as a report holds them.
+func (results *checkResults) worded() []Check {
+	checks := make([]Check, len(results.checks))
+	for i, check := range results.checks {
+		checks[i] = NewCheck(check.id, check.status, check.what)
+		checks[i].RemedyWording = Wording(check.remedy)
+		checks[i].Remedy = msg.English.Sentence(Wording(check.remedy))
+	}
+	return checks
 }
 
 func (results *checkResults) renewal() Renewal {

@@ -23,8 +23,8 @@ func (r *run) judgeClaims(results *checkResults, s *cades.Signer, c *pkix.Certif
 }
 
 // claimBytes is the size of the signer's own words, which go into the report.
-func claimBytes(s *cades.Signer) (size int) {
-	for _, a := range slices.Concat(s.Signed, s.Unsigned) {
+func claimBytes(attributes []cades.Attribute) (size int) {
+	for _, a := range attributes {
 		switch a.OID {
 		case oid.SignedComment, oid.UnsignedComment, oid.CommitmentType, oid.SignerLocation, oid.SignerAttributes, oid.SignerAttributesV2, oid.SignaturePolicy:
 			for _, value := range a.Values {

@@ -2,7 +2,6 @@ package policy
 
 import (
 	"cmp"
-	"encoding/hex"
 	"errors"
 	"slices"
 	"sync"
@@ -201,7 +200,7 @@ func objectsIn(evidence pkix.Evidence) []*pkix.Signed {
 }
 
 func (r *run) listEvidence() []Evidence {
-	list := []Evidence{}
+	list := make([]Evidence, 0, 8)
 	listed := map[pkix.Hash]bool{}
 	for _, object := range r.relied {
 		if listed[object.SHA256] {
@@ -209,7 +208,7 @@ func (r *run) listEvidence() []Evidence {
 		}
 		listed[object.SHA256] = true
 		list = append(list, Evidence{
-			Kind: object.kind, SHA256: hex.EncodeToString(object.SHA256[:]), Origin: r.originOf(object.Signed),
+			Kind: object.kind, SHA256: hexOf(object.SHA256), Origin: r.originOf(object.Signed),
 			ProvenTime: r.provenTime(validationObject{object: object.Signed}), DER: object.Raw,
 		})
 	}

@@ -21,7 +21,7 @@ func (r *run) judgeFile() Result {
 		passed = r.judgeContents(results, &result, signatures)
 		passed = r.judgeEntries(results, &result, signatures, passed)
 	}
-	result.Checks = append(result.Checks, results.checks...)
+	result.Checks = results.worded()
 	result.Evidence = r.listEvidence()
 	if results.worst == nil && passed.IsZero() {
 		result.Outcome = newOutcome(Unsigned, "", msg.VerdictUnsigned, msg.RemedyDetachedSignature)

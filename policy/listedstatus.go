@@ -47,6 +47,9 @@ func (s *statusServices) addRespondersOf(ca *trustlist.Service) {
 }
 
 func (s statusServices) listing() pkix.Listing {
+	if len(s.issuers)+len(s.responders) == 0 {
+		return pkix.Listing{}
+	}
 	listing := pkix.Listing{KeepsExpiredSince: s.keepsExpiredSince}
 	for _, service := range s.responders {
 		listing.Responders = append(listing.Responders, service.Certificates...)

@@ -178,10 +178,10 @@ func clearing(data []*revocationData, qualifies func(*revocationData) (deadline,
 func (results *checkResults) rely(data []*revocationData) {
 	for _, rd := range data {
 		results.relied = append(results.relied, rd.relied...)
-		for _, check := range rd.checks {
-			told := func(c Check) bool { return c.Status == CheckWarning && msg.Alike(c.Wording, check.Wording) }
-			if check.Status == CheckWarning && !slices.ContainsFunc(results.checks, told) {
-				results.checks = append(results.checks, check)
+		for id, what := range rd.warnings {
+			told := func(c checkResult) bool { return c.status == CheckWarning && msg.Alike(c.what, what) }
+			if !slices.ContainsFunc(results.checks, told) {
+				results.warn(id, what)
 			}
 		}
 	}

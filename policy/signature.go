@@ -123,7 +123,7 @@ func (r *run) closeSignature(report Signature, results *checkResults, self valid
 	}
 	result.Outcome = results.worst.outcome(passed)
 	result.Renewal = results.renewal()
-	result.Checks = results.checks
+	result.Checks = results.worded()
 	r.relied = append(r.relied, results.relied...)
 	return result
 }

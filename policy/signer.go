@@ -122,6 +122,7 @@ func judgeDigest(results *checkResults, s *cades.Signer, content *cades.Content)
 func (r *run) judgeWith(s *cades.Signer, c *pkix.Certificate, content *cades.Content, vc validationContext) *signing {
 	found := r.judgeChain(c, vc)
 	attempt := &signing{chain: chain{path: found.path, valid: found.valid, statuses: found.statuses}, certificate: c}
+	attempt.checks = make([]checkResult, 0, len(found.checks)+4)
 	attempt.pass(CheckCertificate, msg.SignatureCertificateFound(c.String()))
 	key := found.path.Key()
 	bound := bindsCertificate(s)

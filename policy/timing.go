@@ -73,18 +73,14 @@ func latestContentTime(tokens []*timestampToken, least strength) time.Time {
 
 // passOn shows a passed timestamp's warnings on the signature that leans on it.
 func (results *checkResults) passOn(from *timestampToken) {
-	for _, check := range from.checks {
-		if check.Status == CheckWarning {
-			results.warn(check.ID, msg.TimeOnTimestamp(from.name(), check.Wording))
-		}
+	for id, what := range from.warnings {
+		results.warn(id, msg.TimeOnTimestamp(from.name(), what))
 	}
 }
 
 func (results *checkResults) passWarnings(from *timeAssertion) {
-	for _, check := range from.checks {
-		if check.Status == CheckWarning {
-			results.warn(check.ID, check.Wording)
-		}
+	for id, what := range from.warnings {
+		results.warn(id, what)
 	}
 }
 

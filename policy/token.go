@@ -140,7 +140,7 @@ func (r *run) judgeToken(ts *timestampToken, leafStatus, caStatus Level) {
 		}
 	}
 	ts.report.Outcome = ts.worst.outcome(passed)
-	ts.report.Checks = ts.checks
+	ts.report.Checks = ts.worded()
 	r.relied = append(r.relied, ts.relied...)
 }
 

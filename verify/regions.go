@@ -14,6 +14,7 @@ func regionsOf(layout *dsig.Layout, size int64) []Region {
 	}
 	image := layout.File
 	layers := len(image.Pairs)
+	regions = slices.Grow(regions, 4+2*layers)
 	var at int64
 	// add covers the bytes up to end, which the layers above the given one seal.
 	add := func(part Part, end int64, layer, above int) {

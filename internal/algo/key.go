@@ -5,7 +5,7 @@ import (
 	"crypto/ecdsa"
 	"crypto/ed25519"
 	"crypto/sha256"
-	"fmt"
+	"strconv"
 
 	"github.com/cloudflare/circl/sign/ed448"
 
@@ -86,7 +86,7 @@ func (k *Key) String() string {
 	if k.edwards != nil || k.postQuantum != nil {
 		return string(k.Family)
 	}
-	return fmt.Sprintf("%s-%d", k.Family, k.Bits)
+	return string(k.Family) + "-" + strconv.Itoa(k.Bits)
 }
 
 // fits says why the key cannot check a signature of the scheme, if it cannot.

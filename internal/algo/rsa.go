@@ -89,7 +89,10 @@ func (k *rsaKey) verifyPKCS1(hash Digest, digest, signature []byte) error {
 		if padding < 8 {
 			continue
 		}
-		want := bytes.Join([][]byte{{0, 1}, bytes.Repeat([]byte{0xff}, padding), {0}, info}, nil)
+		want := bytes.Repeat([]byte{0xff}, len(block))
+		copy(want, []byte{0, 1})
+		want[2+padding] = 0
+		copy(want[3+padding:], info)
 		if bytes.Equal(block, want) {
 			return nil
 		}

@@ -85,13 +85,14 @@ func Read(ctx context.Context, in io.Reader, options Options) (*File, error) {
 		return first.file, err
 	}
 
-	second := &walk{source: source, ctx: ctx, file: &File{}, again: make([]*cades.Content, len(first.met))}
+	again := make([]*cades.Content, len(first.met))
 	for i, seal := range first.met {
 		if prepareAgain(seal) || slices.Contains(first.unhashed, seal.Content) {
-			second.again[i] = seal.Content
+			again[i] = seal.Content
 		}
 	}
-	if slices.ContainsFunc(second.again, func(c *cades.Content) bool { return c != nil }) {
+	if slices.ContainsFunc(again, func(c *cades.Content) bool { return c != nil }) {
+		second := &walk{source: source, ctx: ctx, file: &File{}, again: again}
 		return first.file, source.passAgain(second.root, first.file.Sum)
 	}
 	return first.file, nil

@@ -126,6 +126,7 @@ func (w *walk) closeChecks() {
 	if slices.ContainsFunc(facts.Checks, isUnread) {
 		return // The rules were not applied to all of the file.
 	}
+	facts.Checks = slices.Grow(facts.Checks, 7)
 	read := w.sawPairs && !noted(policy.CheckOrder)
 	for _, rule := range []struct {
 		applied bool

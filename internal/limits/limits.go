@@ -53,6 +53,6 @@ func (l Limit) Wording() msg.Text {
 
 // Exceeded reports whether err comes from passing a limit.
 func Exceeded(err error) bool {
-	var limit Limit
-	return errors.As(err, &limit)
+	_, exceeded := errors.AsType[Limit](err)
+	return exceeded
 }
