@@ -4,7 +4,10 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"runtime"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -25,6 +28,7 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 		Places:    s.places(cmd),
 		Seal:      func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },
 	}
+	allowForDiskWaits()
 	var total sealedTotals
 	for _, result := range run.Results(cmd.Context()) {
 		s.account(cmd, result, &total)
@@ -42,6 +46,15 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 	}
 	return nil
 }
+
+// allowForDiskWaits lets more threads run than there are cores, unless the user has set their number.
+// One that begins to wait for the disk keeps its place until Go notices, and a core would stand idle.
+var allowForDiskWaits = sync.OnceFunc(func() {
+	const waiting = 8
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + waiting)
+	}
+})
 
 type sealedTotals struct {
 	changed, left, skipped, refused, notTried int

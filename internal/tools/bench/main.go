@@ -109,6 +109,7 @@ func (b *bench) makeFolder(keep string) (err error) {
 
 func (b *bench) runParts(wanted []string) error {
 	build := exec.Command("go", "build", "-o", b.path("pngdsig"), "github.com/pngdsig/pngdsig/cmd/pngdsig")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as a release is built
 	if output, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("go build: %w\n%s", err, output)
 	}

@@ -2,10 +2,15 @@ package main
 
 import (
 	"bytes"
+	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,7 +24,7 @@ type trial struct {
 	label string
 	args  []string
 	stdin string
-	// output is a file that the command makes. It is removed before each round.
+	// output is a file that the command makes. It is set aside before each round.
 	output string
 	// check judges the exit status, standard output and standard error. If it is nil the status must be 0.
 	check func(status int, stdout, stderr []byte) error
@@ -84,10 +89,11 @@ func (b *bench) once(t *trial) (m measurement, err error) {
 		return m, err
 	}
 	if t.output != "" {
-		if err := os.RemoveAll(b.path(t.output)); err != nil {
+		if err := b.setAside(t.output); err != nil {
 			return m, err
 		}
 	}
+	_ = exec.Command("sync").Run() // Where there is none, earlier writes may slow this command down.
 	// A file, since reading a pipe would take a core from the command.
 	stdout, err := os.Create(b.path("stdout"))
 	if err != nil {
@@ -100,7 +106,10 @@ func (b *bench) once(t *trial) (m measurement, err error) {
 	cmd.Stdin = strings.NewReader(t.stdin)
 	cmd.Stdout = stdout
 	cmd.Stderr = &stderr
-	cmd.Env = append(os.Environ(), launchVariable+"="+b.path("measurement"), "GOMAXPROCS="+strconv.Itoa(b.cores))
+	cmd.Env = append(os.Environ(), launchVariable+"="+b.path("measurement"))
+	if b.cores != runtime.NumCPU() {
+		cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(b.cores))
+	}
 	err = cmd.Run()
 	if err == nil {
 		m, err = b.judge(t, stderr.Bytes())
@@ -109,6 +118,23 @@ func (b *bench) once(t *trial) (m measurement, err error) {
 		err = fmt.Errorf("%w\n%.2000s", err, stderr.Bytes())
 	}
 	return m, err
+}
+
+// setAside empties an output and moves it away. For some seconds after a removal, ext4 searches past each
+// freed inode for every new file, and that would be timed in place of the command.
+func (b *bench) setAside(output string) error {
+	err := filepath.WalkDir(b.path(output), func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		return os.Truncate(path, 0)
+	})
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return os.Rename(b.path(output), b.path("old-"+rand.Text()))
 }
 
 func (b *bench) judge(t *trial, stderr []byte) (m measurement, err error) {

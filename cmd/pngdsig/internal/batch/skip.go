@@ -3,6 +3,7 @@ package batch
 import (
 	"errors"
 	"iter"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -65,6 +66,13 @@ func (s Selection) Without(folder string) Selection {
 
 // liesBelow compares folders by identity, so that links and letter case do not matter.
 func liesBelow(path, folder string) bool {
+	wanted, err := os.Stat(folder)
+	if err != nil {
+		return false
+	}
 	path, _ = filepath.Abs(path) // Without it, the path lies below nothing.
-	return slices.ContainsFunc(lineage(path)[1:], func(p string) bool { return SameFile(p, folder) })
+	return slices.ContainsFunc(lineage(path)[1:], func(above string) bool {
+		info, err := os.Stat(above)
+		return err == nil && os.SameFile(info, wanted)
+	})
 }
