@@ -152,7 +152,7 @@ func clearing(data []*revocationData, qualifies func(*revocationData) (deadline,
 		*revocationData
 		lapse deadline
 	}
-	var candidates []candidate
+	candidates := make([]candidate, 0, 2)
 	for _, rd := range data {
 		if lapse, ok := qualifies(rd); ok && rd.sound() {
 			candidates = append(candidates, candidate{revocationData: rd, lapse: earlier(lapse, rd.lapse)})

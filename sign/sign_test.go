@@ -318,8 +318,14 @@ func TestStreams(t *testing.T) {
 }
 
 // Each mishap comes while the authority is being asked, in the midst of signing in place.
+// A small input is held in memory, and a large one is read again.
 func TestMishapsLoseNothing(t *testing.T) {
-	o, image := newOffice(t), testpki.PNG()
+	t.Run("small", func(t *testing.T) { mishapsLoseNothing(t, testpki.PNG()) })
+	t.Run("large", func(t *testing.T) { mishapsLoseNothing(t, testpki.SizedPNG(1024, 1100, 8<<10)) })
+}
+
+func mishapsLoseNothing(t *testing.T, image []byte) {
+	o := newOffice(t)
 	authority, path := o.server.Handler("/tsa"), filepath.Join(o.folder, "scan.png")
 	_, chunks := testpki.Split(image)
 	longer := append(slices.Clone(image), chunks[1]...)

@@ -91,7 +91,8 @@ func init() {
 func Tell(head []byte) Format { return entryOf(head).name }
 
 func entryOf(head []byte) entry {
-	return firstEntry(func(e entry) bool { return e.sniff(head) })
+	hasMagic := dsig.Begins(head) // No other format begins so, and the usual case is spared their tests.
+	return firstEntry(func(e entry) bool { return (!hasMagic || e.name.IsImage()) && e.sniff(head) })
 }
 
 func entryInside(head []byte, at nesting) entry {

@@ -45,7 +45,7 @@ type savable interface {
 
 type state struct {
 	owner savable
-	saved []byte
+	saved [savedBytes]byte
 	words [8]uint32
 }
 
@@ -59,7 +59,7 @@ func (s *state) take(h hash.Hash) bool {
 		return false
 	}
 	s.owner = owner
-	s.saved = saved
+	copy(s.saved[:], saved)
 	for i, lane := range lanes {
 		s.words[lane] = binary.BigEndian.Uint32(saved[len(mark)+4*i:])
 	}
@@ -72,7 +72,7 @@ func (s *state) giveBack(blocks int) {
 	}
 	count := s.saved[countAt:]
 	binary.BigEndian.PutUint64(count, binary.BigEndian.Uint64(count)+uint64(blocks)*sha256.BlockSize)
-	if err := s.owner.UnmarshalBinary(s.saved); err != nil {
+	if err := s.owner.UnmarshalBinary(s.saved[:]); err != nil {
 		panic(err) // The hash would lack these blocks, and nothing may pass on it.
 	}
 }

@@ -127,6 +127,16 @@ func (r *chunkReader) peek() (Chunk, error) {
 	return Chunk{Type: string(prefix[4:]), Offset: r.offset, Length: binary.BigEndian.Uint32(prefix)}, nil
 }
 
+// runOf returns the size of the next chunk, c, and of those of its type that follow it and begin in the buffer.
+func (r *chunkReader) runOf(c Chunk) int64 {
+	buffered, _ := r.in.Peek(r.in.Buffered())
+	size := c.size()
+	for size+prefixBytes <= int64(len(buffered)) && string(buffered[size+4:size+prefixBytes]) == c.Type {
+		size += Chunk{Length: binary.BigEndian.Uint32(buffered[size:])}.size()
+	}
+	return size
+}
+
 // copyTo passes the next n bytes to each writer, straight from the read buffer.
 func (r *chunkReader) copyTo(n int64, writers ...io.Writer) error {
 	for n > 0 {

@@ -203,7 +203,11 @@ func (s *scanner) readTrailer(image *Image, c Chunk, outer []io.Writer) error {
 func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 	if c.Type != chunkType {
 		image.noteOrdinary(c)
-		return s.copyTo(c.size(), image.within(outer)...)
+		size := c.size()
+		if c.Type == "IDAT" && s.Chunk == nil {
+			size = s.runOf(c) // The hashes are quicker with long writes.
+		}
+		return s.copyTo(size, image.within(outer)...)
 	}
 	if !image.HasChunks && image.Number > 0 {
 		s.layout.Embedded = append(s.layout.Embedded, image)

@@ -4,10 +4,14 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
+	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
@@ -124,4 +128,33 @@ func FuzzScan(f *testing.F) {
 			t.Fatal("bytes escape the outer pair")
 		}
 	})
+}
+
+// A Visitor of chunks makes Scan take each by itself.
+func TestRunsOfImageDataReadLikeSingleChunks(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	scan := func(file []byte, each func(Chunk)) (layout *Layout, covered []*bytes.Buffer, err error) {
+		into := func(*Pair) (io.Writer, error) {
+			covered = append(covered, &bytes.Buffer{})
+			return covered[len(covered)-1], nil
+		}
+		layout, err = Scan(bufio.NewReaderSize(iotest.HalfReader(bytes.NewReader(file)), HeadBytes), Visitor{Covered: into, Chunk: each})
+		return layout, covered, err
+	}
+	for round := range 300 {
+		magic, chunks := tp.Split(tp.SizedPNG(199, 200, 1+random.IntN(9000)))
+		for _, at := range []int{1, 1 + random.IntN(len(chunks)), len(chunks)} {
+			if random.IntN(3) > 0 {
+				chunks = slices.Insert(chunks, min(at, len(chunks)), tp.Chunk(chunkType, nil))
+			}
+		}
+		chunks[random.IntN(len(chunks))][random.IntN(prefixBytes)] ^= byte(random.IntN(3))
+		file := tp.Join(magic, chunks...)
+		file = file[:len(file)-random.IntN(2)*random.IntN(len(file))]
+		got, gotCovered, gotErr := scan(file, nil)
+		want, wantCovered, wantErr := scan(file, func(Chunk) {})
+		if !reflect.DeepEqual(got, want) || !reflect.DeepEqual(gotCovered, wantCovered) || fmt.Sprint(gotErr) != fmt.Sprint(wantErr) {
+			t.Fatalf("round %d: another layout, or other bytes covered (%v, %v)", round, gotErr, wantErr)
+		}
+	}
 }
