@@ -20,9 +20,9 @@ import (
 
 var errNoCertificate = msg.Error(msg.InputNoCertificate)
 
-// eachFile reads a file, or each file below a folder but for hidden ones.
-func eachFile(files tree.Tree, root string, visit func(path string, data []byte, named bool) error) error {
-	read := func(path string) error {
+// eachFile reads what the root leads to.
+func eachFile(files tree.Tree, root string, links tree.Links, visit func(path string, data []byte, named bool) error) error {
+	return files.EachFile(root, links, func(path string) error {
 		data, err := files.ReadFile(path, limits.EvidenceBytes)
 		if err != nil {
 			return err
@@ -31,36 +31,7 @@ func eachFile(files tree.Tree, root string, visit func(path string, data []byte,
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		return nil
-	}
-	info, err := files.Stat(root)
-	if err != nil || !info.IsDir() {
-		return read(root)
-	}
-	return eachBelow(files, root, read)
-}
-
-// eachBelow follows a link to a file, but none to a folder.
-func eachBelow(files tree.Tree, folder string, read func(path string) error) error {
-	entries, err := files.ReadDir(folder)
-	if err != nil {
-		return err
-	}
-	for _, entry := range entries {
-		if strings.HasPrefix(entry.Name(), ".") {
-			continue
-		}
-		path := filepath.Join(folder, entry.Name())
-		info, err := files.Stat(path)
-		if err == nil && entry.IsDir() {
-			err = eachBelow(files, path, read)
-		} else if err == nil && info.Mode().IsRegular() {
-			err = read(path)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	})
 }
 
 // isForeign reports whether a file that gave no objects was never meant to. A damaged CRL must
@@ -76,7 +47,7 @@ func readAnchors(files tree.Tree, what string, paths []string) ([]bundle.Anchor,
 	var all []bundle.Anchor
 	for _, root := range paths {
 		before := len(all)
-		err := eachFile(files, root, func(path string, data []byte, named bool) error {
+		err := eachFile(files, root, tree.SkipFolderLinks, func(path string, data []byte, named bool) error {
 			anchors, err := bundle.Anchors(data)
 			all = append(all, anchors...)
 			switch {
@@ -138,7 +109,7 @@ func readEvidence(files tree.Tree, paths []string) (supplies, error) {
 	for _, root := range paths {
 		saved, err := online.OpenSaved(files, root)
 		if err == nil {
-			err = eachFile(files, root, s.add)
+			err = eachFile(files, root, tree.FollowFolderLinks, s.add)
 		}
 		if err != nil {
 			return supplies{}, fmt.Errorf("evidence: %w", err)

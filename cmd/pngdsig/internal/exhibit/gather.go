@@ -9,13 +9,13 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/bundle"
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/beside"
+	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -50,20 +50,25 @@ func namesPolicy(signatures []policy.Signature) bool {
 	})
 }
 
-// eachFile reads what the paths of verify.Options lead to. A URL leads to nothing.
-func (p *Packer) eachFile(paths []string, visit func(path string, data []byte)) error {
-	for e := range (batch.Selection{Paths: paths}).Walk() {
-		if e.Err != nil || !e.Named && strings.Contains("/"+e.Relative, "/.") {
-			continue
+// eachFile reads what the paths of verify.Options lead to, as the Verifier did. A URL leads to nothing.
+func (p *Packer) eachFile(paths []string, links tree.Links, visit func(path string, data []byte)) error {
+	read := func(path string) error {
+		if !(tree.Tree{}).IsRegular(path) {
+			return nil
 		}
-		if batch.SameFile(e.Path, p.Path) {
-			return fmt.Errorf("%s: %w", e.Path, errInput)
+		if batch.SameFile(path, p.Path) {
+			return fmt.Errorf("%s: %w", path, errInput)
 		}
-		data, err := files.Read(e.Path, limits.EvidenceBytes)
-		if err != nil {
+		data, err := files.Read(path, limits.EvidenceBytes)
+		if err == nil {
+			visit(path, data)
+		}
+		return err
+	}
+	for _, root := range paths {
+		if err := (tree.Tree{}).EachFile(root, links, read); err != nil {
 			return err
 		}
-		visit(e.Path, data)
 	}
 	return nil
 }
@@ -77,7 +82,7 @@ func (p *Packer) evidencePaths() []string {
 
 // certificates gives only certificates, since a key may stand in the same file.
 func (p *Packer) certificates(paths []string) (all []bundle.Anchor, err error) {
-	err = p.eachFile(paths, func(_ string, data []byte) {
+	err = p.eachFile(paths, tree.SkipFolderLinks, func(_ string, data []byte) {
 		anchors, _ := bundle.Anchors(data) // The run has refused what is damaged.
 		all = append(all, anchors...)
 	})
@@ -131,7 +136,7 @@ func (p *Packer) addLists(parts map[string][]byte, lists []verify.TrustedList) e
 			parts[listSignersFolder+hashOf(&signer.Certificate.Signed)+".pem"] = pemOf(signer.Certificate.Raw)
 		}
 	}
-	err = p.eachFile(slices.Concat(p.options.TrustedLists, p.evidencePaths()), func(_ string, data []byte) {
+	err = p.eachFile(slices.Concat(p.options.TrustedLists, p.evidencePaths()), tree.FollowFolderLinks, func(_ string, data []byte) {
 		sum := format.SumOf(data).SHA256
 		if slices.ContainsFunc(lists, func(list verify.TrustedList) bool { return list.SHA256 == sum }) {
 			parts[listsFolder+sum+".xml"] = data
@@ -158,7 +163,7 @@ func (p *Packer) addEvidence(ctx context.Context, parts map[string][]byte, all b
 	policies := p.needs.policies(ctx)
 	records := map[string][]byte{}
 	wanted := map[string][]byte{}
-	err := p.eachFile(p.evidencePaths(), func(path string, data []byte) {
+	err := p.eachFile(p.evidencePaths(), tree.FollowFolderLinks, func(path string, data []byte) {
 		evidence, err := bundle.Parse(data)
 		switch {
 		case err == nil:

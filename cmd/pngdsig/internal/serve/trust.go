@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"io/fs"
 	"log"
 	"net/http"
 	"os"
@@ -12,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/verify"
@@ -60,13 +60,14 @@ func (t *Trust) stamp() stamp {
 	hash := sha256.New()
 	for _, root := range t.paths {
 		resolved, _ := filepath.EvalSymlinks(root) // A URL or a name has no file, and a missing file is a change like any other.
-		_ = filepath.WalkDir(resolved, func(path string, _ fs.DirEntry, _ error) error {
+		err := tree.Tree{}.EachFile(resolved, tree.FollowFolderLinks, func(path string) error {
 			info, err := os.Stat(path)
-			if err == nil && !info.IsDir() {
+			if err == nil {
 				fmt.Fprintln(hash, path, info.Size(), info.ModTime().UnixNano(), info.Mode())
 			}
-			return nil
+			return err
 		})
+		fmt.Fprintln(hash, err)
 	}
 	return stamp(hash.Sum(nil))
 }

@@ -1,0 +1,62 @@
+package tree
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Links says what becomes of a link to a folder. One to a file is always followed.
+type Links bool
+
+const (
+	// SkipFolderLinks is for what is trusted, so that no link widens that unseen.
+	SkipFolderLinks Links = false
+	// FollowFolderLinks is for evidence, since what is passed over may be a revocation.
+	FollowFolderLinks Links = true
+)
+
+// EachFile visits the root, unless that is a folder: then each regular file below it, but for what is hidden.
+func (t Tree) EachFile(root string, links Links, visit func(path string) error) error {
+	info, err := t.Stat(root)
+	if err != nil || !info.IsDir() {
+		return visit(root)
+	}
+	w := walk{Tree: t, links: links, visit: visit, linked: []fs.FileInfo{info}}
+	return w.folder(root)
+}
+
+type walk struct {
+	Tree
+	links  Links
+	visit  func(path string) error
+	linked []fs.FileInfo // the root, and the folders that links have led to
+}
+
+func (w *walk) folder(folder string) error {
+	entries, err := w.ReadDir(folder)
+	for i := 0; err == nil && i < len(entries); i++ {
+		if !strings.HasPrefix(entries[i].Name(), ".") {
+			err = w.entry(filepath.Join(folder, entries[i].Name()), entries[i])
+		}
+	}
+	return err
+}
+
+func (w *walk) entry(path string, entry fs.DirEntry) error {
+	info, err := w.Stat(path)
+	switch {
+	case err != nil:
+		return err
+	case entry.IsDir():
+		return w.folder(path)
+	case info.Mode().IsRegular():
+		return w.visit(path)
+	case !info.IsDir(), w.links == SkipFolderLinks, slices.ContainsFunc(w.linked, func(met fs.FileInfo) bool { return os.SameFile(met, info) }):
+		return nil
+	}
+	w.linked = append(w.linked, info)
+	return w.folder(path)
+}
