@@ -86,7 +86,7 @@ func (v *validators) fetchesLaterStatus() bool {
 // open returns a Verifier with all the evidence and any network.
 func (v *validators) open(at time.Time) (*verify.Verifier, error) {
 	call := verify.Call{Time: at, TimeFromClock: true, Refetch: v.fetchesLaterStatus()}
-	if call.Refetch {
+	if v.trust.Network != nil { // What was fetched ages from when a Verifier was made.
 		return v.full.With(call)
 	}
 	return v.timed.get(occasion{base: v.full, at: at}, keptTimed, func() (*verify.Verifier, error) { return v.full.With(call) })

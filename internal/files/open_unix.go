@@ -10,6 +10,7 @@ import (
 )
 
 // Open is os.Open less its attempt to make the file pollable, which costs four system calls and fails for a regular file.
+// So closing a pipe does not end a read that waits on it.
 func Open(path string) (*os.File, error) {
 	for {
 		descriptor, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)

@@ -1,5 +1,5 @@
-// Package diskwait lets work on a file say that only the wait for the disk is left, so that a run
-// can begin its next file meanwhile.
+// Package diskwait lets work on a file say that its result has only to be checked and stored, so that
+// a run can begin its next file meanwhile.
 package diskwait
 
 import "context"

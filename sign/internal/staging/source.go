@@ -13,7 +13,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
@@ -84,7 +83,7 @@ func Open(ctx context.Context, path string, stream io.Reader, private bool) (*So
 	if stream != nil {
 		return spool(ctx, stream)
 	}
-	file, err := files.Open(path)
+	file, err := os.Open(path) // Closing it must end a read from a pipe, which files.Open does not promise.
 	if err != nil {
 		return nil, causeOf(err)
 	}

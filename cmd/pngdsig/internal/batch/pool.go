@@ -16,7 +16,7 @@ type Pool[R any] struct {
 	// its results, and is always awaited. Other work is abandoned once the context is done, since a
 	// read may block for ever.
 	Writes bool
-	// Syncing is how many entries beyond Jobs may be waiting for the disk (see package diskwait), or for
+	// Syncing is how many entries beyond Jobs may be on their way to the disk (see package diskwait), or wait for
 	// their turn to be yielded. Work that Writes may be that much further ahead.
 	Syncing int
 }
