@@ -117,7 +117,7 @@ func (b *bench) signLarge() error {
 	}
 	if err := b.compare(fmt.Sprintf("Signing a scan of %d MiB (B-B, written to disk)", b.largeMiB),
 		hashing("unsigned.png"),
-		&trial{label: "a copy, synced to disk by dd", args: []string{"dd", "if=unsigned.png", "of=" + output, "bs=1048576", "conv=fsync"}, output: output, other: true},
+		&trial{label: "a copy, synced to disk by dd", args: []string{"dd", "if=unsigned.png", "of=copy.png", "bs=1048576", "conv=fsync"}, output: "copy.png", other: true},
 		signing,
 	); err != nil {
 		return err
