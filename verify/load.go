@@ -22,7 +22,10 @@ var errNoCertificate = msg.Error(msg.InputNoCertificate)
 
 // eachFile reads what the root leads to.
 func eachFile(files tree.Tree, root string, links tree.Links, visit func(path string, data []byte, named bool) error) error {
-	return files.EachFile(root, links, func(path string) error {
+	return files.EachFile(root, links, func(path string, err error) error {
+		if err != nil {
+			return err
+		}
 		data, err := files.ReadFile(path, limits.EvidenceBytes)
 		if err != nil {
 			return err

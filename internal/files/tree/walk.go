@@ -19,10 +19,11 @@ const (
 )
 
 // EachFile visits the root, unless that is a folder: then each regular file below it, but for what is hidden.
-func (t Tree) EachFile(root string, links Links, visit func(path string) error) error {
+// What cannot be examined below the root is visited with its error, and the walk goes on unless visit fails.
+func (t Tree) EachFile(root string, links Links, visit func(path string, err error) error) error {
 	info, err := t.Stat(root)
 	if err != nil || !info.IsDir() {
-		return visit(root)
+		return visit(root, nil)
 	}
 	w := walk{Tree: t, links: links, visit: visit, linked: []fs.FileInfo{info}}
 	return w.folder(root)
@@ -31,12 +32,15 @@ func (t Tree) EachFile(root string, links Links, visit func(path string) error) 
 type walk struct {
 	Tree
 	links  Links
-	visit  func(path string) error
+	visit  func(path string, err error) error
 	linked []fs.FileInfo // the root, and the folders that links have led to
 }
 
 func (w *walk) folder(folder string) error {
 	entries, err := w.ReadDir(folder)
+	if err != nil {
+		return w.visit(folder, err)
+	}
 	for i := 0; err == nil && i < len(entries); i++ {
 		if !strings.HasPrefix(entries[i].Name(), ".") {
 			err = w.entry(filepath.Join(folder, entries[i].Name()), entries[i])
@@ -49,11 +53,11 @@ func (w *walk) entry(path string, entry fs.DirEntry) error {
 	info, err := w.Stat(path)
 	switch {
 	case err != nil:
-		return err
+		return w.visit(path, err)
 	case entry.IsDir():
 		return w.folder(path)
 	case info.Mode().IsRegular():
-		return w.visit(path)
+		return w.visit(path, nil)
 	case !info.IsDir(), w.links == SkipFolderLinks, slices.ContainsFunc(w.linked, func(met fs.FileInfo) bool { return os.SameFile(met, info) }):
 		return nil
 	}

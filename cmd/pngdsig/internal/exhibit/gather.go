@@ -52,9 +52,9 @@ func namesPolicy(signatures []policy.Signature) bool {
 
 // eachFile reads what the paths of verify.Options lead to, as the Verifier did. A URL leads to nothing.
 func (p *Packer) eachFile(paths []string, links tree.Links, visit func(path string, data []byte)) error {
-	read := func(path string) error {
-		if !(tree.Tree{}).IsRegular(path) {
-			return nil
+	read := func(path string, err error) error {
+		if err != nil || !(tree.Tree{}).IsRegular(path) {
+			return err
 		}
 		if batch.SameFile(path, p.Path) {
 			return fmt.Errorf("%s: %w", path, errInput)

@@ -60,14 +60,14 @@ func (t *Trust) stamp() stamp {
 	hash := sha256.New()
 	for _, root := range t.paths {
 		resolved, _ := filepath.EvalSymlinks(root) // A URL or a name has no file, and a missing file is a change like any other.
-		err := tree.Tree{}.EachFile(resolved, tree.FollowFolderLinks, func(path string) error {
+		_ = tree.Tree{}.EachFile(resolved, tree.FollowFolderLinks, func(path string, unexamined error) error {
 			info, err := os.Stat(path)
 			if err == nil {
 				fmt.Fprintln(hash, path, info.Size(), info.ModTime().UnixNano(), info.Mode())
 			}
-			return err
+			fmt.Fprintln(hash, unexamined, err)
+			return nil // A later file may still have changed.
 		})
-		fmt.Fprintln(hash, err)
 	}
 	return stamp(hash.Sum(nil))
 }
