@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
@@ -176,15 +175,8 @@ func (vc validationContext) tooLate(reason Reason, happened Wording) *finding {
 func IdentityOf(c *pkix.Certificate) Identity {
 	return Identity{
 		Name: c.Subject.Short(), Subject: c.Subject.String(), Issuer: c.Issuer.String(),
-		Serial: c.SerialNumber.Text(16), SHA256: hexOf(c.SHA256),
+		Serial: c.SerialNumber.Text(16), SHA256: hex.EncodeToString(c.SHA256[:]),
 	}
-}
-
-var hexHashes recent.Table[string]
-
-// hexOf spells the hash of a validation object, which most files of a run share.
-func hexOf(hash pkix.Hash) string {
-	return hexHashes.GetBytes(hash[:], func(raw string) string { return hex.EncodeToString([]byte(raw)) })
 }
 
 // signerOf returns whose chain it is, or nil where no certificate was found.

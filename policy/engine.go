@@ -2,6 +2,7 @@ package policy
 
 import (
 	"cmp"
+	"encoding/hex"
 	"errors"
 	"slices"
 	"sync"
@@ -208,7 +209,7 @@ func (r *run) listEvidence() []Evidence {
 		}
 		listed[object.SHA256] = true
 		list = append(list, Evidence{
-			Kind: object.kind, SHA256: hexOf(object.SHA256), Origin: r.originOf(object.Signed),
+			Kind: object.kind, SHA256: hex.EncodeToString(object.SHA256[:]), Origin: r.originOf(object.Signed),
 			ProvenTime: r.provenTime(validationObject{object: object.Signed}), DER: object.Raw,
 		})
 	}

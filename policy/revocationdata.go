@@ -3,6 +3,7 @@ package policy
 import (
 	"bytes"
 	"cmp"
+	"encoding/hex"
 	"slices"
 	"time"
 
@@ -225,7 +226,7 @@ func (rd *revocationData) report() Revocation {
 	return Revocation{
 		Status: rd.State, Source: kindOf(source), Issuer: source.Signer[0].Subject.String(),
 		ThisUpdate: rd.ThisUpdate, NextUpdate: rd.NextUpdate, RevokedAt: rd.Since, Reason: rd.Reason,
-		SHA256: hexOf(source.SHA256),
+		SHA256: hex.EncodeToString(source.SHA256[:]),
 	}
 }
 
