@@ -127,7 +127,7 @@ func spool(ctx context.Context, in io.Reader) (*Source, error) {
 
 func (s *Source) Close() {
 	_ = s.file.Close() // It was only read, or is only a copy.
-	s.copy.Discard()
+	s.copy.Hide()
 	if s.held != nil {
 		rooms.Put(s.held)
 		s.held = nil
