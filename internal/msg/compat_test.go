@@ -10,7 +10,7 @@ import (
 )
 
 // shownOnly are the areas whose entries are worded at once, and never stored in a report.
-var shownOnly = []string{"answer", "ask", "caption", "desk", "hint", "lead", "line", "page", "readme", "screen", "show", "test"}
+var shownOnly = []string{"answer", "ask", "caption", "hint", "lead", "line", "page", "readme", "screen", "show", "submission", "test"}
 
 // A saved report can be worded again only while its codes keep their arguments.
 func TestCodesAreKept(t *testing.T) {

@@ -52,7 +52,7 @@ type item struct {
 func TestWebAssemblyGivesTheCommandsVerdicts(t *testing.T) {
 	address := "file://" + standAlone(t)
 	command := program(t)
-	d := openDesk(t, startChromium(t), address)
+	d := openPage(t, startChromium(t), address)
 	d.await(askWorker)
 	d.settle()
 	compared := 0

@@ -29,7 +29,7 @@ func TestExhibit(t *testing.T) {
 		t.Fatal(err)
 	}
 	stranger := testenv.Root("testdata", "sample", "root.pem")
-	open := func(d desk) {
+	open := func(d pageTab) {
 		d.add(o.path("altered.zip"))
 		d.wantText("#problem", "was altered")
 		d.click("#clear")
@@ -41,13 +41,13 @@ func TestExhibit(t *testing.T) {
 	}
 	t.Run("served", func(t *testing.T) {
 		served := startService(t, "--trust", stranger, "--evidence", o.path("root.crl"))
-		open(openDesk(t, browser, served))
+		open(openPage(t, browser, served))
 		if summary := askAPI(t, served, o.path("case.zip"), o.path("good.png")); summary.Error != 1 || summary.Indeterminate != 1 {
 			t.Errorf("the API took something from the exhibit: %+v", summary)
 		}
 	})
 	t.Run("alone", func(t *testing.T) {
-		d := openDesk(t, browser, "file://"+standAlone(t))
+		d := openPage(t, browser, "file://"+standAlone(t))
 		open(d)
 		d.add(stranger)
 		d.wantVerdicts("indeterminate")

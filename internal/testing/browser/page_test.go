@@ -58,13 +58,13 @@ func TestPages(t *testing.T) {
 	served := startService(t, "--trust", o.path("root.pem"), "--evidence", o.path("root.crl"))
 	browser := startChromium(t)
 	t.Run("served", func(t *testing.T) {
-		d := openDesk(t, browser, served)
+		d := openPage(t, browser, served)
 		d.wantText("#trusted", "The operator of this service named it")
 		d.state("empty")
 		everyVerdict(d, o, func() {})
 	})
 	t.Run("alone", func(t *testing.T) {
-		d := openDesk(t, browser, alone)
+		d := openPage(t, browser, alone)
 		d.wantText("#trusted", "built it in")
 		d.state("empty")
 		d.add(testenv.Root("testdata", "sample", "scan.png"))
@@ -80,14 +80,14 @@ func TestPages(t *testing.T) {
 		d.wantText("#trusted", "You added it")
 		everyVerdict(d, o, func() { d.add(o.path("root.crl")) })
 	})
-	t.Run("own-trust", func(t *testing.T) { ownTrust(openDesk(t, browser, alone), o) })
+	t.Run("own-trust", func(t *testing.T) { ownTrust(openPage(t, browser, alone), o) })
 	t.Run("no-request", func(t *testing.T) {
 		var asked atomic.Int32
 		server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { asked.Add(1) }))
 		defer server.Close()
 		ctx, cancel := chromedp.NewContext(browser)
 		defer cancel()
-		d := desk{tab{t: t, ctx: ctx}}
+		d := pageTab{tab{t: t, ctx: ctx}}
 		d.do(chromedp.Navigate(alone))
 		try := `fetch("` + server.URL + `", {mode: "no-cors"}).then(() => "sent", () => "refused")`
 		got := d.await(`Promise.all([` + try + `, new Promise(done => new Worker(URL.createObjectURL(new Blob(['` + try + `.then(postMessage)']))).onmessage = e => done(e.data))])`)
@@ -96,12 +96,12 @@ func TestPages(t *testing.T) {
 		}
 	})
 	t.Run("guarded", func(t *testing.T) {
-		operatorsTrust(openDesk(t, browser, startService(t, "--token-file", o.path("token"), "--max-upload", "100kB")), o)
+		operatorsTrust(openPage(t, browser, startService(t, "--token-file", o.path("token"), "--max-upload", "100kB")), o)
 	})
 }
 
 // everyVerdict calls supply before each file, to add what the page forgets with the last one.
-func everyVerdict(d desk, o office, supply func()) {
+func everyVerdict(d pageTab, o office, supply func()) {
 	check := func(state, verdicts string, names ...string) {
 		d.t.Helper()
 		supply()
@@ -146,7 +146,7 @@ func everyVerdict(d desk, o office, supply func()) {
 }
 
 // saved returns what a button offers to the browser for saving.
-func (d desk) saved(button string) string {
+func (d pageTab) saved(button string) string {
 	return d.await(`new Promise(done => {
 		URL.createObjectURL = new Proxy(URL.createObjectURL, {apply: (make, _, [blob]) => (done(blob.text()), make(blob))});
 		HTMLAnchorElement.prototype.click = () => {};
@@ -154,7 +154,7 @@ func (d desk) saved(button string) string {
 	})`)
 }
 
-func ownTrust(d desk, o office) {
+func ownTrust(d pageTab, o office) {
 	d.add(o.path("good.png"), o.path("root.pem"), o.path("root.crl"), o.path("house.yaml"))
 	d.wantVerdicts("indeterminate") // The sender's own root proves nothing.
 	d.wantText("#items", "their sender may have chosen it")
@@ -185,7 +185,7 @@ func ownTrust(d desk, o office) {
 	d.wantVerdicts("passed")
 }
 
-func operatorsTrust(d desk, o office) {
+func operatorsTrust(d pageTab, o office) {
 	d.state("token")
 	d.do(chromedp.SendKeys(chromedp.CSS("#token"), "wrong"+kb.Enter))
 	d.settle()

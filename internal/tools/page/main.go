@@ -124,7 +124,7 @@ func compile(version string) (page.Validator, error) {
 	defer func() { _ = os.RemoveAll(folder) }()
 	binary := filepath.Join(folder, "worker.wasm")
 	stamp := "-ldflags=-s -w -X " + module + "/internal/version.release=" + version
-	_, err = goTool(slices.Concat([]string{"build", "-trimpath", stamp, "-o", binary}, smaller, []string{module + "/cmd/pngdsig/internal/desk/worker"})...)
+	_, err = goTool(slices.Concat([]string{"build", "-trimpath", stamp, "-o", binary}, smaller, []string{module + "/cmd/pngdsig/internal/submission/worker"})...)
 	if err != nil {
 		return page.Validator{}, err
 	}

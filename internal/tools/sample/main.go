@@ -58,7 +58,7 @@ func main() {
 	sd.Signers[0].Archive(authority.At(nextDay.Add(8*time.Hour)), testpki.IndexV3)
 
 	for path, data := range map[string][]byte{"scan.png": testpki.Wrap(scan, sd), "root.pem": root.PEM()} {
-		for _, folder := range []string{"testdata/sample/", "cmd/pngdsig/internal/desk/sample/"} { // The page embeds its own copy.
+		for _, folder := range []string{"testdata/sample/", "cmd/pngdsig/internal/submission/sample/"} { // The page embeds its own copy.
 			if err := atomicfile.Write(folder+path, data); err != nil {
 				log.Fatal(err)
 			}

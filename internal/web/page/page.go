@@ -23,7 +23,7 @@ var sources embed.FS
 
 // A Validator is what a stand-alone page carries.
 type Validator struct {
-	WASM    []byte // of the command desk/worker
+	WASM    []byte // of the command submission/worker
 	Runtime string // the wasm_exec.js of the Go that built it
 	Anchors string // certificates, as PEM
 }

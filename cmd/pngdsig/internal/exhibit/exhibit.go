@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/version"
 	"github.com/pngdsig/pngdsig/verify"
@@ -44,7 +44,7 @@ const schema = "pngdsig-exhibit/1"
 // An Exhibit is an exhibit whose parts have the hashes that it states.
 type Exhibit struct {
 	manifest manifest
-	files    *handed.Files
+	files    *virtualfs.Files
 	sums     map[string]string // of each part, by its name
 }
 

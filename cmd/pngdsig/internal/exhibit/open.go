@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -33,7 +33,7 @@ func Resembles(in *io.SectionReader) bool {
 // Open reads an exhibit through, and refuses one in which a part was altered, added or removed.
 // It unpacks nothing: the Exhibit reads from in.
 func Open(ctx context.Context, in *io.SectionReader) (*Exhibit, error) {
-	e := &Exhibit{files: &handed.Files{}, sums: map[string]string{}}
+	e := &Exhibit{files: &virtualfs.Files{}, sums: map[string]string{}}
 	err := e.readParts(ctx, in)
 	var fault strictzip.Fault
 	var malformed *strictzip.MalformedError

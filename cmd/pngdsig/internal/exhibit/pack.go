@@ -15,7 +15,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
@@ -265,7 +265,7 @@ func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts 
 }
 
 func draftOf(m manifest, out *archive, parts map[string][]byte) *Exhibit {
-	draft := &Exhibit{manifest: m, files: &handed.Files{}, sums: maps.Clone(out.sums)}
+	draft := &Exhibit{manifest: m, files: &virtualfs.Files{}, sums: maps.Clone(out.sums)}
 	for name, section := range out.sections {
 		draft.files.Add(name, section)
 	}

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/desk"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/submission"
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -23,7 +23,7 @@ import (
 )
 
 var (
-	roles      = map[string]desk.Role{"file": desk.Document, "content": desk.Content, "record": desk.Record, "evidence": desk.Evidence}
+	roles      = map[string]submission.Role{"file": submission.Document, "content": submission.Content, "record": submission.Record, "evidence": submission.Evidence}
 	mediaTypes = map[render.Format]string{
 		render.JSON: jsonType, render.JSONL: "application/jsonl", render.Text: "text/plain; charset=utf-8",
 		render.HTML: "text/html; charset=utf-8", render.CSV: "text/csv; charset=utf-8", render.XML: "application/xml",
@@ -32,7 +32,7 @@ var (
 
 // verify answers POST /v1/verify.
 func (s *service) verify(ctx context.Context, x *exchange) error {
-	job := &desk.Job{Time: s.Time}
+	job := &submission.Job{Time: s.Time}
 	format, err := readQuery(x.r.URL.RawQuery, job)
 	if err != nil {
 		return err
@@ -51,7 +51,7 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 	if err != nil {
 		return err
 	}
-	if job.Count(desk.Document) == 0 {
+	if job.Count(submission.Document) == 0 {
 		return errors.New("there is no part named file")
 	}
 	report, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) { return job.Run(ctx, trust, format) })
@@ -62,7 +62,7 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 }
 
 // readQuery refuses what it does not know, so that nobody believes that a policy or an anchor was used.
-func readQuery(raw string, job *desk.Job) (render.Format, error) {
+func readQuery(raw string, job *submission.Job) (render.Format, error) {
 	query, err := url.ParseQuery(raw)
 	if err != nil {
 		return "", fmt.Errorf("the query: %w", err)
@@ -86,11 +86,11 @@ func readQuery(raw string, job *desk.Job) (render.Format, error) {
 	return format, err
 }
 
-// answerPage takes the page's desk.Request in the part "request", and each of its items in a part "file".
+// answerPage takes the page's submission.Request in the part "request", and each of its items in a part "file".
 func (s *service) answerPage(ctx context.Context, x *exchange) error {
 	upload := newSpool()
 	defer upload.Discard()
-	var request desk.Request
+	var request submission.Request
 	var data []*io.SectionReader
 	err := s.receive(x, func(part *multipart.Part) error {
 		if part.FormName() == "request" {
@@ -103,9 +103,9 @@ func (s *service) answerPage(ctx context.Context, x *exchange) error {
 	if err != nil {
 		return err
 	}
-	job := &desk.Job{Time: s.Time}
+	job := &submission.Job{Time: s.Time}
 	encoded, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) {
-		answer, err := desk.Desk{Service: trust}.Answer(ctx, job, request, data)
+		answer, err := submission.Page{Service: trust}.Answer(ctx, job, request, data)
 		if err != nil {
 			return nil, err
 		}
@@ -117,7 +117,7 @@ func (s *service) answerPage(ctx context.Context, x *exchange) error {
 	return x.send(jsonType, encoded)
 }
 
-func readRequest(part io.Reader, request *desk.Request) error {
+func readRequest(part io.Reader, request *submission.Request) error {
 	encoded, err := files.ReadAll(part, limits.PageRequest)
 	if err == nil {
 		err = json.Unmarshal(encoded, request)
@@ -129,7 +129,7 @@ func readRequest(part io.Reader, request *desk.Request) error {
 }
 
 // work waits for its turn, and gives the job the trust as it stands then.
-func (s *service) work(ctx context.Context, job *desk.Job, do func(*verify.Verifier) ([]byte, error)) ([]byte, error) {
+func (s *service) work(ctx context.Context, job *submission.Job, do func(*verify.Verifier) ([]byte, error)) ([]byte, error) {
 	select {
 	case s.working <- struct{}{}:
 		defer func() { <-s.working }()

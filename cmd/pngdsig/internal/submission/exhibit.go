@@ -1,4 +1,4 @@
-package desk
+package submission
 
 import (
 	"cmp"
@@ -59,7 +59,7 @@ func (j *Job) replay(ctx context.Context, path string, data *io.SectionReader, r
 	answer.Policy = plaintext.Line(replay.Head.Policy.Name)
 	answer.Trusted = []Trusted{}
 	if options.Trust != nil {
-		answer.Trusted = Desk{}.trusted(replay.Head, j.Language)
+		answer.Trusted = Page{}.trusted(replay.Head, j.Language)
 	}
 	for _, identity := range replay.Senders {
 		answer.Trusted = append(answer.Trusted, describe(identity, j.Language.Sentence(msg.ExhibitTrustedBy)))

@@ -11,7 +11,7 @@ import (
 	"io"
 	"syscall/js"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/desk"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/submission"
 	"github.com/pngdsig/pngdsig/internal/bundle"
 )
 
@@ -35,7 +35,7 @@ func main() {
 func post(name string, value any) { js.Global().Call("postMessage", map[string]any{name: value}) }
 
 func answer(message js.Value) ([]byte, error) {
-	var request desk.Request
+	var request submission.Request
 	if err := json.Unmarshal([]byte(message.Get("request").String()), &request); err != nil {
 		return nil, err
 	}
@@ -50,8 +50,8 @@ func answer(message js.Value) ([]byte, error) {
 		file := &blob{file: files.Index(i), size: int64(files.Index(i).Get("size").Float()), pieces: shared}
 		data[i] = io.NewSectionReader(file, 0, file.size)
 	}
-	job := &desk.Job{Progress: func(done, total int) { post("progress", []any{done, total}) }}
-	answer, err := desk.Desk{Anchors: builtIn.Certificates}.Answer(context.Background(), job, request, data)
+	job := &submission.Job{Progress: func(done, total int) { post("progress", []any{done, total}) }}
+	answer, err := submission.Page{Anchors: builtIn.Certificates}.Answer(context.Background(), job, request, data)
 	if err != nil {
 		return nil, err
 	}

@@ -1,5 +1,5 @@
-// Package handed makes a file system of files that were handed over: uploads, or the entries of an archive.
-package handed
+// Package virtualfs makes a file system of files that were handed over: uploads, or the entries of an archive.
+package virtualfs
 
 import (
 	"fmt"

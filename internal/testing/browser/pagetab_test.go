@@ -17,11 +17,11 @@ import (
 
 var screenshots = flag.String("screenshots", "", "save a picture of each state of the pages in this `folder`")
 
-// A desk is a tab with the page for people with no terminal.
-type desk struct{ tab }
+// A pageTab is a tab with the page for people with no terminal.
+type pageTab struct{ tab }
 
-// openDesk fails its test on an exception, a breach of the page's policy, or a request beyond its address.
-func openDesk(t *testing.T, browser context.Context, address string) desk {
+// openPage fails its test on an exception, a breach of the page's policy, or a request beyond its address.
+func openPage(t *testing.T, browser context.Context, address string) pageTab {
 	ctx, cancel := chromedp.NewContext(browser)
 	var lock sync.Mutex
 	var faults []string
@@ -53,14 +53,14 @@ func openDesk(t *testing.T, browser context.Context, address string) desk {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d := desk{tab{t: t, ctx: ctx}}
+	d := pageTab{tab{t: t, ctx: ctx}}
 	d.do(chromedp.EmulateViewport(1100, 800), chromedp.Navigate(address))
 	d.settle()
 	return d
 }
 
 // await returns what a script, or its promise, gives.
-func (d desk) await(script string) string {
+func (d pageTab) await(script string) string {
 	d.t.Helper()
 	got, err := chromedp.Run(d.ctx, chromedp.Evaluate[string]("Promise.resolve("+script+").then(String)", chromedp.EvalAwaitPromise))
 	if err != nil {
@@ -69,17 +69,17 @@ func (d desk) await(script string) string {
 	return got
 }
 
-func (d desk) until(condition string) {
+func (d pageTab) until(condition string) {
 	d.t.Helper()
 	d.await(`new Promise(done => { const look = () => ` + condition + ` ? done() : setTimeout(look, 20); look() })`)
 }
 
-func (d desk) settle() {
+func (d pageTab) settle() {
 	d.t.Helper()
 	d.until(`document.querySelector("#outcome").dataset.busy === "false"`)
 }
 
-func (d desk) choose(input string, paths ...string) {
+func (d pageTab) choose(input string, paths ...string) {
 	d.t.Helper()
 	d.await(`(window.chosen = false, document.addEventListener("change", () => window.chosen = true, {once: true}))`)
 	d.do(chromedp.SetUploadFiles(chromedp.CSS(input), paths))
@@ -87,29 +87,29 @@ func (d desk) choose(input string, paths ...string) {
 	d.settle()
 }
 
-func (d desk) add(paths ...string) {
+func (d pageTab) add(paths ...string) {
 	d.t.Helper()
 	d.choose("input#files", paths...)
 }
 
-func (d desk) click(selector string) {
+func (d pageTab) click(selector string) {
 	d.t.Helper()
 	d.do(chromedp.Click(chromedp.CSS(selector)))
 	d.settle()
 }
 
-func (d desk) set(selector, value string) {
+func (d pageTab) set(selector, value string) {
 	d.t.Helper()
 	d.await(`(e => { e.value = "` + value + `"; e.dispatchEvent(new Event("change", {bubbles: true})) })(document.querySelector("` + selector + `"))`)
 	d.settle()
 }
 
-func (d desk) wantVerdicts(want string) {
+func (d pageTab) wantVerdicts(want string) {
 	d.t.Helper()
 	d.want(`[...document.querySelectorAll("[data-verdict]")].map(e => e.dataset.verdict)`, want)
 }
 
-func (d desk) wantText(selector, want string) {
+func (d pageTab) wantText(selector, want string) {
 	d.t.Helper()
 	if got := d.await(`(e => e.checkVisibility() ? e.innerText : "")(document.querySelector("` + selector + `"))`); !strings.Contains(got, want) {
 		d.t.Errorf("%s has no %q in %.600q", selector, want, got)
@@ -117,7 +117,7 @@ func (d desk) wantText(selector, want string) {
 }
 
 // state checks that the page fits a phone and labels its controls, and saves its pictures if asked.
-func (d desk) state(name string) {
+func (d pageTab) state(name string) {
 	d.t.Helper()
 	d.want(`[...document.querySelectorAll("input, select")].filter(e => !e.labels.length && !e.ariaLabel).length`, "0")
 	d.shoot(name)
@@ -127,7 +127,7 @@ func (d desk) state(name string) {
 	d.do(chromedp.EmulateViewport(1100, 800))
 }
 
-func (d desk) shoot(name string) {
+func (d pageTab) shoot(name string) {
 	if *screenshots == "" {
 		return
 	}

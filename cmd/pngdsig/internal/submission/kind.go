@@ -1,4 +1,4 @@
-package desk
+package submission
 
 import (
 	"bytes"
@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/bundle"
@@ -35,7 +35,7 @@ var (
 )
 
 // sniff tells a file's kind by its content. Whatever can hold a signature is a document.
-func sniff(ctx context.Context, files *handed.Files, name string) (kind, []*pkix.Certificate) {
+func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, []*pkix.Certificate) {
 	extension := strings.ToLower(path.Ext(name))
 	promised := slices.Contains(evidenceExtensions, extension)
 	limit := limits.PolicyBytes // A larger file is read whole only if its name promises evidence.
@@ -72,7 +72,7 @@ func beginsAsEvidence(data []byte) bool {
 
 // isSigned is false for a SignedData with no signer, which is how certificates are bundled.
 func isSigned(ctx context.Context, data []byte) bool {
-	read, err := format.Read(ctx, bytes.NewReader(data), format.Options{Files: tree.Tree{FS: &handed.Files{}}})
+	read, err := format.Read(ctx, bytes.NewReader(data), format.Options{Files: tree.Tree{FS: &virtualfs.Files{}}})
 	if errors.Is(err, format.ErrUnknownFormat) {
 		return false
 	}

@@ -1,4 +1,4 @@
-package desk
+package submission
 
 import (
 	"io"
@@ -8,7 +8,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -26,7 +26,7 @@ func sample(t *testing.T, name string) string {
 }
 
 func TestANameIsOnlyALabel(t *testing.T) {
-	var files handed.Files
+	var files virtualfs.Files
 	var paths []string
 	for _, pair := range [][2]string{
 		{"../../x/y.png", "x/y.png"}, {`C:\x\y.png`, "C:/x/y.png"}, {"/x/y.png", "x/y (2).png"}, {"x", "x (2)"}, {"x/y.png/z", "x/y (3).png/z"},
@@ -57,20 +57,20 @@ func TestWhenARootIsTrusted(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, c := range map[string]struct {
-		desk Desk
-		root Item
-		want string
+		submission Page
+		root       Item
+		want       string
 	}{
 		"added by itself":      {root: Item{Name: "root.pem", Drop: 2}, want: "passed"},
 		"with the scan":        {root: Item{Name: "root.pem"}, want: "indeterminate"},
 		"in a folder":          {root: Item{Name: "box/root.pem", Drop: 2}, want: "indeterminate"},
 		"left of a drop":       {root: Item{Name: "root.pem", Drop: 2, Parted: true}, want: "indeterminate"},
 		"chosen":               {root: Item{Name: "root.pem", Role: Anchor}, want: "passed"},
-		"sent to a service":    {desk: Desk{Service: nobody}, root: Item{Name: "root.pem", Drop: 2}, want: "indeterminate"},
-		"pressed on a service": {desk: Desk{Service: nobody}, root: Item{Name: "root.pem", Role: Anchor}, want: "cannot be used as anchor"},
+		"sent to a service":    {submission: Page{Service: nobody}, root: Item{Name: "root.pem", Drop: 2}, want: "indeterminate"},
+		"pressed on a service": {submission: Page{Service: nobody}, root: Item{Name: "root.pem", Role: Anchor}, want: "cannot be used as anchor"},
 	} {
 		request := Request{At: "2026-06-01", Items: []Item{{Name: "scan.png"}, c.root}}
-		answer, err := c.desk.Answer(t.Context(), &Job{}, request, []*io.SectionReader{section(sample(t, "scan.png")), section(sample(t, "root.pem"))})
+		answer, err := c.submission.Answer(t.Context(), &Job{}, request, []*io.SectionReader{section(sample(t, "scan.png")), section(sample(t, "root.pem"))})
 		if err != nil && !strings.Contains(err.Error(), c.want) || err == nil && !strings.Contains(answer.HTML, `data-verdict="`+c.want) {
 			t.Errorf("%s: want %s (%v)", name, c.want, err)
 		}
@@ -80,7 +80,7 @@ func TestWhenARootIsTrusted(t *testing.T) {
 func TestADocumentThatHoldsACertificateIsNoEvidence(t *testing.T) {
 	root := sample(t, "root.pem")
 	for text, want := range map[string]kind{root: kindCertificates, "%PDF-1.7\n" + root: kindDocument, "Dear Sir,\n" + root: kindDocument} {
-		var files handed.Files
+		var files virtualfs.Files
 		if got, _ := sniff(t.Context(), &files, files.Add("file", section(text))); got != want {
 			t.Errorf("%.20q is of kind %d", text, got)
 		}
@@ -92,7 +92,7 @@ func TestAPolicyIsNeverAPath(t *testing.T) {
 	if err := os.WriteFile("own.yaml", []byte("extends: legacy"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	answer, err := Desk{}.Answer(t.Context(), &Job{}, Request{Policy: "own.yaml"}, nil)
+	answer, err := Page{}.Answer(t.Context(), &Job{}, Request{Policy: "own.yaml"}, nil)
 	if err != nil || !strings.Contains(answer.Problem, "cannot be chosen") {
 		t.Errorf("%+v, %v", answer, err)
 	}

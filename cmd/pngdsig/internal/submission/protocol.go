@@ -1,4 +1,4 @@
-package desk
+package submission
 
 // A Request is what the page asks, as JSON. It asks again, with all its files, at each change.
 type Request struct {

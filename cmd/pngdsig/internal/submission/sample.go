@@ -1,4 +1,4 @@
-package desk
+package submission
 
 import (
 	"context"
@@ -23,7 +23,7 @@ func answerSample(ctx context.Context, language *msg.Language, answer *Answer) e
 	if err != nil {
 		return err
 	}
-	job := &Job{Language: language, Notes: []msg.Text{msg.DeskSample}}
+	job := &Job{Language: language, Notes: []msg.Text{msg.SubmissionSample}}
 	job.Use(job.Files.Add("sample.png", io.NewSectionReader(strings.NewReader(sampleScan), 0, int64(len(sampleScan)))), Document)
 	_, err = job.answer(ctx, verifier, answer)
 	return err

@@ -1,7 +1,7 @@
-// Package desk validates what a user hands over in place of naming it: uploads, and files dropped
-// on the page. A [Job] runs over them as the command does over a folder, and a [Desk] answers the page,
+// Package submission validates what a user hands over in place of naming it: uploads, and files dropped
+// on the page. A [Job] runs over them as the command does over a folder, and a [Page] answers the page,
 // be it served or stand-alone.
-package desk
+package submission
 
 import (
 	"bytes"
@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/handed"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -39,7 +39,7 @@ const (
 
 // A Job is the files of one request, each in its role.
 type Job struct {
-	Files    handed.Files
+	Files    virtualfs.Files
 	Time     time.Time // now, if it is zero
 	Language *msg.Language
 	Notes    []msg.Text // for the head of the reports
@@ -131,7 +131,7 @@ func (j *Job) newRun(verifier *verify.Verifier) (*batch.Run, error) {
 	run.FS = &j.Files
 	run.Ignore = func(path string) bool { return !documents[strings.ReplaceAll(path, `\`, "/")] }
 	if j.Count(Content)+j.Count(Record) > 0 && j.Count(Document) != 1 {
-		return nil, msg.Error(msg.DeskContentOfOne)
+		return nil, msg.Error(msg.SubmissionContentOfOne)
 	}
 	run.Records = j.paths[Record]
 	if j.Count(Content) > 0 {

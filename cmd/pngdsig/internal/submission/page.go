@@ -1,4 +1,4 @@
-package desk
+package submission
 
 import (
 	"cmp"
@@ -20,8 +20,8 @@ import (
 	"github.com/pngdsig/pngdsig/verify/render"
 )
 
-// A Desk answers the page.
-type Desk struct {
+// A Page answers the page.
+type Page struct {
 	// Service, if set, is an operator's trust and policy, which no request can change.
 	Service *verify.Verifier
 	// Anchors are those built into a stand-alone page. There, a request may add its own.
@@ -30,7 +30,7 @@ type Desk struct {
 
 // Answer fills an empty job with the request's items, whose bytes are in data, and runs it. Its error
 // is for a request that the page never makes, or the context's. What a user can mend is the Answer's Problem.
-func (d Desk) Answer(ctx context.Context, job *Job, request Request, data []*io.SectionReader) (*Answer, error) {
+func (p Page) Answer(ctx context.Context, job *Job, request Request, data []*io.SectionReader) (*Answer, error) {
 	if len(data) != len(request.Items) {
 		return nil, errors.New("the items and the files differ in number")
 	}
@@ -40,11 +40,11 @@ func (d Desk) Answer(ctx context.Context, job *Job, request Request, data []*io.
 		return nil, err
 	}
 	answer := &Answer{}
-	answer.Items, err = d.sort(ctx, job, request.Items, data)
+	answer.Items, err = p.sort(ctx, job, request.Items, data)
 	if err != nil {
 		return nil, err
 	}
-	if err := d.fill(ctx, job, request, answer); err != nil {
+	if err := p.fill(ctx, job, request, answer); err != nil {
 		answer.Problem = plaintext.Line(job.Language.Sentence(msg.Of(err)))
 	}
 	return answer, ctx.Err()
@@ -52,14 +52,14 @@ func (d Desk) Answer(ctx context.Context, job *Job, request Request, data []*io.
 
 // sort gives each item its role. A root or a policy that comes with documents, or in a folder, may be
 // their sender's, and so waits for the user's word.
-func (d Desk) sort(ctx context.Context, job *Job, items []Item, data []*io.SectionReader) ([]Sorted, error) {
+func (p Page) sort(ctx context.Context, job *Job, items []Item, data []*io.SectionReader) ([]Sorted, error) {
 	sorted := make([]Sorted, len(items))
 	meant := make([]Role, len(items))
 	withDocuments := map[int]bool{}
 	for i, item := range items {
 		name := job.Files.Add(item.Name, data[i])
 		found, certificates := sniff(ctx, &job.Files, name)
-		sorted[i] = Sorted{Path: name, Roles: found.roles(d.Service == nil), Note: job.Language.Sentence(d.noteOn(found))}
+		sorted[i] = Sorted{Path: name, Roles: found.roles(p.Service == nil), Note: job.Language.Sentence(p.noteOn(found))}
 		for _, c := range certificates {
 			sorted[i].Certificates = append(sorted[i].Certificates, describe(policy.IdentityOf(c), ""))
 		}
@@ -67,9 +67,9 @@ func (d Desk) sort(ctx context.Context, job *Job, items []Item, data []*io.Secti
 			withDocuments[item.Drop] = true
 		}
 		switch {
-		case d.Service == nil && found == kindPolicy:
+		case p.Service == nil && found == kindPolicy:
 			meant[i] = Policy
-		case d.Service == nil && found == kindCertificates && areRoots(certificates):
+		case p.Service == nil && found == kindCertificates && areRoots(certificates):
 			meant[i] = Anchor
 		}
 	}
@@ -89,26 +89,26 @@ func (d Desk) sort(ctx context.Context, job *Job, items []Item, data []*io.Secti
 	return sorted, nil
 }
 
-func (d Desk) noteOn(found kind) msg.Text {
+func (p Page) noteOn(found kind) msg.Text {
 	switch {
-	case d.Service != nil && found == kindCertificates:
-		return msg.DeskServiceCertificate
-	case d.Service != nil && found == kindPolicy:
-		return msg.DeskServicePolicy
+	case p.Service != nil && found == kindCertificates:
+		return msg.SubmissionServiceCertificate
+	case p.Service != nil && found == kindPolicy:
+		return msg.SubmissionServicePolicy
 	}
 	return msg.Text{}
 }
 
 // fill says whom the page trusts, and then adds the reports.
-func (d Desk) fill(ctx context.Context, job *Job, request Request, answer *Answer) (err error) {
-	trust := d.Service
+func (p Page) fill(ctx context.Context, job *Job, request Request, answer *Answer) (err error) {
+	trust := p.Service
 	if trust == nil {
-		trust, err = verify.New(ctx, verify.Options{FS: &job.Files, Anchors: d.Anchors, Trust: job.paths[Anchor], TSATrust: job.paths[TimestampAnchor]})
+		trust, err = verify.New(ctx, verify.Options{FS: &job.Files, Anchors: p.Anchors, Trust: job.paths[Anchor], TSATrust: job.paths[TimestampAnchor]})
 		if err != nil {
 			return err
 		}
 	}
-	answer.Trusted = d.trusted(trust.Head(), job.Language)
+	answer.Trusted = p.trusted(trust.Head(), job.Language)
 	if request.Sample {
 		answer.Policy = plaintext.Line(trust.Head().Policy.Name)
 		return answerSample(ctx, job.Language, answer)
@@ -117,7 +117,7 @@ func (d Desk) fill(ctx context.Context, job *Job, request Request, answer *Answe
 	if data != nil {
 		return job.replay(ctx, name, data, request, answer)
 	}
-	rules, err := d.policyOf(job, request.Policy)
+	rules, err := p.policyOf(job, request.Policy)
 	if err == nil && request.At != "" {
 		job.Time, err = policy.ParseTime(request.At)
 	}
@@ -129,13 +129,13 @@ func (d Desk) fill(ctx context.Context, job *Job, request Request, answer *Answe
 		return err
 	}
 	answer.Policy = plaintext.Line(verifier.Head().Policy.Name)
-	answer.Trusted = d.trusted(verifier.Head(), job.Language)
+	answer.Trusted = p.trusted(verifier.Head(), job.Language)
 	if job.Count(Document)+job.Count(Content) == 0 {
 		return nil
 	}
 	summary, err := job.answer(ctx, verifier, answer)
 	if summary.Indeterminate > 0 {
-		answer.Advice = job.Language.Sentence(d.advice(answer))
+		answer.Advice = job.Language.Sentence(p.advice(answer))
 	}
 	return err
 }
@@ -151,23 +151,23 @@ func (j *Job) answer(ctx context.Context, verifier *verify.Verifier, answer *Ans
 }
 
 // advice is for files that could not be decided.
-func (d Desk) advice(answer *Answer) msg.Text {
+func (p Page) advice(answer *Answer) msg.Text {
 	switch {
-	case d.Service != nil:
-		return msg.DeskAdviceService
+	case p.Service != nil:
+		return msg.SubmissionAdviceService
 	case slices.ContainsFunc(answer.Items, func(s Sorted) bool { return s.Offered && len(s.Certificates) > 0 }):
-		return msg.DeskAdviceChoose
+		return msg.SubmissionAdviceChoose
 	case len(answer.Trusted) > 0:
-		return msg.DeskAdviceEvidence
+		return msg.SubmissionAdviceEvidence
 	}
-	return msg.DeskAdviceRoot
+	return msg.SubmissionAdviceRoot
 }
 
 // policyOf returns nil for the trust's own policy.
-func (d Desk) policyOf(job *Job, builtIn string) (*policy.Policy, error) {
+func (p Page) policyOf(job *Job, builtIn string) (*policy.Policy, error) {
 	switch {
 	case job.Count(Policy) > 1:
-		return nil, msg.Error(msg.DeskOnePolicy)
+		return nil, msg.Error(msg.SubmissionOnePolicy)
 	case job.Count(Policy) == 1:
 		name := job.paths[Policy][0]
 		data, err := tree.Tree{FS: &job.Files}.ReadFile(name, limits.PolicyBytes)
@@ -177,29 +177,29 @@ func (d Desk) policyOf(job *Job, builtIn string) (*policy.Policy, error) {
 		return policy.Parse(path.Base(name), data)
 	case builtIn == "":
 		return nil, nil
-	case d.Service != nil || !slices.Contains([]string{"default", "strict", "legacy"}, builtIn):
-		return nil, msg.Error(msg.DeskPolicyRefused(builtIn)) // Load would take it for a path.
+	case p.Service != nil || !slices.Contains([]string{"default", "strict", "legacy"}, builtIn):
+		return nil, msg.Error(msg.SubmissionPolicyRefused(builtIn)) // Load would take it for a path.
 	}
 	return policy.Load(builtIn)
 }
 
-func (d Desk) trusted(head verify.Head, language *msg.Language) []Trusted {
+func (p Page) trusted(head verify.Head, language *msg.Language) []Trusted {
 	all := []Trusted{}
 	for _, anchor := range head.TrustAnchors {
-		why := msg.DeskTrustedByYou
-		if d.Service != nil {
-			why = msg.DeskTrustedByOperator
-		} else if slices.ContainsFunc(d.Anchors, func(c *pkix.Certificate) bool { return hex.EncodeToString(c.SHA256[:]) == anchor.SHA256 }) {
-			why = msg.DeskTrustedByMaker
+		why := msg.SubmissionTrustedByYou
+		if p.Service != nil {
+			why = msg.SubmissionTrustedByOperator
+		} else if slices.ContainsFunc(p.Anchors, func(c *pkix.Certificate) bool { return hex.EncodeToString(c.SHA256[:]) == anchor.SHA256 }) {
+			why = msg.SubmissionTrustedByMaker
 		}
 		if anchor.TimestampsOnly {
-			why = msg.DeskForTimestamps(why)
+			why = msg.SubmissionForTimestamps(why)
 		}
 		all = append(all, describe(anchor.Identity, language.Sentence(why)))
 	}
 	for _, list := range head.TrustedLists {
 		if list.Used {
-			all = append(all, Trusted{Name: plaintext.Line(list.Source), SHA256: list.SHA256, Why: language.Sentence(msg.DeskTrustedList)})
+			all = append(all, Trusted{Name: plaintext.Line(list.Source), SHA256: list.SHA256, Why: language.Sentence(msg.SubmissionTrustedList)})
 		}
 	}
 	return all
