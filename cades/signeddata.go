@@ -22,7 +22,7 @@ import (
 
 // SignedData is a parsed CMS SignedData. It refers to the bytes that it was parsed from.
 type SignedData struct {
-	// Raw is the structure as stored. From a Stream, it is the structure without its content.
+	// Raw is the structure as stored. From a Stream with attached content, it is encoded again without that.
 	Raw         []byte
 	Digests     []pkix.Digest // as announced before the content
 	ContentType string

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -20,6 +21,7 @@ type Stream struct {
 	content io.Reader
 	wrapped bool
 	legacy  bool     // see ErrLegacyContent
+	headers []byte   // all that is stored before the first field
 	fields  [][]byte // of the SignedData, as it would be without content
 }
 
@@ -30,6 +32,8 @@ func NewStream(in *bufio.Reader, content *Content) (*Stream, error) {
 		return nil, ErrNotSignedData
 	}
 	s := &Stream{in: ber.NewStream(in), content: bytes.NewReader(nil)}
+	var headers bytes.Buffer
+	s.in.Tee = &headers
 	s.in.Enter(ber.Sequence, "SignedData")
 	s.wrapped = s.in.Has(ber.OID)
 	if s.wrapped {
@@ -37,6 +41,8 @@ func NewStream(in *bufio.Reader, content *Content) (*Stream, error) {
 		s.in.Enter(ber.Context(0), "content")
 		s.in.Enter(ber.Sequence, "SignedData")
 	}
+	s.in.Tee = nil
+	s.headers = headers.Bytes()
 	version := s.in.Element("version")
 	digests := s.in.Element("digestAlgorithms")
 
@@ -93,6 +99,8 @@ func (s *Stream) Finish() (*SignedData, error) {
 	for len(s.fields) < allFields && s.in.More() {
 		s.fields = append(s.fields, s.in.Element("SignedData"))
 	}
+	var endMarks bytes.Buffer
+	s.in.Tee = &endMarks
 	s.in.Leave("SignedData")
 	if s.wrapped {
 		s.in.Leave("content")
@@ -101,7 +109,7 @@ func (s *Stream) Finish() (*SignedData, error) {
 	if err := s.in.Err(); err != nil {
 		return nil, malformed(err)
 	}
-	sd, err := Parse(contentInfo(s.fields))
+	sd, err := Parse(s.withoutContent(endMarks.Bytes()))
 	if err != nil {
 		return nil, err
 	}
@@ -109,6 +117,15 @@ func (s *Stream) Finish() (*SignedData, error) {
 	sd.streamed = true
 	sd.legacyContent = s.legacy
 	return sd, nil
+}
+
+// withoutContent encodes what was read. A detached signature stays exactly as it is stored, since an
+// evidence record inside it covers those bytes (ETSI TS 119 122-3, 5.2).
+func (s *Stream) withoutContent(endMarks []byte) []byte {
+	if s.Attached {
+		return contentInfo(s.fields)
+	}
+	return bytes.Join(slices.Concat([][]byte{s.headers}, s.fields, [][]byte{endMarks}), nil)
 }
 
 // Wrap puts a ContentInfo around a SignedData that has none.

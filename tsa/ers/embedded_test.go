@@ -1,6 +1,7 @@
 package ers_test
 
 import (
+	"bufio"
 	"bytes"
 	"crypto"
 	"errors"
@@ -124,4 +125,22 @@ func FuzzFind(f *testing.F) {
 			}
 		}
 	})
+}
+
+// A detached signature is read once, so Raw must be what the record covers.
+func TestAStreamedDetachedSignatureIsCoveredAsStored(t *testing.T) {
+	for shape := range 4 {
+		sd := tp.Sign(scan, pki.Signer, tp.Signer{})
+		sd.BER = shape&1 != 0
+		sd.Bare = shape&2 != 0
+		sd.Signers[0].AddUnsigned(tp.Attr(tp.OIDExternalRecord, tp.NewRecord(stamp(2010, 0), sd.Encode(), scan).Encode()))
+		stream := must(cades.NewStream(bufio.NewReader(bytes.NewReader(sd.Encode())), &cades.Content{}))
+		streamed := must(stream.Finish())
+		if !bytes.Equal(streamed.Raw, sd.Encode()) {
+			t.Errorf("BER %v, bare %v: Raw is not what is stored", sd.BER, sd.Bare)
+		}
+		embedding := must(ers.Find(streamed))
+		must(0, embedding.Hash(bytes.NewReader(streamed.Raw), nil))
+		expect(t, fmt.Sprint("shape ", shape), embedding.Records[0].Check(cades.ContentOf(scan)), "data")
+	}
 }
