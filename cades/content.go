@@ -17,7 +17,6 @@ import (
 // Name the digests with Want, or all that a SignedData needs with Prepare, then write the data.
 // A further Prepare says whether the data must be written once more.
 type Content struct {
-	companion
 	digests  hashes
 	archives hashes // the beginning of a version 2 archive timestamp's input
 	// detached is true where the data itself, not its envelope, goes on into archives.
@@ -28,9 +27,6 @@ type Content struct {
 	keep  bool
 	whole bool // head is all of the data, from the start
 }
-
-// companion lets the reader of a file hash the whole of it at the same time.
-type companion = sidehash.Companion
 
 // hashes are running while their data is being written, and finished afterwards.
 type hashes struct{ running, finished []namedHash }
@@ -144,10 +140,7 @@ func (c *Content) Write(p []byte) (int, error) {
 	if c.detached {
 		_, _ = c.archives.Write(p)
 	}
-	for _, w := range c.digests.running {
-		w.WriteAlong(c.companion, p)
-	}
-	return len(p), nil
+	return c.digests.Write(p)
 }
 
 // Sum returns the digest of the data, once that is all written.

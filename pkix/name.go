@@ -12,7 +12,6 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pngdsig/pngdsig/internal/ber"
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 )
 
 const (
@@ -48,19 +47,10 @@ type attribute struct{ oid, value string }
 
 // ParseName reads a DER distinguished name.
 func ParseName(der []byte) (Name, error) {
-	result := recentNames.GetBytes(der, parseName)
-	result.object.Raw = der[:len(result.object.Raw):len(result.object.Raw)]
-	return result.object, result.err
-}
-
-// recentNames spares preparing the same issuer's name for each of its signatures.
-var recentNames recent.Table[parsed[Name]]
-
-func parseName(der string) parsed[Name] {
-	r := newReader([]byte(der))
+	r := newReader(der)
 	name := readName(r, "name")
 	r.End("name")
-	return parsed[Name]{object: name, err: r.Err()}
+	return name, r.Err()
 }
 
 func readName(r *ber.Reader, field string) Name {

@@ -17,7 +17,6 @@ import (
 // block is rebuilt and compared.
 type rsaKey struct {
 	modulus, exponent *big.Int
-	prepared          func() *modulus // set up on first use
 	pssOnly           bool
 	restriction       Scheme // the parameters of a PSS key, if it has any
 }
@@ -50,7 +49,6 @@ func (k *Key) parseRSA(id Identifier) error {
 	case key.modulus.Bit(0) == 0 || key.exponent.Bit(0) == 0 || key.exponent.BitLen() < 2: // RFC 8017, 3.1
 		return &UnsoundKeyError{Cause: msg.UnsoundEvenOrOne}
 	}
-	key.prepared = sync.OnceValue(func() *modulus { return newModulus(key.modulus) })
 	k.checkGroup = sync.OnceValue(key.checkRSAGroup)
 	return nil
 }
@@ -72,7 +70,7 @@ func (k *rsaKey) recover(signature []byte, bits int) []byte {
 	if len(signature) > (k.modulus.BitLen()+7)/8 || value.Cmp(k.modulus) >= 0 {
 		return nil
 	}
-	value = k.prepared().power(value, k.exponent)
+	value.Exp(value, k.exponent, k.modulus)
 	if value.BitLen() > bits {
 		return nil
 	}

@@ -5,8 +5,6 @@ import (
 	"crypto/x509"
 	"math/bits"
 	"slices"
-
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 )
 
 // Encode joins the parts, unchanged, under the tag and a DER length.
@@ -46,11 +44,7 @@ func EncodeSorted(tag Tag, elements ...[]byte) []byte {
 
 // EncodeOID encodes a dotted identifier. It panics on one that is not valid, so it is for
 // constants and for what Reader.OID returned.
-func EncodeOID(dotted string) []byte { return bytes.Clone(encodedIdentifiers.Get(dotted, encodeOID)) }
-
-var encodedIdentifiers recent.Table[[]byte]
-
-func encodeOID(dotted string) []byte {
+func EncodeOID(dotted string) []byte {
 	oid, err := x509.ParseOID(dotted)
 	if err != nil {
 		panic("ber: bad object identifier " + dotted)

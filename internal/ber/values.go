@@ -12,26 +12,16 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
 // OID reads an OBJECT IDENTIFIER in dotted form.
 func (r *Reader) OID(field string) string {
-	dotted := identifiers.GetBytes(r.Next(OID, field).Body, dottedOf)
-	if dotted == "" && r.Err() == nil {
-		r.Fail(field, msg.Error(msg.BERNotIdentifier))
-	}
-	return dotted
-}
-
-var identifiers recent.Table[string]
-
-// dottedOf returns nothing for what is no identifier.
-func dottedOf(body string) string {
 	const maxBytes = 256 // Printing a huge arc takes more than linear time.
+	body := r.Next(OID, field).Body
 	var oid x509.OID
-	if len(body) > maxBytes || oid.UnmarshalBinary([]byte(body)) != nil {
+	if len(body) > maxBytes || oid.UnmarshalBinary(body) != nil {
+		r.Fail(field, msg.Error(msg.BERNotIdentifier))
 		return ""
 	}
 	return oid.String()

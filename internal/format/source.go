@@ -34,7 +34,7 @@ type source struct {
 	start int64
 	spool *scratch.Spool // where in cannot seek
 
-	hash *sidehash.Backlog
+	hash *sidehash.Writer
 	size int64
 	err  error
 }
@@ -70,7 +70,7 @@ var buffers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 128<<1
 
 // pass gives the source to read, and then hashes whatever that left.
 func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
-	s.hash = sidehash.NewBacklog()
+	s.hash = sidehash.New(sha256.New())
 	s.size = 0
 	s.err = nil
 	in := buffers.Get().(*bufio.Reader)
@@ -89,7 +89,7 @@ func (s *source) pass(read func(*bufio.Reader) error) (Sum, error) {
 	case !errors.Is(s.err, io.EOF):
 		return Sum{}, s.err
 	}
-	return Sum{Size: s.size, SHA256: hex.EncodeToString(s.hash.Sum())}, err
+	return Sum{Size: s.size, SHA256: hex.EncodeToString(s.hash.Hash().Sum(nil))}, err
 }
 
 // passAgain is pass from the start, over what must be the same bytes.

@@ -95,9 +95,6 @@ func (w *walk) meet(place policy.Place) (*policy.Seal, io.Writer, error) {
 		seal.Content = w.again[i]
 	}
 	w.met = append(w.met, seal)
-	if w.source != nil {
-		w.source.hash.Accompany(seal.Content)
-	}
 	if w.Tap == nil {
 		return seal, io.Discard, nil
 	}

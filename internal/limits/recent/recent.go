@@ -1,4 +1,5 @@
-// Package recent remembers what pure functions gave for the short inputs that recur in file after file.
+// Package recent remembers the wordings that recur in file after file. It serves messages alone: nothing
+// that decides a verdict may be kept here.
 package recent
 
 import (
@@ -43,17 +44,6 @@ func (t *Table[V]) Get(key string, compute func(string) V) V {
 		second.Store(made)
 	}
 	return made.value
-}
-
-// GetBytes is Get, and copies the key only where its result is not at hand.
-func (t *Table[V]) GetBytes(key []byte, compute func(string) V) V {
-	first, second := t.slotsOf(maphash.Bytes(seed, key))
-	for _, found := range [...]*entry[V]{first.Load(), second.Load()} {
-		if found != nil && found.key == string(key) {
-			return found.value
-		}
-	}
-	return t.Get(string(key), compute)
 }
 
 func (t *Table[V]) slotsOf(hash uint64) (first, second *atomic.Pointer[entry[V]]) {

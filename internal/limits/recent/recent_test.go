@@ -15,7 +15,7 @@ func TestKeysThatShareASlotKeepTheirOwnResults(t *testing.T) {
 		workers.Go(func() {
 			for i := range 8 * slots {
 				key := strconv.Itoa(i % (3 * slots))
-				if table.GetBytes([]byte(key), mark) != mark(key) || table.Get(key, mark) != mark(key) {
+				if table.Get(key, mark) != mark(key) {
 					t.Errorf("%s has another key's result", key)
 				}
 			}
@@ -32,7 +32,7 @@ func TestOnlyShortKeysAreRemembered(t *testing.T) {
 		key := strings.Repeat("k", size)
 		table.Get(key, count)
 		table.Get(key, count)
-		table.GetBytes([]byte(key), count)
+		table.Get(key, count)
 		if calls != want {
 			t.Errorf("a key of %d bytes took %d calls, not %d", size, calls, want)
 		}
