@@ -23,7 +23,7 @@ func year(y int) time.Time { return testpki.Date(y, 1, 1) }
 
 func parseXML(t *testing.T, document string) (*List, error) {
 	t.Helper()
-	return Parse(testlist.Signature{}.Sign(t, document, operator), testlist.Certificates(t, operator))
+	return Parse(testlist.SignXML(t, document, operator), testlist.Certificates(t, operator))
 }
 
 func signedServices(t *testing.T, list testlist.List) []*Service {

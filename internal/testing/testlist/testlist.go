@@ -1,4 +1,4 @@
-// Package testlist builds trusted lists and lists of lists for tests, and has xmlsec1 sign them.
+// Package testlist builds and signs trusted lists and lists of lists for tests.
 // It shares no code with the reader. The zero value of each field gives an ordinary list:
 //
 //	pki, operator := testpki.New(), testpki.SelfSigned(testpki.Cert{})

@@ -18,20 +18,17 @@ const (
 	Exclusive = "http://www.w3.org/2001/10/xml-exc-c14n#"
 	Inclusive = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
 	More      = "http://www.w3.org/2001/04/xmldsig-more#"
+
+	nsSignature = "http://www.w3.org/2000/09/xmldsig#"
+	sha256URI   = "http://www.w3.org/2001/04/xmlenc#sha256"
 )
 
-// Signature holds the options of an XML signature. The zero value is the usual form of a list's.
+// Signature holds the options of an XML signature by xmlsec1. The zero value is the usual form of a list's.
 type Signature struct {
 	Method, Digest   string // default: SHA-256, with the key's own method
 	Canonicalisation string // default: Exclusive
 	URI              string // of the first reference; "#list" names the root element
 	Transforms       string // XML, to replace the canonicalisation in the first reference
-}
-
-// Sign returns the list with the usual signature.
-func (l List) Sign(t testing.TB, signer *testpki.Identity) []byte {
-	t.Helper()
-	return Signature{}.Sign(t, l.XML(), signer)
 }
 
 // Sign has xmlsec1 sign a document, in which the signature goes before the last end tag.
@@ -59,22 +56,26 @@ func (s Signature) Sign(t testing.TB, document string, signer *testpki.Identity)
 	return signed
 }
 
-func (s Signature) template(signer *testpki.Identity) string {
-	method := More + "ecdsa-sha256"
+func methodOf(signer *testpki.Identity) string {
 	if _, isRSA := signer.Key.(*rsa.PrivateKey); isRSA {
-		method = More + "rsa-sha256"
+		return More + "rsa-sha256"
 	}
-	algorithm := func(name, uri string) string { return "<ds:" + name + ` Algorithm="` + uri + `"/>` }
+	return More + "ecdsa-sha256"
+}
+
+func algorithm(name, uri string) string { return "<ds:" + name + ` Algorithm="` + uri + `"/>` }
+
+func (s Signature) template(signer *testpki.Identity) string {
 	canonicalisation := cmp.Or(s.Canonicalisation, Exclusive)
 	transform := algorithm("Transform", canonicalisation)
 	reference := func(uri string, transforms ...string) string {
 		return `<ds:Reference URI="` + uri + `">` + tag("ds:Transforms", transforms...) +
-			algorithm("DigestMethod", cmp.Or(s.Digest, "http://www.w3.org/2001/04/xmlenc#sha256")) + "<ds:DigestValue/></ds:Reference>"
+			algorithm("DigestMethod", cmp.Or(s.Digest, sha256URI)) + "<ds:DigestValue/></ds:Reference>"
 	}
 	return `<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature">` +
 		tag("ds:SignedInfo",
 			algorithm("CanonicalizationMethod", canonicalisation),
-			algorithm("SignatureMethod", cmp.Or(s.Method, method)),
+			algorithm("SignatureMethod", cmp.Or(s.Method, methodOf(signer))),
 			reference(s.URI, algorithm("Transform", "http://www.w3.org/2000/09/xmldsig#enveloped-signature"), cmp.Or(s.Transforms, transform)),
 			reference("#properties", transform)) +
 		"<ds:SignatureValue/>" + tag("ds:KeyInfo", tag("ds:KeyName", "signer"), "<ds:X509Data/>") +
