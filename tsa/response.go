@@ -48,14 +48,20 @@ func grantedToken(der []byte) ([]byte, error) {
 	return token, nil
 }
 
-// refusal has digitorus/timestamp word the status. That package sees nothing else of the
+// longestWordedStatus bounds the bytes of a server's that digitorus/timestamp is given.
+const longestWordedStatus = 1 << 10
+
+// refusal has digitorus/timestamp word a short status. That package sees nothing else of the
 // response, because its reader of tokens is not safe for outside bytes.
 func refusal(status []byte, code int) error {
-	words := timestamp.Status(code).String()
-	if _, err := timestamp.ParseResponse(ber.Encode(ber.Sequence, status)); err != nil && len(status) < 1<<10 {
-		words = err.Error()
+	refused := &refusalError{words: timestamp.Status(code).String(), lasting: blamesRequest(status)}
+	if len(status) >= longestWordedStatus {
+		return refused
 	}
-	return &refusalError{words: words, lasting: blamesRequest(status)}
+	if _, err := timestamp.ParseResponse(ber.Encode(ber.Sequence, status)); err != nil {
+		refused.words = err.Error()
+	}
+	return refused
 }
 
 // A refusalError is a TimeStampResp that grants nothing.
@@ -73,18 +79,17 @@ func (e *refusalError) Wording() msg.Text {
 
 // blamesRequest reads the failInfo of a PKIStatusInfo (RFC 3161, 2.4.2).
 func blamesRequest(status []byte) bool {
-	var info struct {
-		Status   int
-		Text     []string       `asn1:"optional"`
-		FailInfo asn1.BitString `asn1:"optional"`
-	}
-	if _, err := asn1.Unmarshal(status, &info); err != nil {
+	fields := ber.NewReader(status).Enter(ber.Sequence, "status")
+	fields.Next(ber.Integer, "status")
+	fields.Optional(ber.Sequence, "statusString")
+	var failInfo asn1.BitString
+	if _, err := asn1.Unmarshal(fields.Optional(ber.BitString, "failInfo").Raw, &failInfo); err != nil {
 		return false
 	}
 	lasting := []timestamp.FailureInfo{
 		timestamp.BadAlgorithm, timestamp.BadRequest, timestamp.BadDataFormat, timestamp.UnacceptedPolicy, timestamp.UnacceptedExtension,
 	}
-	return slices.ContainsFunc(lasting, func(bit timestamp.FailureInfo) bool { return info.FailInfo.At(int(bit)) == 1 })
+	return slices.ContainsFunc(lasting, func(bit timestamp.FailureInfo) bool { return failInfo.At(int(bit)) == 1 })
 }
 
 // withReason adds to an HTTP failure what its body says, as a TimeStampResp or as plain text.
