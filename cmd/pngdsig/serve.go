@@ -2,14 +2,17 @@ package main
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"math"
 	"net"
+	"os"
+	"os/signal"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,6 +21,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -26,8 +30,9 @@ type service struct {
 	trust  trustFlags
 	config serve.Config
 
-	listen, tokenFile, maxUpload, tlsCert, tlsKey string
-	noToken                                       bool
+	listen, tokenFile, maxUpload, maxMemory, tlsCert, tlsKey string
+	offered                                                  []string // policies
+	noToken                                                  bool
 }
 
 func newServeCommand() *cobra.Command {
@@ -37,7 +42,8 @@ func newServeCommand() *cobra.Command {
 		Short: "Offer validation as a page and as an HTTP API",
 		Long: `Serve a page for people at /, and POST /v1/verify for other programs; /openapi.json describes it.
 The first line of output holds the URL. Nothing of an upload is kept, and no request can change
-whom the service trusts. Trust files are read again when they change.`,
+whom the service trusts. Trust files are read again when they change, and at SIGHUP, which
+also reads the TLS certificate again. Each request gives one line of JSON on standard error.`,
 		Example: `  pngdsig serve --trust root.pem --evidence crls/
   curl -F file=@scan.png http://127.0.0.1:8080/v1/verify`,
 		Args: cobra.NoArgs,
@@ -51,12 +57,19 @@ whom the service trusts. Trust files are read again when they change.`,
 	flags.StringVar(&s.tlsCert, "tls-cert", "", "serve HTTPS with the PEM certificate chain in `FILE`")
 	flags.StringVar(&s.tlsKey, "tls-key", "", "the PEM key for --tls-cert, in `FILE`")
 	flags.StringVar(&s.maxUpload, "max-upload", "2GiB", "the most that a request may send: a `SIZE` such as 500MB or 2GiB")
+	flags.StringVar(&s.maxMemory, "max-memory", "1GiB", "the memory that all validations share: a `SIZE`; one that may need more than is free waits")
+	flags.StringArrayVar(&s.offered, "offer-policy", nil, "let a request choose this policy in place of --policy: `NAME-or-FILE` (repeatable)")
+	flags.BoolVar(&s.config.LogNames, "log-names", false, "log the names of uploaded files beside their digests")
 	flags.IntVar(&s.config.MaxRequests, "max-requests", 64, "validate at most `N` requests at once, uploads included")
 	flags.DurationVar(&s.config.Timeout, "request-timeout", 10*time.Minute, "the most that a request may take, upload included: a `DURATION`")
 	return cmd
 }
 
 func (s *service) execute(cmd *cobra.Command, _ []string) error {
+	reload := make(chan os.Signal, 1)
+	signal.Notify(reload, syscall.SIGHUP)
+	defer signal.Stop(reload)
+	s.config.Reload = reload
 	address, err := s.address()
 	if err == nil {
 		err = s.configure(cmd.Context())
@@ -104,6 +117,13 @@ func (s *service) configure(ctx context.Context) (err error) {
 	if err != nil {
 		return fmt.Errorf("--max-upload: %w", err)
 	}
+	c.MaxMemory, err = parseSize(s.maxMemory)
+	if err != nil {
+		return fmt.Errorf("--max-memory: %w", err)
+	}
+	if c.MaxMemory < serve.FileMemory {
+		return fmt.Errorf("--max-memory must be at least %dMiB, which one file may need", serve.FileMemory>>20)
+	}
 	if err := errors.Join(s.readToken(), s.readTLS()); err != nil {
 		return err
 	}
@@ -113,14 +133,39 @@ func (s *service) configure(ctx context.Context) (err error) {
 	}
 	c.Time = options.Time
 	c.Notes = s.trust.notes()
-	c.Trust, err = serve.NewTrust(ctx, s.trust.inputs(), func(ctx context.Context) (*verify.Verifier, error) {
-		options, err := s.trust.verifyOptions() // This reads the policy.
+	c.Trust, err = serve.NewTrust(ctx, slices.Concat(s.trust.inputs(), s.offered), s.readTrust)
+	return err
+}
+
+func (s *service) readTrust(ctx context.Context) (serve.Reading, error) {
+	options, err := s.trust.verifyOptions() // This reads the policy.
+	if err != nil {
+		return serve.Reading{}, err
+	}
+	offered, err := s.readOffered(options.Policy)
+	if err != nil {
+		return serve.Reading{}, fmt.Errorf("--offer-policy: %w", err)
+	}
+	verifier, err := verify.New(ctx, options)
+	return serve.Reading{Verifier: verifier, Policies: offered, Evidence: options.Evidence}, err
+}
+
+// readOffered leaves out the service's own policy, and any that is offered twice.
+func (s *service) readOffered(own *policy.Policy) ([]*policy.Policy, error) {
+	all := []*policy.Policy{own}
+	for _, nameOrPath := range s.offered {
+		rules, err := policy.Load(nameOrPath)
 		if err != nil {
 			return nil, err
 		}
-		return verify.New(ctx, options)
-	})
-	return err
+		namesake := slices.IndexFunc(all, func(other *policy.Policy) bool { return strings.EqualFold(other.Name, rules.Name) })
+		if namesake < 0 {
+			all = append(all, rules)
+		} else if all[namesake].SHA256() != rules.SHA256() {
+			return nil, fmt.Errorf("two different policies are named %s", rules.Name)
+		}
+	}
+	return all[1:], nil
 }
 
 var tokenForm = regexp.MustCompile(`^[!-~]+( +[!-~]+)*$`)
@@ -140,18 +185,17 @@ func (s *service) readToken() error {
 	return nil
 }
 
-func (s *service) readTLS() error {
+func (s *service) readTLS() (err error) {
 	if s.tlsCert == "" && s.tlsKey == "" {
 		return nil
 	}
 	if s.tlsCert == "" || s.tlsKey == "" {
 		return errors.New("--tls-cert and --tls-key need each other")
 	}
-	pair, err := tls.LoadX509KeyPair(s.tlsCert, s.tlsKey)
+	s.config.TLS, err = serve.LoadCertificate(s.tlsCert, s.tlsKey)
 	if err != nil {
-		return fmt.Errorf("--tls-cert %s and --tls-key %s: %w", s.tlsCert, s.tlsKey, err)
+		return fmt.Errorf("--tls-cert and --tls-key: %w", err)
 	}
-	s.config.TLS = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
 	return nil
 }
 

@@ -18,7 +18,7 @@ func TestServeRefusesWrongFlags(t *testing.T) {
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	for flags, want := range map[string]string{
-		"--max-upload lots": "not a size", "--max-requests 0": "above 0", "--tls-key key.pem": "need each other",
+		"--max-upload lots": "not a size", "--max-memory 1MB": "at least 300MiB", "--offer-policy absent.yaml": "--offer-policy", "--max-requests 0": "above 0", "--tls-key key.pem": "need each other",
 		"--token-file " + os.DevNull: "--token-file", "--token-file x --allow-anyone-without-token": "contradict",
 	} {
 		var stderr strings.Builder

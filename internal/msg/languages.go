@@ -5,11 +5,16 @@ import "strings"
 // Languages are those that a user may ask for. The first is the default.
 var Languages = []*Language{English, German, French}
 
-// LanguageOf returns the language of a tag, in any letter case.
+// LanguageOf returns the language of a tag, in any letter case. What follows the language's own subtag,
+// as in de-DE or de_AT.UTF-8, is dropped (RFC 4647, 3.4).
 func LanguageOf(tag string) (*Language, error) {
+	primary := tag
+	if end := strings.IndexAny(tag, "-_."); end >= 0 {
+		primary = tag[:end]
+	}
 	var tags []Text
 	for _, l := range Languages {
-		if strings.EqualFold(l.Tag, tag) {
+		if strings.EqualFold(l.Tag, primary) {
 			return l, nil
 		}
 		tags = append(tags, Verbatim(l.Tag))

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -25,21 +26,42 @@ type fixture struct {
 	*tp.PKI
 	t               *testing.T
 	address, anchor string
+	evidence        string // the operator's folder, which is empty
 	trust           *Trust
-	log             bytes.Buffer // to be read after stop
+	log             syncBuffer
 	stop            func() error
 	cancel          func()
 }
 
+type syncBuffer struct {
+	mu   sync.Mutex
+	text bytes.Buffer
+}
+
+func (b *syncBuffer) Write(p []byte) (int, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.Write(p)
+}
+
+func (b *syncBuffer) String() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.text.String()
+}
+
 func start(t *testing.T, change func(*Config)) *fixture {
-	f := &fixture{PKI: tp.New(), t: t, anchor: filepath.Join(t.TempDir(), "root.pem")}
+	f := &fixture{PKI: tp.New(), t: t, anchor: filepath.Join(t.TempDir(), "root.pem"), evidence: t.TempDir()}
 	f.writeAnchor(f.Root.PEM())
 	var err error
-	f.trust, err = NewTrust(t.Context(), []string{f.anchor}, func(ctx context.Context) (*verify.Verifier, error) {
-		return verify.New(ctx, verify.Options{Trust: []string{f.anchor}})
+	f.trust, err = NewTrust(t.Context(), []string{f.anchor}, func(ctx context.Context) (Reading, error) {
+		evidence := []string{f.evidence} // It is not watched, so only a reload reads it again.
+		verifier, err := verify.New(ctx, verify.Options{Trust: []string{f.anchor}, Evidence: evidence})
+		strict, _ := policy.Load("strict")
+		return Reading{Verifier: verifier, Policies: []*policy.Policy{strict}, Evidence: evidence}, err
 	})
 	f.must(err)
-	config := Config{Trust: f.trust, Time: tp.Date(2026, 6, 1), MaxUpload: 8 << 20, MaxRequests: 64, Timeout: time.Minute, Log: &f.log}
+	config := Config{Trust: f.trust, Time: tp.Date(2026, 6, 1), MaxUpload: 8 << 20, MaxRequests: 64, MaxMemory: 1 << 30, Timeout: time.Minute, Log: &f.log}
 	if change != nil {
 		change(&config)
 	}
@@ -156,13 +178,17 @@ type upload struct {
 	in *bufio.Reader
 }
 
+func uploadOn(conn net.Conn) upload {
+	return upload{TCPConn: conn.(*net.TCPConn), in: bufio.NewReader(conn)}
+}
+
 // begin returns once the service asks for the body, and so has given the request a place.
 func (f *fixture) begin(length int) upload {
 	conn, err := net.Dial("tcp", f.address)
 	f.must(err)
 	f.t.Cleanup(func() { _ = conn.Close() })
 	fmt.Fprintf(conn, "POST /v1/verify HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Type: %s\r\nContent-Length: %d\r\n\r\n", formType, length)
-	u := upload{TCPConn: conn.(*net.TCPConn), in: bufio.NewReader(conn)}
+	u := uploadOn(conn)
 	if first := u.reply(); first.Response == nil || first.StatusCode != http.StatusContinue {
 		f.t.Fatalf("no place: %s", first.body)
 	}

@@ -40,13 +40,20 @@ func (s *service) hasToken(r *http.Request) bool {
 	return subtle.ConstantTimeCompare(given[:], wanted[:]) == 1 && strings.EqualFold(scheme, "Bearer")
 }
 
-// admitted lets a request in if it has the token, and there is room for it. Only then is its body read.
-func (s *service) admitted(answer func(context.Context, *exchange) error) func(*exchange) error {
+// private lets a request in if it has the token, or the service has none.
+func (s *service) private(answer func(*exchange) error) func(*exchange) error {
 	return func(x *exchange) error {
 		if s.Token != "" && !s.hasToken(x.r) {
 			x.w.Header().Set("WWW-Authenticate", `Bearer realm="pngdsig"`)
 			return refuse(http.StatusUnauthorized, "this service needs its token, as Authorization: Bearer TOKEN")
 		}
+		return answer(x)
+	}
+}
+
+// admitted lets an upload in if there is room for it. Only then is its body read.
+func (s *service) admitted(answer func(context.Context, *exchange) error) func(*exchange) error {
+	return func(x *exchange) error {
 		if x.r.ContentLength > s.MaxUpload {
 			return &http.MaxBytesError{Limit: s.MaxUpload}
 		}

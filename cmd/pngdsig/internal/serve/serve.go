@@ -7,10 +7,10 @@ import (
 	_ "embed"
 	"errors"
 	"io"
-	"log"
+	"log/slog"
 	"net"
 	"net/http"
-	"runtime"
+	"os"
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -26,14 +26,17 @@ const StopTime = 25 * time.Second
 // A Config is what the operator chose.
 type Config struct {
 	Trust       *Trust
-	Time        time.Time  // for requests that give none; zero for the clock's
-	Notes       []msg.Text // for every report
-	Token       string     // empty for none
-	TLS         *tls.Config
-	MaxUpload   int64 // bytes in a request's body
-	MaxRequests int   // validations in flight, with their uploads
+	Time        time.Time    // for requests that give none; zero for the clock's
+	Notes       []msg.Text   // for every report
+	Token       string       // empty for none
+	TLS         *Certificate // nil for plain HTTP
+	MaxUpload   int64        // bytes in a request's body
+	MaxRequests int          // validations in flight, with their uploads
+	MaxMemory   int64        // bytes for all validations together
 	Timeout     time.Duration
 	Log         io.Writer
+	LogNames    bool             // the log names the files
+	Reload      <-chan os.Signal // orders the trust and the TLS certificate to be read again
 
 	patience time.Duration // for an upload that stalls, if not the default
 }
@@ -41,29 +44,30 @@ type Config struct {
 type service struct {
 	Config
 	loopback bool
-	log      *log.Logger
+	log      *slog.Logger
+	counters *counters
 	inFlight chan struct{}
-	working  chan struct{} // bounds memory: the other requests wait with their uploads on disk
+	memory   budget
 }
 
 // Serve answers requests until ctx ends, and then lets those in flight finish.
 func Serve(ctx context.Context, listener net.Listener, config Config) error {
 	s := &service{
-		Config: config, loopback: IsLoopback(listener.Addr()), log: log.New(config.Log, "", 0),
-		inFlight: make(chan struct{}, config.MaxRequests), working: make(chan struct{}, 4*runtime.GOMAXPROCS(0)),
+		Config: config, loopback: IsLoopback(listener.Addr()), log: newLog(config.Log), counters: newCounters(),
+		inFlight: make(chan struct{}, config.MaxRequests), memory: newBudget(config.MaxMemory),
 	}
-	handler, err := s.routes()
+	handler, err := s.routes(ctx)
 	if err != nil {
 		return err
 	}
 	server := &http.Server{
-		Handler: handler, ErrorLog: s.log, MaxHeaderBytes: 16 << 10,
+		Handler: handler, ErrorLog: slog.NewLogLogger(s.log.Handler(), slog.LevelWarn), MaxHeaderBytes: 16 << 10,
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: time.Minute, WriteTimeout: time.Minute, IdleTimeout: time.Minute,
 	}
 	if config.TLS != nil {
-		listener = tls.NewListener(listener, config.TLS)
+		listener = tls.NewListener(listener, config.TLS.config())
 	}
-	go config.Trust.keepFresh(ctx, s.log)
+	go s.keepFresh(ctx)
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Serve(listener) }()
 	select {
@@ -79,6 +83,34 @@ func Serve(ctx context.Context, listener net.Listener, config Config) error {
 	return nil
 }
 
+func (s *service) keepFresh(ctx context.Context) {
+	ticker := time.NewTicker(retryAfter / 4)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			s.Trust.reloadIfAged(ctx, s.log)
+		case <-s.Reload:
+			s.reload(ctx)
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+func (s *service) reload(ctx context.Context) {
+	succeeded := true
+	if s.TLS != nil {
+		if err := s.TLS.read(); err != nil {
+			succeeded = false
+			s.log.Error("the TLS certificate could not be read again", "error", err)
+		}
+	}
+	if s.Trust.reload(ctx, s.log) && succeeded {
+		s.log.Info("reloaded")
+	}
+}
+
 // IsLoopback reports whether only this machine can reach the address.
 func IsLoopback(address net.Addr) bool {
 	tcp, isTCP := address.(*net.TCPAddr)
@@ -91,7 +123,7 @@ type route struct {
 	answer func(*exchange) error
 }
 
-func (s *service) routes() (http.Handler, error) {
+func (s *service) routes(stopping context.Context) (http.Handler, error) {
 	served, err := page.Served()
 	if err != nil {
 		return nil, err
@@ -100,8 +132,10 @@ func (s *service) routes() (http.Handler, error) {
 		"/":             {method: http.MethodGet, answer: func(x *exchange) error { return x.send("text/html; charset=utf-8", served) }},
 		"/openapi.json": {method: http.MethodGet, answer: func(x *exchange) error { return x.send(jsonType, description) }},
 		"/healthz":      {method: http.MethodGet, answer: s.health},
-		"/v1/verify":    {method: http.MethodPost, answer: s.admitted(s.verify)},
-		"/page/answer":  {method: http.MethodPost, answer: s.admitted(s.answerPage)},
+		"/metrics":      {method: http.MethodGet, answer: s.private(s.metrics)},
+		"/v1/status":    {method: http.MethodGet, answer: s.private(s.status)},
+		"/v1/verify":    {method: http.MethodPost, answer: s.private(s.admitted(s.verify))},
+		"/page/answer":  {method: http.MethodPost, answer: s.private(s.admitted(s.answerPage))},
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		x := begin(w, r)
@@ -109,7 +143,15 @@ func (s *service) routes() (http.Handler, error) {
 		if known {
 			x.route = r.URL.Path
 		}
-		x.end(s.dispatch(x, found), s.log)
+		err := s.dispatch(x, found)
+		if err != nil {
+			x.refuse(problemOf(err))
+		}
+		s.counters.add(x)
+		s.logRequest(x)
+		if err != nil && !errors.Is(err, errTooSlow) {
+			x.linger(stopping)
+		}
 	}), nil
 }
 
@@ -125,11 +167,4 @@ func (s *service) dispatch(x *exchange, to route) error {
 	}
 	x.w.Header().Set("Allow", to.method)
 	return refuse(http.StatusMethodNotAllowed, "this route takes "+to.method)
-}
-
-func (s *service) health(x *exchange) error {
-	if _, _, err := s.Trust.current(x.r.Context(), s.log); err != nil {
-		return err
-	}
-	return x.send("text/plain; charset=utf-8", []byte("ok\n"))
 }

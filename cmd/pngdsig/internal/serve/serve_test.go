@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
-	"log"
 	"net/http"
 	"os"
 	"slices"
@@ -31,6 +30,12 @@ func TestVerdicts(t *testing.T) {
 	record := part{field: "record", name: "proof", data: tp.NewRecord(f.TSA.At(tp.Date(2026, 5, 1)), deed).Encode()}
 	f.want("a record", f.post("", f.cleared(part{field: "file", data: deed}, record)...), "[passed]")
 	f.want("another's record", f.post("", f.cleared(part{field: "file", data: deed[1:]}, record)...), "[failed]")
+	blank := []part{{field: "content"}, {field: "record"}, {field: "evidence"}, {field: "file"}}
+	f.want("a form with blank fields", f.post("?lang=de-DE&at=&format=&policy=", f.cleared(append(blank, f.scan())...)...), "[passed]")
+	f.want("an empty file as content", f.post("", f.cleared(part{field: "file", data: signature}, part{field: "content", name: "empty"})...), "[failed]")
+	f.want("an offered policy", f.post("?policy=Strict", f.cleared(f.scan())...), "[indeterminate]")
+	f.want("the service's own policy", f.post("?policy=default", f.cleared(f.scan())...), "[passed]")
+	f.want("a policy that is not offered", f.post("?policy=legacy", f.cleared(f.scan())...), "400")
 	for format, mediaType := range mediaTypes {
 		got := f.post("?format="+string(format), f.scan())
 		if got.Header.Get("Content-Type") != mediaType || !bytes.Contains(got.body, []byte("scan.png")) || !bytes.Contains(description, []byte(`"`+format+`"`)) {
@@ -60,7 +65,7 @@ func TestBadRequests(t *testing.T) {
 	}
 	f.want("no file", f.post("", f.cleared()...), "400")
 	f.want("damaged evidence", f.post("", f.scan(), part{field: "evidence", name: "a.crl", data: f.CA.CRL(tp.CRL{})[:50]}), "400")
-	f.want("content of two", f.post("", f.scan(), f.scan(), part{field: "content"}), "400")
+	f.want("content of two", f.post("", f.scan(), f.scan(), part{field: "content", name: "empty"}), "400")
 	f.want("no form", f.call(http.MethodPost, "/v1/verify", nil, "Content-Type", "image/png"), "400")
 	f.want("another method", f.call(http.MethodGet, "/v1/verify", nil), "405")
 	f.want("another route", f.call(http.MethodGet, "/root.pem", nil), "404")
@@ -173,10 +178,10 @@ func TestTrustIsReadAgain(t *testing.T) {
 	f.writeAnchor(f.Root.PEM())
 	f.want("it is mended", post(), "[passed]")
 	for _, age := range []time.Duration{maxAge / 2, maxAge} {
-		before := f.trust.verifier
+		before := f.trust.inUse.Verifier
 		pass(age)
-		f.trust.renewIfAged(t.Context(), log.New(io.Discard, "", 0))
-		if renewed := f.trust.verifier != before; renewed != (age == maxAge) {
+		f.trust.reloadIfAged(t.Context(), newLog(io.Discard))
+		if renewed := f.trust.inUse.Verifier != before; renewed != (age == maxAge) {
 			t.Errorf("after a further %s, renewed is %t", age, renewed)
 		}
 	}

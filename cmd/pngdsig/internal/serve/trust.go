@@ -4,7 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"log"
+	"log/slog"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -12,8 +12,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/files/tree"
-	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -27,20 +26,34 @@ const (
 	lookShare = 20
 )
 
+// A Reading is what the operator's files gave at one time.
+type Reading struct {
+	Verifier *verify.Verifier
+	Policies []*policy.Policy // that a request may choose in place of the Verifier's
+	Evidence []string         // the paths of the Verifier's evidence
+}
+
+// A snapshot is a Reading as a request gets it.
+type snapshot struct {
+	Reading
+	at    time.Time
+	crls  []crlStatus
+	stale bool // a later reading failed
+}
+
 // A Trust is the operator's anchors, lists, evidence and policy, read again as they change or age.
-// A request keeps the Verifier that it began with.
+// A request keeps the snapshot that it began with.
 type Trust struct {
-	load  func(context.Context) (*verify.Verifier, error)
+	load  func(context.Context) (Reading, error)
 	paths []string
 	now   func() time.Time
 
 	mu       sync.Mutex
-	verifier *verify.Verifier
-	loaded   stamp // of the files that verifier was read from
+	inUse    snapshot
+	loaded   stamp // of the files that inUse was read from
 	seen     stamp // of the files when they were last tried
 	nextLook time.Time
 	nextLoad time.Time
-	failing  bool      // the last reading failed
 	outdated time.Time // since when the files differ from loaded; zero if they do not
 }
 
@@ -48,11 +61,11 @@ type Trust struct {
 type stamp [sha256.Size]byte
 
 // NewTrust calls load, and calls it again when a file at or below one of the paths changes.
-func NewTrust(ctx context.Context, paths []string, load func(context.Context) (*verify.Verifier, error)) (*Trust, error) {
+func NewTrust(ctx context.Context, paths []string, load func(context.Context) (Reading, error)) (*Trust, error) {
 	t := &Trust{load: load, paths: paths, now: time.Now}
 	files := t.stamp()
-	verifier, err := load(ctx)
-	t.settle(files, verifier)
+	first, err := t.read(ctx)
+	t.record(files, first)
 	return t, err
 }
 
@@ -72,13 +85,13 @@ func (t *Trust) stamp() stamp {
 	return stamp(hash.Sum(nil))
 }
 
-// settle enters a reading of the files. Its verifier is nil if it failed.
-func (t *Trust) settle(files stamp, verifier *verify.Verifier) {
+// record enters a reading of the files, which is nil if it failed.
+func (t *Trust) record(files stamp, read *snapshot) {
 	t.seen = files
-	t.failing = verifier == nil
+	t.inUse.stale = true
 	t.nextLoad = t.now().Add(retryAfter)
-	if verifier != nil {
-		t.verifier = verifier
+	if read != nil {
+		t.inUse = *read
 		t.loaded = files
 		t.nextLoad = t.now().Add(maxAge)
 	}
@@ -89,17 +102,26 @@ func (t *Trust) settle(files stamp, verifier *verify.Verifier) {
 	}
 }
 
-func (t *Trust) read(ctx context.Context, to *log.Logger) *verify.Verifier {
-	verifier, err := t.load(ctx)
+func (t *Trust) read(ctx context.Context) (*snapshot, error) {
+	reading, err := t.load(ctx)
 	if err != nil {
-		to.Print("pngdsig: the trust could not be read again: ", plaintext.Line(err.Error()))
+		return nil, err
 	}
-	return verifier
+	return &snapshot{Reading: reading, at: time.Now(), crls: newestCRLs(reading.Evidence)}, nil
 }
 
-// current returns the verifier for a request, and what its report must say of it. Requests wait
-// while changed files are read, so that none is judged by a root that was taken away.
-func (t *Trust) current(ctx context.Context, to *log.Logger) (*verify.Verifier, []msg.Text, error) {
+// readAgain returns nil, and logs why, if it cannot.
+func (t *Trust) readAgain(ctx context.Context, log *slog.Logger) *snapshot {
+	read, err := t.read(ctx)
+	if err != nil {
+		log.Error("the trust could not be read again", "error", err)
+	}
+	return read
+}
+
+// current returns the trust for a request, and an error too if nothing may be validated under it. Requests
+// wait while changed files are read, so that none is judged by a root that was taken away.
+func (t *Trust) current(ctx context.Context, log *slog.Logger) (snapshot, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	began := t.now()
@@ -107,44 +129,36 @@ func (t *Trust) current(ctx context.Context, to *log.Logger) (*verify.Verifier, 
 		files := t.stamp()
 		t.nextLook = began.Add(lookShare * t.now().Sub(began))
 		if files != t.seen {
-			t.settle(files, t.read(context.WithoutCancel(ctx), to))
+			t.record(files, t.readAgain(context.WithoutCancel(ctx), log))
 		}
 	}
-	switch {
-	case !t.outdated.IsZero() && t.now().Sub(t.outdated) > mendTime:
-		return nil, nil, refuse(http.StatusServiceUnavailable, "the service cannot read its trust or evidence; its log says why")
-	case t.failing:
-		return t.verifier, []msg.Text{msg.ServiceTrustStale}, nil
+	if !t.outdated.IsZero() && t.now().Sub(t.outdated) > mendTime {
+		return t.inUse, refuse(http.StatusServiceUnavailable, "the service cannot read its trust or evidence; its log says why")
 	}
-	return t.verifier, nil, nil
+	return t.inUse, nil
 }
 
-func (t *Trust) keepFresh(ctx context.Context, to *log.Logger) {
-	ticker := time.NewTicker(retryAfter / 4)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-			t.renewIfAged(ctx, to)
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-// renewIfAged holds no request up, though lists may take minutes to fetch.
-func (t *Trust) renewIfAged(ctx context.Context, to *log.Logger) {
+func (t *Trust) due() time.Time {
 	t.mu.Lock()
-	due := t.nextLoad
-	t.mu.Unlock()
-	if t.now().Before(due) {
-		return
+	defer t.mu.Unlock()
+	return t.nextLoad
+}
+
+func (t *Trust) reloadIfAged(ctx context.Context, log *slog.Logger) {
+	if !t.now().Before(t.due()) {
+		t.reload(ctx, log)
 	}
+}
+
+// reload reports whether the files could be read. It holds no request up, though lists may take minutes to fetch.
+func (t *Trust) reload(ctx context.Context, log *slog.Logger) bool {
+	due := t.due()
 	files := t.stamp()
-	verifier := t.read(ctx, to)
+	read := t.readAgain(ctx, log)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.nextLoad.Equal(due) { // Else a request has read later files meanwhile.
-		t.settle(files, verifier)
+		t.record(files, read)
 	}
+	return read != nil
 }

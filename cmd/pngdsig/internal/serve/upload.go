@@ -25,6 +25,8 @@ const (
 	inMemory = 512 << 10
 )
 
+var errTooSlow = errors.New("the upload was too slow")
+
 // A pacedBody cuts off an upload that would hold its place for too long.
 type pacedBody struct {
 	io.ReadCloser
@@ -49,7 +51,7 @@ func (s *service) receive(x *exchange, take func(*multipart.Part) error) error {
 	err := eachPart(x.r, take)
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return errors.New("the upload was too slow")
+		return errTooSlow
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return errors.New("the upload was cut off")
 	case err != nil:
@@ -114,7 +116,7 @@ type spool struct {
 
 func newSpool() *spool { return &spool{Spool: scratch.Spool{InMemory: inMemory}} }
 
-var errNoRoom = refuse(http.StatusServiceUnavailable, "the service has no room for the upload")
+var errNoRoom = refuse(http.StatusServiceUnavailable, "the service has no room for the upload or its report")
 
 func (s *spool) add(part *multipart.Part) (*io.SectionReader, error) {
 	s.parts++

@@ -1,6 +1,7 @@
 package serve
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -9,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"mime/multipart"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -25,7 +27,7 @@ import (
 var (
 	roles      = map[string]submission.Role{"file": submission.Document, "content": submission.Content, "record": submission.Record, "evidence": submission.Evidence}
 	mediaTypes = map[render.Format]string{
-		render.JSON: jsonType, render.JSONL: "application/jsonl", render.Text: "text/plain; charset=utf-8",
+		render.JSON: jsonType, render.JSONL: "application/jsonl", render.Text: textType,
 		render.HTML: "text/html; charset=utf-8", render.CSV: "text/csv; charset=utf-8", render.XML: "application/xml",
 	}
 )
@@ -33,20 +35,25 @@ var (
 // verify answers POST /v1/verify.
 func (s *service) verify(ctx context.Context, x *exchange) error {
 	job := &submission.Job{Time: s.Time}
-	format, err := readQuery(x.r.URL.RawQuery, job)
+	asked, err := readQuery(x.r.URL.RawQuery, job)
 	if err != nil {
 		return err
 	}
 	upload := newSpool()
 	defer upload.Discard()
+	need := demand{previews: asked.format == render.HTML}
 	err = s.receive(x, func(part *multipart.Part) error {
 		role, known := roles[part.FormName()]
 		if !known {
 			return fmt.Errorf("a part is named %.40q, and not file, content, record or evidence", part.FormName())
 		}
 		data, err := upload.add(part)
+		if err != nil || isBlankField(part, data) {
+			return err
+		}
 		job.Use(job.Files.Add(cmp.Or(part.FileName(), part.FormName()), data), role)
-		return err
+		need.add(role, data)
+		return nil
 	})
 	if err != nil {
 		return err
@@ -54,36 +61,64 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 	if job.Count(submission.Document) == 0 {
 		return errors.New("there is no part named file")
 	}
-	report, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) { return job.Run(ctx, trust, format) })
-	if err != nil {
-		return err
-	}
-	return x.send(mediaTypes[format], report)
+	return s.work(ctx, x, job, need, mediaTypes[asked.format], func(trust snapshot, out io.Writer) error {
+		rules, err := trust.offered(asked.policy)
+		if err != nil {
+			return err
+		}
+		return job.Run(ctx, trust.Verifier, rules, asked.format, out)
+	})
 }
 
-// readQuery refuses what it does not know, so that nobody believes that a policy or an anchor was used.
-func readQuery(raw string, job *submission.Job) (render.Format, error) {
+// isBlankField is true of what an HTML form sends for a file that was not chosen. An empty file has a name.
+func isBlankField(part *multipart.Part, data *io.SectionReader) bool {
+	return part.FileName() == "" && data.Size() == 0
+}
+
+// offered returns the policy of that name, or nil for the Verifier's own. A name is never taken for a path.
+func (s snapshot) offered(name string) (*policy.Policy, error) {
+	names := []string{s.Verifier.Head().Policy.Name}
+	if name == "" || strings.EqualFold(name, names[0]) {
+		return nil, nil
+	}
+	for _, rules := range s.Policies {
+		if strings.EqualFold(name, rules.Name) {
+			return rules, nil
+		}
+		names = append(names, rules.Name)
+	}
+	return nil, fmt.Errorf("policy: %.40q is not one of those that this service offers: %s", name, strings.Join(names, ", "))
+}
+
+// choices are what a query asks for beyond the job's time and language.
+type choices struct {
+	format render.Format
+	policy string
+}
+
+// readQuery refuses what it does not know, so that nobody believes that an anchor or a rule was used.
+func readQuery(raw string, job *submission.Job) (choices, error) {
 	query, err := url.ParseQuery(raw)
 	if err != nil {
-		return "", fmt.Errorf("the query: %w", err)
+		return choices{}, fmt.Errorf("the query: %w", err)
 	}
 	for name, values := range query {
-		if !slices.Contains([]string{"format", "lang", "at"}, name) || len(values) > 1 {
-			return "", fmt.Errorf("the query may hold format, lang and at, each once; it has %.40q", name)
+		if !slices.Contains([]string{"format", "lang", "at", "policy"}, name) || len(values) > 1 {
+			return choices{}, fmt.Errorf("the query may hold format, lang, at and policy, each once; it has %.40q", name)
 		}
 	}
 	format := render.Format(strings.ToLower(cmp.Or(query.Get("format"), string(render.JSON))))
 	if mediaTypes[format] == "" {
-		return "", fmt.Errorf("format: %.40q is not one of %s", format, slices.Sorted(maps.Keys(mediaTypes)))
+		return choices{}, fmt.Errorf("format: %.40q is not one of %s", format, slices.Sorted(maps.Keys(mediaTypes)))
 	}
 	if query.Get("at") != "" {
 		job.Time, err = policy.ParseTime(query.Get("at"))
 		if err != nil {
-			return "", fmt.Errorf("at: %w", err)
+			return choices{}, fmt.Errorf("at: %w", err)
 		}
 	}
 	job.Language, err = msg.LanguageOf(cmp.Or(query.Get("lang"), msg.English.Tag))
-	return format, err
+	return choices{format: format, policy: query.Get("policy")}, err
 }
 
 // answerPage takes the page's submission.Request in the part "request", and each of its items in a part "file".
@@ -104,17 +139,13 @@ func (s *service) answerPage(ctx context.Context, x *exchange) error {
 		return err
 	}
 	job := &submission.Job{Time: s.Time}
-	encoded, err := s.work(ctx, job, func(trust *verify.Verifier) ([]byte, error) {
-		answer, err := submission.Page{Service: trust}.Answer(ctx, job, request, data)
+	return s.work(ctx, x, job, demand{documents: data, previews: true}, jsonType, func(trust snapshot, out io.Writer) error {
+		answer, err := submission.Page{Service: trust.Verifier}.Answer(ctx, job, request, data)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		return json.Marshal(answer)
+		return json.NewEncoder(out).Encode(answer)
 	})
-	if err != nil {
-		return err
-	}
-	return x.send(jsonType, encoded)
 }
 
 func readRequest(part io.Reader, request *submission.Request) error {
@@ -128,18 +159,32 @@ func readRequest(part io.Reader, request *submission.Request) error {
 	return err
 }
 
-// work waits for its turn, and gives the job the trust as it stands then.
-func (s *service) work(ctx context.Context, job *submission.Job, do func(*verify.Verifier) ([]byte, error)) ([]byte, error) {
-	select {
-	case s.working <- struct{}{}:
-		defer func() { <-s.working }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+// work sends what validate writes. That is spooled, so that a late error is still a refusal, and a slow reader holds no memory.
+func (s *service) work(ctx context.Context, x *exchange, job *submission.Job, need demand, mediaType string, validate func(snapshot, io.Writer) error) error {
+	answer := newSpool()
+	defer answer.Discard()
+	job.Observe = func(head *verify.Head, file *verify.File) {
+		x.policy = head.Policy.Name
+		s.observe(x, file)
 	}
-	trust, notes, err := s.Trust.current(ctx, s.log)
-	if err != nil {
-		return nil, err
+	err := s.memory.within(ctx, need, func() error {
+		trust, err := s.Trust.current(ctx, s.log)
+		if err != nil {
+			return err
+		}
+		job.Notes = slices.Clone(s.Notes)
+		if trust.stale {
+			job.Notes = append(job.Notes, msg.ServiceTrustStale)
+		}
+		buffer := bufio.NewWriter(answer)
+		return cmp.Or(validate(trust, buffer), buffer.Flush())
+	})
+	body, full := answer.From(0)
+	if full != nil {
+		return errNoRoom
 	}
-	job.Notes = slices.Concat(s.Notes, notes)
-	return do(trust)
+	if err == nil {
+		x.write(http.StatusOK, mediaType, body)
+	}
+	return err
 }

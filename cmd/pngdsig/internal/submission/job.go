@@ -4,7 +4,6 @@
 package submission
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"io/fs"
@@ -45,6 +44,8 @@ type Job struct {
 	Notes    []msg.Text // for the head of the reports
 	// Progress, if set, is told how many files are done.
 	Progress func(done, total int)
+	// Observe, if set, is shown each result.
+	Observe func(*verify.Head, *verify.File)
 
 	paths map[Role][]string
 }
@@ -68,15 +69,14 @@ func (j *Job) with(trust *verify.Verifier, rules *policy.Policy) (*verify.Verifi
 	return trust.With(verify.Call{FS: &j.Files, Time: j.Time, Policy: rules, Evidence: j.paths[Evidence], Signers: j.paths[Signer]})
 }
 
-// Run validates the documents under the trust and its policy, and returns their report.
-func (j *Job) Run(ctx context.Context, trust *verify.Verifier, format render.Format) ([]byte, error) {
-	verifier, err := j.with(trust, nil)
+// Run validates the documents under the trust, and writes their report. The policy is nil for the trust's own.
+func (j *Job) Run(ctx context.Context, trust *verify.Verifier, rules *policy.Policy, format render.Format, out io.Writer) error {
+	verifier, err := j.with(trust, rules)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var report bytes.Buffer
-	_, err = j.report(ctx, verifier, outputs{format: &report})
-	return report.Bytes(), err
+	_, err = j.report(ctx, verifier, outputs{format: out})
+	return err
 }
 
 func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs) (verify.Summary, error) {
@@ -84,7 +84,8 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs)
 	if err != nil {
 		return verify.Summary{}, err
 	}
-	reports, err := j.open(reportfile.HeadOf(verifier, j.Notes...), &j.Files, to)
+	head := reportfile.HeadOf(verifier, j.Notes...)
+	reports, err := j.open(head, &j.Files, to)
 	if err != nil {
 		return verify.Summary{}, err
 	}
@@ -96,6 +97,9 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs)
 		}
 		if result.Fate != batch.Reported {
 			return nil
+		}
+		if j.Observe != nil {
+			j.Observe(&head, &result.File)
 		}
 		return reports.Write(&result.File)
 	})
