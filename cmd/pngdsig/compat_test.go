@@ -23,6 +23,9 @@ func TestFlagsAreKept(t *testing.T) {
 	var lines, defaults []string
 	var walk func(*cobra.Command)
 	walk = func(cmd *cobra.Command) {
+		if cmd.IsAdditionalHelpTopicCommand() {
+			return
+		}
 		lines = append(lines, cmd.CommandPath())
 		if cmd.Example == "" {
 			t.Errorf("%s has no example", cmd.CommandPath())

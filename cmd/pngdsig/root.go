@@ -36,6 +36,7 @@ lowest of the others that applies.`,
 	})
 	root.AddCommand(newVerifyCommand(), newReplayCommand(), newCertCommand(), newInspectCommand(), newReportCommand(), newPolicyCommand(), newServeCommand(),
 		newSignCommand(), newExtendCommand(), newCountersignCommand(), newRecoverCommand(), newPreserveCommand())
+	root.AddCommand(newHelpTopics()...)
 	for _, command := range toolCommands {
 		root.AddCommand(command())
 	}

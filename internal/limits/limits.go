@@ -1,10 +1,11 @@
 // Package limits holds every bound on the input that pngdsig accepts.
-// docs/limits.md lists the same bounds, and a test keeps the two in step.
+// "pngdsig help limits" prints them.
 package limits
 
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
@@ -17,8 +18,10 @@ type Limit struct {
 	Max  int
 }
 
-// all is for the test that keeps the docs in step.
 var all []Limit
+
+// All returns every limit, in the order of definition.
+func All() []Limit { return slices.Clone(all) }
 
 func define(what msg.Text, maximum int) Limit {
 	all = append(all, Limit{What: what, Max: maximum})

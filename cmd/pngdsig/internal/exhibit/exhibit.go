@@ -1,8 +1,12 @@
 // Package exhibit packs validated files with all that their verdicts depend on into one ZIP, and
-// replays such a ZIP. docs/exhibits.md describes it.
+// replays such a ZIP. docs/evidence.md describes it.
 //
 // The reports in an exhibit are written by a replay of its other parts. So a later replay by the same
 // build must give the same bytes, and need believe nothing that the sender says about the files.
+//
+// So each file is validated three times. The run finds the verdicts and their evidence. The draft shows that
+// the packed parts alone give those verdicts, and writes the reports. The replay of the finished ZIP shows that
+// it reads back within the limits, and that the reports come out the same.
 package exhibit
 
 import (
