@@ -40,7 +40,7 @@ const (
 	Qualified                     // a qualified signature or seal
 )
 
-// A Policy is a set of validation rules. Start from [Default] or [Load]; docs/policy.md explains each field.
+// A Policy is a set of validation rules. Start from [Default] or [Load]; [Policy.YAML] explains each field.
 type Policy struct {
 	Name string
 

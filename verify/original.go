@@ -33,7 +33,7 @@ func (o *Original) Open(ctx context.Context, file io.ReaderAt, size int64) (io.R
 	return o.found.Open(ctx, file, size), nil
 }
 
-// A DifferenceKind is a kind of Difference. docs/recovering.md lists them.
+// A DifferenceKind is a kind of Difference. docs/report.schema.json lists them.
 type DifferenceKind string
 
 // An Effect is what a Difference can do to the picture.

@@ -1,3 +1,12 @@
+# An audit as an Indexed Job of 8 shards. It needs two volumes: the archive, and a shared one that holds
+# root.pem and takes the parts. User 65532 must be able to read the first and write to the second.
+#
+# Begin each audit with no parts on that volume: one with the same validation time is resumed, and one
+# with another time makes its pod fail. Once all pods have succeeded, merge the parts:
+#
+#   pngdsig report /audit/*.jsonl -o audit.html
+#
+# The tests run the Job's arguments for each index. It has not been run on a cluster.
 apiVersion: batch/v1
 kind: Job
 metadata:
