@@ -25,12 +25,12 @@ type outputFlags struct {
 	language  *msg.Language // set by check
 }
 
-var formatNames = []string{"text", "json", "jsonl", "html", "csv", "xml"}
+var formatNames = []string{"text", "json", "jsonl", "html", "csv", "xml", "premis"}
 
 func (f *outputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&f.Format), "format", "text", "the `FORMAT` of standard output: "+strings.Join(formatNames, ", "))
-	flags.StringArrayVarP(&f.Paths, "output", "o", nil, "also write a report to `FILE`: .html, .json, .jsonl, .csv, .xml or .txt (repeatable)")
+	flags.StringArrayVarP(&f.Paths, "output", "o", nil, "also write a report to `FILE`: .html, .json, .jsonl, .csv, .xml, .premis.xml or .txt (repeatable)")
 	flags.BoolVarP(&f.Options.Verbose, "verbose", "v", false, "show every check in text")
 	flags.StringVar(&f.Options.Language, "lang", msg.English.Tag, "the `LANGUAGE` of text and HTML reports: "+strings.Join(languageTags(), ", "))
 	flags.BoolVar(&f.noPreview, "no-preview", false, "leave pictures of the scans out of HTML")

@@ -17,13 +17,15 @@ import (
 type table struct {
 	out  *csv.Writer
 	head verify.Head
+	// notes are about the whole run, and so stand in the first row alone.
+	notes []string
 }
 
 func newTable(out io.Writer, head verify.Head) (Writer, error) {
 	if _, err := io.WriteString(out, "\ufeff"); err != nil { // Without the mark, Excel does not read UTF-8.
 		return nil, err
 	}
-	t := &table{out: csv.NewWriter(out), head: head}
+	t := &table{out: csv.NewWriter(out), head: head, notes: englishNotes(&head)}
 	t.out.UseCRLF = true
 	var names []string
 	for _, cell := range t.row(&verify.File{}, "", &policy.Signature{}) {
@@ -85,6 +87,7 @@ func (t *table) values(file *verify.File, kind string, s *policy.Signature) (val
 	for _, cell := range t.row(file, kind, s) {
 		values = append(values, inert(cell.value))
 	}
+	t.notes = nil
 	return values
 }
 
@@ -144,7 +147,7 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []cell 
 		{column: "size", value: size}, {column: "sha256", value: file.SHA256},
 		{column: "content_path", value: content.Path}, {column: "content_sha256", value: content.SHA256},
 		{column: "validation_time", value: rfc3339(t.head.ValidationTime)}, {column: "policy", value: t.head.Policy.Name},
-		{column: "notes", value: list(englishNotes(&t.head))},
+		{column: "notes", value: list(t.notes)},
 		{column: "code", value: string(finding.Code)}, {column: "remedy", value: finding.Remedy},
 		{column: "since_baseline", value: string(file.SinceBaseline)},
 	}, mishapCells(file)...)

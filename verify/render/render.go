@@ -1,4 +1,4 @@
-// Package render writes a report as text, JSON, JSON Lines, CSV, HTML or ETSI's XML.
+// Package render writes a report as text, JSON, JSON Lines, CSV, HTML, ETSI's XML or PREMIS.
 package render
 
 import (
@@ -21,6 +21,8 @@ const (
 	HTML  Format = "html"
 	CSV   Format = "csv"
 	XML   Format = "xml" // the validation report of ETSI TS 119 102-2 v1.4.1
+
+	PREMIS Format = "premis" // preservation metadata, in the XML of PREMIS 3.0
 )
 
 // Options adjust a report. The zero value is fine.
@@ -47,7 +49,7 @@ func (o Options) pictures() func(*verify.File) ([]byte, bool) {
 }
 
 // A Writer writes one report, a file at a time, in bounded memory. HTML is held until Close, and
-// says what it left out to stay under 20 MB. A long XML report needs a temporary file.
+// says what it left out to stay under 20 MB. A long XML or PREMIS report needs a temporary file.
 type Writer interface {
 	// Write adds a file's result.
 	Write(*verify.File) error
@@ -78,6 +80,8 @@ func newWriter(out io.Writer, format Format, head verify.Head, options Options, 
 		return newTable(out, head)
 	case XML:
 		return newStandardReport(out, head)
+	case PREMIS:
+		return newPREMIS(out, head)
 	}
 	return nil, fmt.Errorf("unknown report format %q", format)
 }

@@ -20,7 +20,7 @@ const module = "github.com/pngdsig/pngdsig/"
 // ground is the lowest layer, and so imports nothing public.
 var ground = []string{
 	"internal/algo", "internal/armor", "internal/ber", "internal/files", "internal/limits",
-	"internal/msg", "internal/oid", "internal/version", "internal/web",
+	"internal/msg", "internal/oid", "internal/premis", "internal/version", "internal/web",
 }
 
 // layers run from the top down. A package belongs to the longest folder that holds it, and imports

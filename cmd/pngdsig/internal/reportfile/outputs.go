@@ -24,11 +24,14 @@ type Plan struct {
 
 var formatsByExtension = map[string]render.Format{
 	".txt": render.Text, ".json": render.JSON, ".jsonl": render.JSONL, ".ndjson": render.JSONL,
-	".html": render.HTML, ".htm": render.HTML, ".csv": render.CSV, ".xml": render.XML,
+	".html": render.HTML, ".htm": render.HTML, ".csv": render.CSV, ".xml": render.XML, ".premis": render.PREMIS,
 }
 
 // FormatOf returns the format that a file's name asks for, or nothing.
 func FormatOf(path string) render.Format {
+	if strings.HasSuffix("."+strings.ToLower(filepath.Base(path)), ".premis.xml") {
+		return render.PREMIS
+	}
 	return formatsByExtension[strings.ToLower(filepath.Ext(path))]
 }
 
