@@ -76,7 +76,7 @@ func (g grant) outcomes(question func(qualifiers) answer) (answers []answer) {
 	}
 }
 
-func readRule(element xmldsig.Node, critical bool) rule {
+func readRule(element *xmldsig.Element, critical bool) rule {
 	r := rule{applies: readCriteriaList(element.One(nsQualifications, "CriteriaList"))}
 	for _, qualifier := range element.All(nsQualifications, "Qualifiers", "Qualifier") {
 		q, known := qualifierNames[strings.TrimPrefix(qualifier.Attribute("uri"), informationPrefix)]
@@ -99,7 +99,7 @@ func (g *grant) add(e Entry, c *pkix.Certificate) {
 }
 
 // readCriteriaList reads TS 119 612, 5.5.9.2.2.
-func readCriteriaList(list xmldsig.Node) criterion {
+func readCriteriaList(list *xmldsig.Element) criterion {
 	var criteria []criterion
 	for _, child := range list.Children() {
 		switch {
@@ -141,7 +141,7 @@ func combine(assert string, criteria []criterion) criterion {
 	return unreadableCriterion
 }
 
-func readCriterion(node xmldsig.Node) criterion {
+func readCriterion(node *xmldsig.Element) criterion {
 	switch {
 	case node.Is(nsQualifications, "CriteriaList"):
 		return readCriteriaList(node)
@@ -158,7 +158,7 @@ func readCriterion(node xmldsig.Node) criterion {
 }
 
 // allOf joins the criteria that read makes of each child. There must be at least one.
-func allOf(node xmldsig.Node, read func(xmldsig.Node) criterion) criterion {
+func allOf(node *xmldsig.Element, read func(*xmldsig.Element) criterion) criterion {
 	var criteria []criterion
 	for _, child := range node.Children() {
 		criteria = append(criteria, read(child))
@@ -169,8 +169,8 @@ func allOf(node xmldsig.Node, read func(xmldsig.Node) criterion) criterion {
 	return combine("all", criteria)
 }
 
-func allOIDs(node xmldsig.Node, has func(c *pkix.Certificate, oid string) bool) criterion {
-	return allOf(node, func(child xmldsig.Node) criterion {
+func allOIDs(node *xmldsig.Element, has func(c *pkix.Certificate, oid string) bool) criterion {
+	return allOf(node, func(child *xmldsig.Element) criterion {
 		// Lists write a URN (RFC 3061), a bare identifier or, in Italy, "oid:".
 		text := strings.ToLower(child.One(nsXAdES, "Identifier").Text())
 		dotted := strings.TrimSpace(strings.TrimPrefix(strings.TrimPrefix(text, "urn:"), "oid:"))
@@ -188,7 +188,7 @@ var keyUsageBits = []string{
 	"keyCertSign", "crlSign", "encipherOnly", "decipherOnly",
 }
 
-func readKeyUsageBit(node xmldsig.Node) criterion {
+func readKeyUsageBit(node *xmldsig.Element) criterion {
 	bit := slices.Index(keyUsageBits, node.Attribute("name"))
 	set := isTrue(node.Text())
 	if bit < 0 || !set && node.Text() != "0" && !strings.EqualFold(node.Text(), "false") {

@@ -65,17 +65,25 @@ type UnnamedSignerError = xmldsig.UnnamedSignerError
 // A service's certificate that cannot be read is left out. A service whose history cannot be read
 // has no entry at any time.
 func Parse(data []byte, signers []*pkix.Certificate) (*List, error) {
-	root, signer, err := xmldsig.Verify(data, signers)
+	list, _, err := ParseCached(data, nil, signers)
+	return list, err
+}
+
+// ParseCached is [Parse], and also returns the canonical XML that the signature covers. Given that
+// again as cached, it is many times faster. The cache needs no trust: it is used only if it has
+// the digest that the list's signer signed. Then only the signature is read from data.
+func ParseCached(data, cached []byte, signers []*pkix.Certificate) (list *List, canonical []byte, err error) {
+	document, err := xmldsig.Verify(data, cached, signers)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	list, err := readList(root)
+	list, err = readList(document.Root)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	list.SHA256 = sha256.Sum256(data)
-	list.Signer = signer
-	return list, nil
+	list.Signer = document.Signer
+	return list, document.Canonical, nil
 }
 
 // IsListOfLists reports whether the list exists to point to others.
@@ -87,7 +95,7 @@ func (p Pointer) IsListOfLists() bool { return strings.HasSuffix(p.Type, ofLists
 // String names the list and its issue, such as "BE no. 66".
 func (l *List) String() string { return fmt.Sprintf("%s no. %d", l.Territory, l.Sequence) }
 
-func readList(root xmldsig.Node) (*List, error) {
+func readList(root *xmldsig.Element) (*List, error) {
 	scheme := root.One(nsList, "SchemeInformation")
 	if !root.Is(nsList, "TrustServiceStatusList") || !scheme.Exists() {
 		return nil, msg.Error(msg.TSLNotList)
@@ -119,7 +127,7 @@ func readList(root xmldsig.Node) (*List, error) {
 }
 
 // readScheme reads the fields of TS 119 612, 5.3.
-func (l *List) readScheme(scheme xmldsig.Node) error {
+func (l *List) readScheme(scheme *xmldsig.Element) error {
 	text := func(path ...string) string { return scheme.One(nsList, path...).Text() }
 	unreadable := func(field string) error { return msg.Error(msg.TSLFieldUnreadable(field)) }
 	if version := text("TSLVersionIdentifier"); version != "5" && version != "6" {
@@ -154,7 +162,7 @@ func (l *List) readScheme(scheme xmldsig.Node) error {
 	return nil
 }
 
-func readPointer(pointer xmldsig.Node) Pointer {
+func readPointer(pointer *xmldsig.Element) Pointer {
 	other := func(namespace, name string) string {
 		for _, information := range pointer.All(nsList, "AdditionalInformation", "OtherInformation") {
 			if field := information.One(namespace, name); field.Exists() {
@@ -175,7 +183,7 @@ func readPointer(pointer xmldsig.Node) Pointer {
 }
 
 // english returns the English one of a name's versions, else the first (TS 119 612, 5.1.4).
-func english(names []xmldsig.Node) string {
+func english(names []*xmldsig.Element) string {
 	for _, name := range names {
 		if language, _, _ := strings.Cut(name.Attribute("xml:lang"), "-"); strings.EqualFold(language, "en") {
 			return name.Text()

@@ -187,11 +187,11 @@ func FuzzParse(f *testing.F) {
 		if list, err := Parse(data, signers); err == nil && !slices.Equal(describe(list), describe(original)) {
 			t.Fatalf("an altered list was accepted: %q", describe(list))
 		}
-		root, err := xmldsig.Parse(data)
-		if err != nil {
+		if _, err := xmldsig.Parse(data); err != nil || !strings.Contains(string(data), "</") {
 			return
 		}
-		list, err := readList(root)
+		signed, _ := testlist.Signed(string(data), operator) // What cannot be signed does not parse.
+		list, err := Parse(signed, testlist.Certificates(t, operator))
 		if err != nil {
 			return
 		}

@@ -114,7 +114,7 @@ func (s *Service) indexAt(t time.Time) int {
 }
 
 // readProvider reads TS 119 612, 5.4 to 5.6.
-func (l *List) readProvider(provider xmldsig.Node) {
+func (l *List) readProvider(provider *xmldsig.Element) {
 	information := provider.One(nsList, "TSPInformation")
 	legalNames := information.All(nsList, "TSPName", "Name")
 	name := english(legalNames)
@@ -137,9 +137,9 @@ func (l *List) readProvider(provider xmldsig.Node) {
 }
 
 // readHistory gives each entry its end. The current entry outranks any earlier one that overlaps it.
-func (l *List) readHistory(current xmldsig.Node, earlier []xmldsig.Node) []Entry {
+func (l *List) readHistory(current *xmldsig.Element, earlier []*xmldsig.Element) []Entry {
 	var entries []Entry
-	for _, node := range append([]xmldsig.Node{current}, earlier...) {
+	for _, node := range append([]*xmldsig.Element{current}, earlier...) {
 		entry, ok := readEntry(node)
 		if !ok {
 			return nil // The entry without a time may be the one that ends a grant.
@@ -162,7 +162,7 @@ func (l *List) readHistory(current xmldsig.Node, earlier []xmldsig.Node) []Entry
 	return history
 }
 
-func readEntry(node xmldsig.Node) (Entry, bool) {
+func readEntry(node *xmldsig.Element) (Entry, bool) {
 	since, err := parseTime(node.One(nsList, "StatusStartingTime").Text())
 	extensions := node.All(nsList, "ServiceInformationExtensions", "Extension")
 	e := Entry{
@@ -191,19 +191,19 @@ func readEntry(node xmldsig.Node) (Entry, bool) {
 }
 
 // isUnknownCriticalOfService knows the four extensions of TS 119 612, 5.5.9.
-func isUnknownCriticalOfService(extension xmldsig.Node) bool {
+func isUnknownCriticalOfService(extension *xmldsig.Element) bool {
 	contents := extension.Children()
-	return isCritical(extension) && (extension.Text() != "" || slices.ContainsFunc(contents, func(n xmldsig.Node) bool {
+	return isCritical(extension) && (extension.Text() != "" || slices.ContainsFunc(contents, func(n *xmldsig.Element) bool {
 		return !n.Is(nsList, "AdditionalServiceInformation") && !n.Is(nsList, "ExpiredCertsRevocationInfo") &&
 			!n.Is(nsQualifications, "Qualifications") && !n.Is(nsAdditional, "TakenOverBy")
 	}))
 }
 
 // hasUnknownCritical is for the extensions of a scheme or a provider, of which none is defined.
-func hasUnknownCritical(extensions []xmldsig.Node) bool {
+func hasUnknownCritical(extensions []*xmldsig.Element) bool {
 	return slices.ContainsFunc(extensions, isCritical)
 }
 
-func isCritical(extension xmldsig.Node) bool { return isTrue(extension.Attribute("Critical")) }
+func isCritical(extension *xmldsig.Element) bool { return isTrue(extension.Attribute("Critical")) }
 
 func isTrue(boolean string) bool { return boolean == "1" || strings.EqualFold(boolean, "true") }

@@ -62,10 +62,10 @@ func TestLimits(t *testing.T) {
 			return inSignature("<KeyInfo><X509Data>" + strings.Repeat("<X509Certificate/>", n) + "</X509Data></KeyInfo>")
 		},
 	} {
-		if _, _, err := Verify([]byte(build(limit.Max)), nil); limits.Exceeded(err) {
+		if _, err := Verify([]byte(build(limit.Max)), nil, nil); limits.Exceeded(err) {
 			t.Errorf("at the limit on %s: %v", limit.What, err)
 		}
-		if _, _, err := Verify([]byte(build(limit.Max+1)), nil); !errors.Is(err, limit) {
+		if _, err := Verify([]byte(build(limit.Max+1)), nil, nil); !errors.Is(err, limit) {
 			t.Errorf("past the limit on %s: %v", limit.What, err)
 		}
 	}
@@ -104,7 +104,7 @@ func BenchmarkAltered(b *testing.B) {
 			b.Run(fmt.Sprint(form.name, "/", n), func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
-					if _, _, err := Verify(data, signers); err == nil || !strings.Contains(err.Error(), "changed") {
+					if _, err := Verify(data, nil, signers); err == nil || !strings.Contains(err.Error(), "changed") {
 						b.Fatal(err)
 					}
 				}

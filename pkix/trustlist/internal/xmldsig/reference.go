@@ -81,9 +81,12 @@ func (s signature) checkDigest(reference, target Node) ([]byte, error) {
 		changed = msg.XMLDSigContentChanged
 		leftOut = s.node
 	}
-	canonical, err := method.apply(target, leftOut)
-	if err != nil {
-		return nil, err
+	canonical := s.canonical
+	if !enveloped || canonical == nil {
+		canonical, err = method.apply(target, leftOut)
+		if err != nil {
+			return nil, err
+		}
 	}
 	var before, after []byte
 	if reference.Attribute("URI") == "" {

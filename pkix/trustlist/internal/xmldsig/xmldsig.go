@@ -3,17 +3,22 @@
 package xmldsig
 
 import (
+	"bytes"
+	"encoding/xml"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/armor/safexml"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
-// A Node is an element of a document.
+// A Node is an element of a document that is not yet verified.
 type Node = safexml.Node
 
 // Parse returns the root of a document within the limits on trusted lists, and checks no signature.
@@ -33,35 +38,76 @@ func (e *UnnamedSignerError) Wording() msg.Text {
 	return msg.XMLDSigSignerUnnamed(e.Signer.Subject.Short(), fmt.Sprintf("%x", e.Signer.SHA256))
 }
 
-// Verify checks that the key of one of the signers signed the whole document, and returns that
-// signer with the root element. The element is read afresh from the very bytes that were hashed,
-// so it holds nothing unsigned: no signature, no comment, no stray namespace.
-func Verify(data []byte, signers []*pkix.Certificate) (Node, *pkix.Certificate, error) {
+// A Document is what a signature covers.
+type Document struct {
+	// Root is read afresh from the very bytes that were hashed, so it holds nothing unsigned: no
+	// signature, no comment, no stray namespace.
+	Root      *Element
+	Canonical []byte // those bytes
+	Signer    *pkix.Certificate
+}
+
+// Verify checks that the key of one of the signers signed the whole document.
+//
+// Most of the work is to find the canonical form. One from an earlier call may be given, and is
+// used only if it has the digest that is signed. So nothing unsigned comes in that way.
+func Verify(data, canonical []byte, signers []*pkix.Certificate) (Document, error) {
+	if len(canonical) > 0 {
+		document, err := verify(withoutContent(data), canonical, signers)
+		if err == nil || errors.As(err, new(*UnnamedSignerError)) {
+			return document, err
+		}
+	}
+	return verify(data, nil, signers)
+}
+
+func verify(data, canonical []byte, signers []*pkix.Certificate) (Document, error) {
 	root, err := Parse(data)
 	if err != nil {
-		return Node{}, nil, err
+		return Document{}, err
 	}
 	s, err := findSignature(root)
 	if err != nil {
-		return Node{}, nil, err
+		return Document{}, err
 	}
+	s.canonical = canonical
 	// The value comes first, so that no stranger's references are followed.
 	signer, err := s.checkValue(signers)
 	if err != nil {
-		return Node{}, nil, err
+		return Document{}, err
 	}
-	signed, err := s.checkReferences()
+	canonical, err = s.checkReferences()
 	if err != nil {
-		return Node{}, nil, err
+		return Document{}, err
 	}
-	root, err = Parse(signed)
-	if err != nil {
-		return Node{}, nil, err
-	}
-	return root, signer, nil
+	signed, err := readSigned(string(canonical))
+	return Document{Root: signed, Canonical: canonical, Signer: signer}, err
 }
 
-type signature struct{ root, node, signedInfo Node }
+// withoutContent cuts out what lies between the root's start tag and the signature. It guesses
+// where that begins, since a wrong guess only gives a document that does not verify.
+func withoutContent(data []byte) []byte {
+	text := armor.Text(data)
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	for inRoot := false; !inRoot; {
+		token, err := decoder.RawToken()
+		if err != nil {
+			return nil
+		}
+		_, inRoot = token.(xml.StartElement)
+	}
+	start := text[:decoder.InputOffset()]
+	rest := text[len(start):]
+	signedInfo := bytes.LastIndexByte(rest[:max(bytes.Index(rest, []byte("SignedInfo")), 0)], '<')
+	signature := bytes.LastIndexByte(rest[:max(signedInfo, 0)], '<')
+	return slices.Concat(start, rest[max(signature, 0):])
+}
+
+type signature struct {
+	root, node, signedInfo Node
+	canonical              []byte // if set, it is hashed in place of the root's canonical form
+}
 
 func findSignature(root Node) (signature, error) {
 	count := 0
@@ -138,7 +184,7 @@ func (s signature) valueCheck() (func(*pkix.Certificate) bool, error) {
 }
 
 // Certificates reads a base64 certificate from each element, and leaves out any that is malformed.
-func Certificates(elements []Node) []*pkix.Certificate {
+func Certificates[E interface{ Base64() []byte }](elements []E) []*pkix.Certificate {
 	var certificates []*pkix.Certificate
 	for _, element := range elements {
 		certificate, err := pkix.ParseCertificate(element.Base64())

@@ -29,30 +29,30 @@ var operator = testpki.SelfSigned(testpki.Cert{Name: "List Signer"})
 // accept checks that the document verifies, and that the result holds the signed content alone.
 func accept(t *testing.T, data []byte, signers []*pkix.Certificate) {
 	t.Helper()
-	root, signer, err := Verify(data, signers)
+	signed, err := Verify(data, nil, signers)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if signer != signers[len(signers)-1] {
-		t.Errorf("signer = %v", signer)
+	if signed.Signer != signers[len(signers)-1] {
+		t.Errorf("signer = %v", signed.Signer)
 	}
-	var statuses []string
-	root.Walk(func(n Node) {
-		if n.Element.Tag == "Signature" {
-			t.Error("the signature was handed back")
-		} else if n.Is(ns, "status") {
-			statuses = append(statuses, n.Text())
-		}
-	})
-	if len(statuses) != 1 || statuses[0] != "withdrawn" {
-		t.Errorf("statuses = %q", statuses)
+	if bytes.Contains(signed.Canonical, []byte("Signature")) || bytes.Contains(signed.Canonical, []byte("granted")) {
+		t.Errorf("what is not signed was handed back: %s", signed.Canonical)
+	}
+	if got := signed.Root.One(ns, "status").Text(); got != "withdrawn" {
+		t.Errorf("status = %q", got)
+	}
+	readAlike(t, signed.Canonical)
+	again, err := Verify(data, signed.Canonical, signers)
+	if err != nil || &again.Canonical[0] != &signed.Canonical[0] {
+		t.Errorf("the canonical form is not used again: %v", err)
 	}
 }
 
 func refuse(t *testing.T, data []byte, signers []*pkix.Certificate, want string) {
 	t.Helper()
-	root, _, err := Verify(data, signers)
-	if err == nil || !strings.Contains(err.Error(), want) || root.Exists() {
+	signed, err := Verify(data, nil, signers)
+	if err == nil || !strings.Contains(err.Error(), want) || signed.Root.Exists() {
 		t.Errorf("error = %v, want %q", err, want)
 	}
 }
@@ -207,7 +207,7 @@ func TestUnnamedSigner(t *testing.T) {
 	namesake := testpki.SelfSigned(testpki.Cert{Name: "List Signer"})
 	signed := testlist.Signature{}.Sign(t, document, namesake)
 	for _, signers := range [][]*pkix.Certificate{nil, testlist.Certificates(t, operator)} {
-		_, _, err := Verify(signed, signers)
+		_, err := Verify(signed, nil, signers)
 		if unnamed, ok := errors.AsType[*UnnamedSignerError](err); !ok || !bytes.Equal(unnamed.Signer.Raw, namesake.DER) {
 			t.Errorf("error = %v", err)
 		}
