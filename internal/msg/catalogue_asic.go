@@ -44,6 +44,9 @@ var (
 		"no-local-header":      "the local header is missing",
 		"headers-disagree":     "the local and the central header disagree",
 		"descriptor-disagrees": "the data descriptor disagrees with the directory",
+		"descriptor-width":     "the data descriptor has sizes of another width than the header announces",
+		"flags-disagree":       "the local and the central header have different flags",
+		"padded":               "zeros follow the ZIP",
 		"overlap":              "the data overlaps that of another entry",
 		"bad-deflate":          "the compressed data is damaged",
 		"bytes-after-deflate":  "other bytes follow the compressed data",
@@ -61,6 +64,7 @@ var (
 	ASiCNoSoleData     = define1[string]("asic.no-sole-data", "{seal|quoted} has no manifest, and matches no data file of the container")
 	ASiCLoadedManifest = define1[string]("asic.loaded-manifest", "the manifest {manifest|quoted}, which its record does not seal, holds more than references")
 	ASiCSealUnreadable = define2[string, Text]("asic.seal-unreadable", "{seal|quoted} cannot be read: {cause}")
+	ASiCTextBeforePEM  = define1[string]("asic.text-before-pem", "{seal|quoted} holds text before its PEM block, which nothing seals")
 	ASiCNoSigner       = define1[string]("asic.no-signer", "the signature file {seal|quoted} holds no signature")
 	ASiCOtherContent   = define2[string, string]("asic.other-content", "the content inside {seal|quoted} is not that of the entry {entry|quoted}")
 	ASiCEntryDiffers   = define2[string, string]("asic.entry-differs", "the entry {entry|quoted} does not have the digest that {manifest|quoted} gives for it")

@@ -32,6 +32,8 @@ var (
 var (
 	TypeMailHolding     = define1[Text]("type.mail-holding", "an S/MIME message that holds {type}")
 	TypeEncryptedMail   = define("type.encrypted-mail", "an encrypted mail")
+	TypeOutlookMessage  = define("type.outlook-message", "an Outlook message (.msg)")
+	TypeTNEF            = define("type.tnef", "an Outlook attachment (winmail.dat)")
 	MailHeadersUnsealed = define1[string]("mail.headers-unsealed", "the mail headers outside the signature are unsealed, so anyone could have written them: {names}")
 	MailExtraPart       = define2[string, string]("mail.extra-part", "the message has a further part that the signature does not seal (name {name|quoted}, type {type|quoted})")
 	MailText            = define1[Text]("mail.text", "text stands {where}, and no signature seals it")
@@ -51,16 +53,21 @@ var (
 		"envelope-part": "the part with the envelope", "timestamp-part": "the timestamp part",
 	})
 	MailFault = defineTerms("mail.fault", map[string]string{
-		"malformed-header":  "a malformed header",
-		"bad-content-type":  "a malformed Content-Type header",
-		"bad-boundary":      "a boundary that is missing, repeated or malformed",
-		"near-boundary":     "a line that is nearly a boundary",
-		"encoded-multipart": "a transfer encoding on a multipart",
-		"unknown-encoding":  "an unknown transfer encoding",
-		"undecodable":       "a broken transfer encoding",
-		"unclosed":          "a multipart with no last boundary",
-		"part-after-end":    "a part after the last boundary",
-		"second-message":    "a second message after it",
-		"wrong-media-type":  "a media type that is not that of a signature",
+		"malformed-header":   "a malformed header",
+		"bad-content-type":   "a malformed Content-Type header",
+		"bad-boundary":       "a boundary that is missing, repeated or malformed",
+		"near-boundary":      "a line that is nearly a boundary",
+		"encoded-multipart":  "a transfer encoding on a multipart",
+		"unknown-encoding":   "a transfer encoding whose name is unknown, or has stray quotes or a semicolon",
+		"misleading-comment": "a comment in its Content-Type header that looks like a media type or a parameter",
+		"lines-before":       "lines before its headers, such as an exporter or a server writes",
+		"text-before-pem":    "text before its PEM block",
+		"bad-emlx":           "a count of bytes (.emlx) that is wrong, or that more than a property list follows",
+		"body-elsewhere":     "a body that Apple Mail has moved to another file (.partial.emlx)",
+		"undecodable":        "a broken transfer encoding",
+		"unclosed":           "a multipart with no last boundary",
+		"part-after-end":     "a part after the last boundary",
+		"second-message":     "a second message after it",
+		"wrong-media-type":   "a media type that is not that of a signature",
 	})
 )

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -57,8 +58,9 @@ type Entry struct {
 	// Digests are those that Stream computes, SHA-256 first.
 	Digests []algo.Digest
 
-	stored *strictzip.Entry
-	sums   map[algo.Digest][]byte
+	stored   *strictzip.Entry
+	manifest *parsedManifest // nil unless it is one that can be read
+	sums     map[algo.Digest][]byte
 }
 
 // Want adds digests for Stream to compute. It passes over those that are not implemented.
@@ -72,6 +74,13 @@ func (e *Entry) Want(digests ...algo.Digest) {
 
 // Sum is nil unless Stream has read the whole entry with that digest.
 func (e *Entry) Sum(digest algo.Digest) []byte { return e.sums[digest] }
+
+// DER is the Bytes of a signature, a token or a record, with any PEM or base64 taken off. Whatever
+// follows the encoded text follows the object.
+func (e *Entry) DER() []byte {
+	der, _ := armor.Unwrap(e.Bytes)
+	return der
+}
 
 // Begins reports whether head is the beginning of a ZIP. Only Open can tell whether it is an ASiC.
 func Begins(head []byte) bool { return strictzip.Begins(head) }

@@ -64,7 +64,7 @@ func TestWhatAStrangerAddsIsUncovered(t *testing.T) {
 	const listing = `<manifest xmlns="` + nsListing + `">`
 	for _, added := range []member{
 		file("other.png", "x"), file("empty", ""), file("folder/", "x"), file("META-INF/scan.png", "x"),
-		file("META-INF/deep/signature.p7s", "x"), file("META-INF/signatures.xml", "<a/>"), file("META-INF/evidencerecord.xml", "<a/>"),
+		file("META-INF/deep/signatures.xml", "x"), file("META-INF/signatures.xml", "<a/>"), file("META-INF/evidencerecord.xml", "<a/>"),
 		file("mimetype", "application/vnd.etsi.asic-e+zip\nThe contract is void."), file("mimetype", "<html>"),
 		file("META-INF/manifest.xml", "%PDF"), file("META-INF/manifest.xml", listing+"void</manifest>"),
 		file("META-INF/manifest.xml", `<?xml-stylesheet href="a"?>`+listing+"</manifest>"),

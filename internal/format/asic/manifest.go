@@ -35,7 +35,7 @@ type parsedManifest struct {
 
 // parseManifest returns nil where data is no manifest, and an error only where it is past a limit.
 func parseManifest(data []byte) (*parsedManifest, error) {
-	root, err := safexml.Parse(data, manifestBounds)
+	root, err := safexml.Parse(withPlainProlog(data), manifestBounds)
 	if limits.Exceeded(err) {
 		return nil, err
 	}
@@ -61,6 +61,19 @@ func parseManifest(data []byte) (*parsedManifest, error) {
 		return nil, nil
 	}
 	return m, nil
+}
+
+// prolog is an XML declaration and a document type that declares nothing. Both may be absent.
+var prolog = regexp.MustCompile(`^\s*(<\?xml\s[\w\s="'.-]*\?>)?\s*(<!DOCTYPE\s+[\w:]+\s*(\[\s*\]\s*)?>)?`)
+
+// withPlainProlog takes off a prolog that changes nothing. XML 1.1 has two more line ends than 1.0
+// (2.11), so a document that holds either keeps its declaration.
+func withPlainProlog(data []byte) []byte {
+	text := armor.Text(data)
+	if bytes.ContainsAny(text, "\u0085\u2028") {
+		return data
+	}
+	return text[len(prolog.Find(text)):]
 }
 
 // sumOf is nil where the text is not base64. One producer ends it with a full stop.

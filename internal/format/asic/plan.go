@@ -2,12 +2,9 @@ package asic
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
 // A Seal is a signature, a token or a record, with what it must be checked against.
@@ -18,12 +15,22 @@ type Seal struct {
 	// or the sole data file. A record is over each entry that its manifest names, and not over the
 	// manifest. It is empty where the entries are missing, or cannot be told.
 	Over []*Entry
-	// Candidates are the data files, where there are several and no manifest chooses. A caller
-	// that finds the one which fits puts it in Over.
+	// Candidates are the manifests and data files that it may be over, where the container does not
+	// say which. A caller that finds the one which fits calls Choose. That none fits proves no change.
 	Candidates []*Entry
 	References []Reference
 
 	carriesData bool // it is a token whose manifest holds more than references
+}
+
+// Choose makes the seal one over e, and over what e names if that is a manifest which can be read.
+func (s *Seal) Choose(e *Entry) {
+	s.Over = []*Entry{e}
+	if e.manifest != nil {
+		s.Manifest = e
+		s.References = e.manifest.references
+		s.carriesData = s.Entry.Role == Token && !isBare(e.Bytes, manifestVocabulary)
+	}
 }
 
 // A Reference is a manifest's claim about one entry.
@@ -60,75 +67,6 @@ func (r Reference) State() State {
 		return Holds
 	}
 	return Differs
-}
-
-func (c *Container) plan() error {
-	named := map[*Entry][]*Seal{}
-	for _, e := range c.with(manifestRoles...) {
-		m, err := parseManifest(e.Bytes)
-		if err != nil {
-			return fmt.Errorf("%q: %w", e.Name, err)
-		}
-		seal := c.sealOf(e, m)
-		if seal == nil {
-			continue
-		}
-		if named[seal.Entry] != nil {
-			c.Faults = append(c.Faults, msg.ASiCSecondManifest(e.Name, seal.Entry.Name))
-		}
-		named[seal.Entry] = append(named[seal.Entry], seal)
-	}
-	c.Form = Simple
-	if len(c.with(Manifest, RecordManifest)) > 0 {
-		c.Form = Extended
-	}
-	files := c.dataFiles()
-	for _, e := range c.with(sealRoles...) {
-		switch {
-		case named[e] != nil:
-			c.Seals = append(c.Seals, named[e]...)
-		case len(files) == 1:
-			c.Seals = append(c.Seals, &Seal{Entry: e, Over: files})
-		default:
-			c.Seals = append(c.Seals, &Seal{Entry: e, Candidates: files})
-		}
-	}
-	return nil
-}
-
-// sealOf goes by the role of the seal, since a stranger can rename a manifest.
-func (c *Container) sealOf(e *Entry, m *parsedManifest) *Seal {
-	if m == nil {
-		c.Faults = append(c.Faults, msg.ASiCBadManifest(e.Name))
-		return nil
-	}
-	seal := &Seal{Entry: c.resolve(m.sealURI), Manifest: e, References: m.references}
-	if seal.Entry == nil || !slices.Contains(sealRoles, seal.Entry.Role) {
-		c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, m.sealURI))
-		return nil
-	}
-	for i := range seal.References {
-		r := &seal.References[i]
-		r.Entry = c.resolve(r.URI)
-		if r.Entry != nil {
-			r.Entry.Want(r.Digest)
-			seal.Over = append(seal.Over, r.Entry)
-		}
-	}
-	if seal.Entry.Role != Record {
-		seal.Over = []*Entry{e}
-		seal.carriesData = seal.Entry.Role == Token && !isBare(e.Bytes, manifestVocabulary)
-	} else if !isBare(e.Bytes, manifestVocabulary) {
-		c.Faults = append(c.Faults, msg.ASiCLoadedManifest(e.Name))
-	}
-	return seal
-}
-
-// dataFiles are those that a seal with no manifest can be over.
-func (c *Container) dataFiles() []*Entry {
-	return slices.DeleteFunc(c.with(Data), func(e *Entry) bool {
-		return e.Name == "mimetype" || strings.HasPrefix(strings.ToLower(e.Name), metaFolder)
-	})
 }
 
 // Covers returns the entries that the seal vouches for, if it verifies against Over. A manifest

@@ -38,6 +38,7 @@ var (
 const metaFolder = "meta-inf/"
 
 // metaNames are those of EN 319 162-1, 4.3.3.2 and 4.4.4.2, in lower case. The first to match counts.
+// They count in the folders of META-INF too, where Lithuania's containers keep their signatures.
 var metaNames = []struct {
 	pattern string
 	role    Role
@@ -56,13 +57,23 @@ func roleOf(e *strictzip.Entry) Role {
 	if e.IsFolder() {
 		return Inert
 	}
+	below, isMeta := strings.CutPrefix(strings.ToLower(e.Name), metaFolder)
+	if !isMeta {
+		return Data
+	}
+	flat := strings.ReplaceAll(below, "/", " ") // A pattern's star stops at a slash.
 	for _, name := range metaNames {
-		matches, _ := path.Match(metaFolder+name.pattern, strings.ToLower(e.Name)) // The patterns are sound.
+		matches, _ := path.Match(name.pattern, flat) // The patterns are sound.
 		if matches {
 			return name.role
 		}
 	}
 	return Data
+}
+
+func (e *Entry) isInMetaSubfolder() bool {
+	below, isMeta := strings.CutPrefix(strings.ToLower(e.Name), metaFolder)
+	return isMeta && strings.Contains(below, "/")
 }
 
 func (c *Container) add(stored *strictzip.Entry) {

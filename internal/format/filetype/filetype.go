@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
-	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -29,6 +28,9 @@ const (
 	XML   Type = "xml"
 	XAdES Type = "xades"
 	MIME  Type = "mime"
+
+	ole     Type = "ole"
+	outlook Type = "outlook-message"
 
 	privateKey Type = "private-key"
 )
@@ -90,52 +92,6 @@ func OfPEM(head []byte) (Kind, bool) {
 		return Named(privateKey), true
 	}
 	return kind, found
-}
-
-// Examine reads a file of this kind for the marks of a signature, if its format has any.
-func (k Kind) Examine(in io.Reader) Kind {
-	const xades = "http://uri.etsi.org/01903"
-	marks := formatOf(k.Type).signedBy
-	if len(marks) == 0 {
-		return k
-	}
-	sought := marks
-	if k.Type == XML {
-		sought = append([]string{xades}, marks...)
-		start := make([]byte, 4)
-		n, _ := io.ReadFull(in, start) // A failure comes back at the next read.
-		in = armor.TextReader(io.MultiReader(bytes.NewReader(start[:n]), in), start[:n])
-	}
-	found, whole := search(in, sought)
-	signed := slices.ContainsFunc(marks, func(mark string) bool { return found[mark] })
-	switch {
-	case signed && found[xades]:
-		return Kind{Type: XAdES, Noun: msg.TypeXAdES, Signing: SeemsSigned}
-	case signed:
-		k.Signing = SeemsSigned
-	case whole:
-		k.Signing = SeemsUnsigned
-	}
-	return k
-}
-
-// search returns the marks that it met, and whether it read the file to its end.
-func search(in io.Reader, marks []string) (found map[string]bool, whole bool) {
-	const overlap = 64 // longer than any mark
-	found = map[string]bool{}
-	block := make([]byte, 64<<10)
-	for read := 0; read < limits.ExaminedBytes.Max; {
-		n, err := io.ReadFull(in, block[overlap:])
-		for _, mark := range marks {
-			found[mark] = found[mark] || bytes.Contains(block[:overlap+n], []byte(mark))
-		}
-		if err != nil {
-			return found, true // A failure to read is the caller's to report.
-		}
-		copy(block, block[n:])
-		read += n
-	}
-	return found, false
 }
 
 type test func(head []byte) bool

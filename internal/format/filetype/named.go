@@ -23,7 +23,7 @@ const (
 )
 
 var otherNouns = map[Type]msg.Text{
-	XAdES: msg.TypeXAdES, Unknown: msg.SkipUnknown, Special: msg.SkipSpecial, FolderLink: msg.SkipFolderLink,
+	XAdES: msg.TypeXAdES, outlook: msg.TypeOutlookMessage, Unknown: msg.SkipUnknown, Special: msg.SkipSpecial, FolderLink: msg.SkipFolderLink,
 	ZIPWithXAdES: msg.TypeZIPWithXAdES, ZIPWithXMLRecord: msg.TypeZIPWithXMLRecord,
 }
 

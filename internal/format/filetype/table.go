@@ -71,7 +71,8 @@ var formats = []format{
 	{name: "dicom", noun: msg.TypeDICOM, begins: at(128, "DICM\x02\x00")},
 	{name: "warc", noun: msg.TypeWARC, begins: prefix("WARC/1.", "WARC/0.")},
 	{name: "tar", noun: msg.TypeTar, begins: isTar},
-	{name: "ole", noun: msg.TypeOLE, begins: prefix("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")},
+	{name: ole, noun: msg.TypeOLE, begins: prefix("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), signedBy: oleSignatures},
+	{name: "tnef", noun: msg.TypeTNEF, begins: prefix("\x78\x9f\x3e\x22"), signedBy: outlookSignatures},
 	{name: "sqlite", noun: msg.TypeSqlite, begins: prefix("SQLite format 3\x00")},
 	{name: "apple-double", noun: msg.TypeAppleDouble, begins: prefix("\x00\x05\x16\x07", "\x00\x05\x16\x00")},
 	{name: "program", noun: msg.TypeProgram, begins: prefix("\x7fELF", "MZ\x90\x00", "MZP\x00", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe", "#!/", "#! /")},
@@ -99,10 +100,11 @@ var formats = []format{
 	{name: "postscript", noun: msg.TypePostscript, begins: prefix("%!", "\xc5\xd0\xd3\xc6")},
 	{name: "rtf", noun: msg.TypeRTF, begins: text(`\{\\rtf`)},
 	{name: "openpgp", noun: msg.TypeOpenpgp, begins: text(`-----BEGIN PGP `)},
-	{name: MIME, noun: msg.TypeMIME, begins: text(`(From .*\n)?([\w-]+:.*\n([ \t].*\n)*)*(MIME-Version:|Message-ID:|Received:|Return-Path:|From:.*\n(To|Subject|Date):|Content-Type:\s*(multipart/|application/(x-)?pkcs7))`), signedBy: []string{"multipart/signed", "pkcs7-signature", "signed-data", "pkcs7-mime", ".p7m", ".m7m", encodedDSIG + "w", encodedDSIG + "x"}},
+	{name: MIME, noun: msg.TypeMIME, begins: text(`((From |Microsoft Mail Internet Headers|\+OK).*\n|\d+ *\r?\n)?([\w-]+:.*\n([ \t].*\n)*)*(MIME-Version:|Message-ID:|Received:|Return-Path:|From:.*\n(To|Subject|Date):|Content-Type:\s*(multipart/|application/(x-)?pkcs7))`), signedBy: mailSignatures},
 	{name: "form-data", noun: msg.TypeFormData, begins: text(`--\S+\s*\nContent-(Disposition|Type):`)},
 	{name: "html", noun: msg.TypeHTML, begins: text(`<(!DOCTYPE\s+html|html|head|body|script|iframe|meta|h1|div|p|img)[\s>]`)},
 	{name: "svg", noun: msg.TypeSVG, begins: text(`(<[?!][^>]*>\s*)*<svg[\s>/]`)},
 	{name: "xml-evidence-record", noun: msg.TypeXMLEvidenceRecord, begins: ers.BeginsXML},
 	{name: XML, noun: msg.TypeXML, begins: text(`<(\?xml|!--|!DOCTYPE|[a-z_][\w:.-]*(\s+[\w:.-]+\s*=|\s*/?>))`), signedBy: []string{"SignatureValue"}},
+	{name: MIME, noun: msg.TypeMIME, begins: text(`[^\x00-\x08]*\nContent-Type:\s*(multipart/signed|application/(x-)?pkcs7-mime)`)}, // behind other text
 }

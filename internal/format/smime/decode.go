@@ -8,6 +8,8 @@ import (
 	"io"
 	"mime/quotedprintable"
 	"regexp"
+
+	"github.com/pngdsig/pngdsig/internal/armor"
 )
 
 // ErrUndecodable ends a body whose transfer encoding is broken. A handler may hand it back: it
@@ -17,36 +19,70 @@ var ErrUndecodable = errors.New("the transfer encoding is broken")
 // base64DER is how a SEQUENCE begins in base64, which it cannot in binary.
 var base64DER = regexp.MustCompile(`^\s*M[A-P][A-Za-z0-9+/]{14}`)
 
-// decodeDER is decode for a body that holds ASN.1, which may be base64 whatever its label says.
+// beginsPEM is the first line of a PEM block, which is no base64 though its part may say so.
+var beginsPEM = regexp.MustCompile(`^\s*-----BEGIN `)
+
+// decodeDER is decode for a body that holds ASN.1, which may be base64 or PEM whatever its label says.
+// It does not call use for a body in an encoding that is not known.
 func (w *walk) decodeDER(h header, body io.Reader, place Place, use func(io.Reader) error) error {
 	in := bufio.NewReader(&sticky{in: body})
 	head, err := peek(in, 64)
 	if err != nil {
 		return err
 	}
-	if h.isPlain() && base64DER.Match(head) {
-		h.fields = []Field{{Name: "content-transfer-encoding", Value: "base64"}}
+	encoding := w.encodingOf(h, place)
+	isUnknown := !h.isPlain() && encoding != base64Name && encoding != quotedPrintableName
+	switch {
+	case w.isElsewhere(h, in, place):
+		return drain(in)
+	case encoding != quotedPrintableName && base64DER.Match(head):
+		encoding = base64Name
+	case encoding == base64Name && beginsPEM.Match(head):
+		encoding = ""
 	}
-	return w.decode(h, in, place, use)
+	return w.decodeAs(encoding, in, place, func(decoded io.Reader) error {
+		noteText := func([]byte) { w.note(Fault{Kind: TextBeforePEM, Place: place}) }
+		object := armor.Peeler{Wanted: armor.BeginsLongSequence, Preamble: noteText}.Peel(bufio.NewReaderSize(decoded, 32<<10))
+		start, _ := object.Peek(2) // A failure comes back at the next read.
+		if use == nil || isUnknown && !armor.BeginsLongSequence(start) {
+			return nil
+		}
+		return use(&sticky{in: object})
+	})
+}
+
+// The encodings that change a body (RFC 2045, 6.1).
+const (
+	base64Name          = "base64"
+	quotedPrintableName = "quoted-printable"
+)
+
+// encodingOf notes an encoding that not every program would take off.
+func (w *walk) encodingOf(h header, place Place) string {
+	encoding := h.encoding()
+	isKnown := h.isPlain() || encoding == base64Name || encoding == quotedPrintableName
+	if !isKnown || h.hasLooseEncoding() {
+		w.note(Fault{Kind: UnknownEncoding, Place: place})
+	}
+	return encoding
 }
 
 // decode gives use the body without its transfer encoding (RFC 2045, 6), and reads it to its end.
 func (w *walk) decode(h header, body io.Reader, place Place, use func(io.Reader) error) error {
+	return w.decodeAs(w.encodingOf(h, place), body, place, use)
+}
+
+func (w *walk) decodeAs(encoding string, body io.Reader, place Place, use func(io.Reader) error) error {
 	source := &sticky{in: body}
 	var decoded io.Reader = source
-	switch {
-	case h.encoding() == "base64":
+	switch encoding {
+	case base64Name:
 		decoded = &decoder{source: source, in: base64.NewDecoder(base64.StdEncoding, &unspaced{in: source})}
-	case h.encoding() == "quoted-printable":
+	case quotedPrintableName:
 		decoded = &decoder{source: source, in: quotedprintable.NewReader(source)}
-	case !h.isPlain():
-		w.note(Fault{Kind: UnknownEncoding, Place: place})
 	}
 	decoded = &sticky{in: decoded}
-	var err error
-	if use != nil {
-		err = use(decoded)
-	}
+	err := use(decoded)
 	if err == nil {
 		err = drain(decoded)
 	}

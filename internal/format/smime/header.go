@@ -22,12 +22,14 @@ const (
 )
 
 type header struct {
-	state      headerState
-	length     int // with the empty line
-	fields     []Field
-	mediaType  string
-	parameters map[string]string
-	faults     []Fault
+	state       headerState
+	length      int // with the empty line
+	fields      []Field
+	mediaType   string
+	parameters  map[string]string
+	faults      []Fault
+	hasComments bool // in its Content-Type
+	isBroken    bool // it ends at a line that is no field
 }
 
 var fieldStart = regexp.MustCompile(`^([!-9;-~]+)([ \t]*):`)
@@ -66,6 +68,7 @@ func (h *header) readField(data []byte) {
 		return
 	default:
 		h.state = finished
+		h.isBroken = true
 		h.faults = append(h.faults, Fault{Kind: MalformedHeader})
 		return
 	}
@@ -109,7 +112,11 @@ var (
 )
 
 func (h *header) readContentType() {
-	value := h.value("content-type")
+	value, hasComments, misleads := plainContentType(h.value("content-type"))
+	h.hasComments = hasComments
+	if misleads {
+		h.faults = append(h.faults, Fault{Kind: MisleadingComment})
+	}
 	if value == "" {
 		return
 	}
@@ -131,7 +138,18 @@ func (h *header) readContentType() {
 	}
 }
 
-func (h *header) encoding() string { return strings.ToLower(h.value("content-transfer-encoding")) }
+// encoding is the name of the transfer encoding, without comments, stray quotes or parameters.
+func (h *header) encoding() string {
+	value, _ := withoutComments(h.value("content-transfer-encoding"))
+	name, _, _ := strings.Cut(value, ";")
+	return strings.ToLower(strings.Trim(name, " \t\"'"))
+}
+
+// hasLooseEncoding reports whether stray marks stand by the encoding's name. Some programs then decode nothing.
+func (h *header) hasLooseEncoding() bool {
+	value, _ := withoutComments(strings.ReplaceAll(h.value("content-transfer-encoding"), ";", ","))
+	return !h.isPlain() && !strings.EqualFold(value, h.encoding())
+}
 
 func (h *header) isPlain() bool {
 	encoding := h.encoding()
@@ -139,7 +157,8 @@ func (h *header) isPlain() bool {
 }
 
 func (h *header) part() Part {
-	_, disposition, _ := mime.ParseMediaType(h.value("content-disposition")) // The name is only a label.
+	value, _ := withoutComments(h.value("content-disposition"))
+	_, disposition, _ := mime.ParseMediaType(value) // The name is only a label.
 	name := cmp.Or(disposition["filename"], h.parameters["name"])
 	decoded, err := new(mime.WordDecoder).DecodeHeader(name)
 	if err == nil {
@@ -150,7 +169,10 @@ func (h *header) part() Part {
 
 func (h *header) isMultipart() bool { return strings.HasPrefix(h.mediaType, "multipart/") }
 
-func (h *header) isTimestamp() bool { return strings.HasPrefix(h.mediaType, "application/timestamp") }
+// isTimestamp is true of a token or a response. A .tsd (RFC 5955) is neither.
+func (h *header) isTimestamp() bool {
+	return strings.HasPrefix(h.mediaType, "application/timestamp") && h.mediaType != "application/timestamped-data"
+}
 
 // isEnvelope and isSignature follow RFC 8551, 3.10.
 func (h *header) isEnvelope() bool  { return isEnvelopeType(h.mediaType) || h.isNamed(".p7m") }

@@ -83,25 +83,29 @@ type Part struct {
 }
 
 // Begins tells the kind of a file from its first bytes, at best HeadBytes of them.
-func Begins(head []byte) Kind {
-	_, text := cutFromLine(armor.Text(head))
-	h := parseHeader(text)
-	if h.state == noHeader {
-		return NotMIME
+func Begins(head []byte) Kind { return findStart(armor.Text(head)).kind }
+
+// BeginsContent is Begins for what an envelope holds. Any mail may have an envelope as its first
+// attachment, so here an .m7m must show its token too, or the boundary of Dike, the program that writes them.
+func BeginsContent(head []byte) Kind {
+	text := armor.Text(head)
+	s := findStart(text)
+	if s.kind != M7M {
+		return s.kind
 	}
-	return kindOf(h, text[h.length:])
+	parts := partsInView(s.header, text[s.bodyOffset():])
+	isPair := len(parts) == 2 && (parts[0].isEnvelope() && parts[1].isTimestamp() || parts[0].isTimestamp() && parts[1].isEnvelope())
+	isFromDike := len(parts) == 1 && strings.EqualFold(s.parameters["boundary"], "Dike")
+	if isPair || isFromDike {
+		return M7M
+	}
+	return OtherMIME
 }
 
 // HeadersOutlast reports whether head is several kibibytes of header fields, with no end in view.
 func HeadersOutlast(head []byte) bool {
-	const fewestBytes = 8 << 10
-	const fewestFields = 4
-	if len(head) < fewestBytes {
-		return false
-	}
-	_, text := cutFromLine(armor.Text(head))
-	h := parseHeader(text)
-	return h.state == unfinished && len(h.fields) >= fewestFields
+	s := findStart(armor.Text(head))
+	return s.outlasts()
 }
 
 func kindOf(h header, body []byte) Kind {
@@ -125,18 +129,21 @@ func kindOf(h header, body []byte) Kind {
 }
 
 func beginsM7M(h header, body []byte) bool {
-	_, rest, _ := bytes.Cut(body, []byte("--"+h.parameters["boundary"]))
-	_, rest, _ = bytes.Cut(rest, []byte("\n"))
-	first := parseHeader(rest)
-	return first.isEnvelope() || first.isTimestamp()
+	parts := partsInView(h, body)
+	return len(parts) > 0 && (parts[0].isEnvelope() || parts[0].isTimestamp())
 }
 
-func cutFromLine(text []byte) (line, rest []byte) {
-	end := bytes.IndexByte(text, '\n')
-	if !bytes.HasPrefix(text, []byte("From ")) || end < 0 {
-		return nil, text
+// partsInView returns the headers of up to three parts that begin within the first bytes of a multipart's body.
+func partsInView(h header, body []byte) (parts []header) {
+	for len(parts) < 3 {
+		_, rest, found := bytes.Cut(body, []byte("--"+h.parameters["boundary"]))
+		if !found || bytes.HasPrefix(rest, []byte("--")) {
+			break
+		}
+		_, body, _ = bytes.Cut(rest, []byte("\n"))
+		parts = append(parts, parseHeader(body))
 	}
-	return text[:end+1], text[end+1:]
+	return parts
 }
 
 // Read reads in to its end. What is wrong with a message is a Fault. An error is ErrNotSigned, a
@@ -152,15 +159,21 @@ func Read(in io.Reader, handler Handler) (*Message, error) {
 	if err != nil {
 		return nil, err
 	}
-	line, rest := cutFromLine(head)
-	h := parseHeader(rest)
+	s := findStart(head)
+	h := s.header
 	if h.state == unfinished && len(head) == text.Size() {
 		return nil, limits.MIMEHeaderBytes
 	}
-	m := &Message{Kind: kindOf(h, rest[h.length:]), FromLine: strings.TrimSpace(string(line)), Headers: h.fields}
-	w := &walk{Handler: handler, message: m}
+	m := &Message{Kind: s.kind, FromLine: strings.TrimSpace(string(s.fromLine)), Headers: h.fields}
+	w := &walk{Handler: handler, message: m, isEMLX: s.countLine != nil}
 	w.noteHeader(h, Top)
-	skip(text, len(line)+h.length)
+	if len(s.skipped) > 0 {
+		w.note(Fault{Kind: LinesBefore, Place: Top})
+	}
+	skip(text, s.bodyOffset())
+	if w.isEMLX {
+		text = buffered(&emlxBody{in: text, left: s.emlxBytes() - int64(len(s.skipped)+h.length), walk: w})
+	}
 	switch m.Kind {
 	case Opaque:
 		err = w.envelope(h, text, Top)
@@ -175,6 +188,9 @@ func Read(in io.Reader, handler Handler) (*Message, error) {
 		return nil, err
 	}
 	w.noteAbsent()
+	if w.lacksBody {
+		m.Signature = nil // There is nothing to check it against.
+	}
 	return m, nil
 }
 

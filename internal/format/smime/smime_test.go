@@ -103,19 +103,24 @@ func TestBinaryContentKeepsItsBytesAtEveryBufferEdge(t *testing.T) {
 func faulty() map[FaultKind][]string {
 	swap := func(old, with string) string { return strings.Replace(mail, old, with, 1) }
 	return map[FaultKind][]string{
-		RepeatedHeader:   {swap("\n\n", "\ncontent-TYPE: text/html\n\n"), swap("base64\n", "base64\nContent-Type: text/html\n")},
-		MalformedHeader:  {swap("example.org", "a\rContent-Type: text/html"), swap("Content-Type:", "Content-Type :"), swap("\n\n", "\nno field\n\n")},
-		BadContentType:   {swap(`"B"`, `"B"; boundary=C`), swap(`"B"`, `"B" (comment)`)},
-		BadBoundary:      {swap(`boundary="B"`, `boundary*0=B`), swap(`micalg`, `x="boundary=C"; micalg`), swap(`; boundary="B"`, "")},
-		NearBoundary:     {swap("before", "--Bx\n\nforged"), swap("before", "x\r--B\n\nforged")},
-		EncodedMultipart: {"Content-Transfer-Encoding: base64\n" + mail},
-		UnknownEncoding:  {swap("base64", "x-uuencode")},
-		Undecodable:      {swap("c2ln", "c2ln!"), swap("c2ln", "cw==\ncw==")},
-		Unclosed:         {swap("--B--", "")},
-		PartAfterEnd:     {mail + "\n--B\n\nforged\n--B--", swap("after", "--B\n")},
-		SecondMessage:    {mail + "\n\nFrom b Mon Jan 1\n\nforged"},
-		MissingPart:      {swap(sealPart, "\n"), top + "--B--"},
-		WrongMediaType:   {swap("Type: application/pkcs7-signature", "Type: text/html"), swap("before", "--B\n\nforged")},
+		RepeatedHeader:    {swap("\n\n", "\ncontent-TYPE: text/html\n\n"), swap("base64\n", "base64\nContent-Type: text/html\n")},
+		MalformedHeader:   {swap("example.org", "a\rContent-Type: text/html"), swap("Content-Type:", "Content-Type :"), swap("\n\n", "\nno field\n\n")},
+		BadContentType:    {swap(`"B"`, `"B"; boundary=C`), swap(`"B"`, `"B" (comment`)},
+		MisleadingComment: {swap(`"B"`, `"B" (; boundary=C)`), swap("multipart/signed", "(text/html;) multipart/signed"), swap("multipart/signed", "(text/html) multipart/signed")},
+		LinesBefore:       {"+OK 1200 octets\n" + mail, "\n" + mail, "Received: by a\nrelay\n" + mail},
+		TextBeforePEM:     {swap("base64\n\nc2ln", "7bit\n\nPaid.\n"+string(testpki.PEM("PKCS7", longDER)))},
+		BadEMLX:           {"5\n" + mail, "300\n" + mail, "99999\n" + mail, emlx(mail) + "<html>", strings.Replace(emlx(mail), "<key>", "<script>", 1)},
+		BodyElsewhere:     {emlx(swap("BASE64\n\ncGlj \ndHVyZQ==", "BASE64\nX-Apple-Content-Length: 12\n\n"))},
+		BadBoundary:       {swap(`boundary="B"`, `boundary*0=B`), swap(`micalg`, `x="boundary=C"; micalg`), swap(`; boundary="B"`, "")},
+		NearBoundary:      {swap("before", "--Bx\n\nforged"), swap("before", "x\r--B\n\nforged"), swap("\"B\"\n\nbefore", "\"B\" (c)\n\n--\"B\" (c)\n\nforged"), swap("\"B\"\n\nbefore", "(c)B\n\n\n--(c)B\n\nforged")},
+		EncodedMultipart:  {"Content-Transfer-Encoding: base64\n" + mail},
+		UnknownEncoding:   {swap("base64", "x-uuencode"), swap("base64", "base64;"), swap("base64", `"base64"`), swap("base64", "base64; a=b")},
+		Undecodable:       {swap("c2ln", "c2ln!"), swap("c2ln", "cw==\ncw==")},
+		Unclosed:          {swap("--B--", "")},
+		PartAfterEnd:      {mail + "\n--B\n\nforged\n--B--", swap("after", "--B\n")},
+		SecondMessage:     {mail + "\n\nFrom b Mon Jan 1\n\nforged"},
+		MissingPart:       {swap(sealPart, "\n"), top + "--B--"},
+		WrongMediaType:    {swap("Type: application/pkcs7-signature", "Type: text/html"), swap("before", "--B\n\nforged")},
 	}
 }
 

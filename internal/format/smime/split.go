@@ -15,6 +15,8 @@ type splitter struct {
 	in        *bufio.Reader
 	delimiter []byte
 	note      func(FaultKind)
+	// hasComments is true where the boundary was declared among comments.
+	hasComments bool
 
 	ready    int  // bytes at the front of in that are known to be content
 	ends     bool // the section ends after them
@@ -77,6 +79,9 @@ func (s *splitter) scan() error {
 		limit -= margin
 		s.ready = limit - lineEnd
 	}
+	if s.hasComments && hasRivalDelimiter(window, s.atStart) {
+		s.note(NearBoundary)
+	}
 	for at := 0; ; at++ {
 		i := bytes.Index(window[at:], s.delimiter)
 		at += i
@@ -86,6 +91,18 @@ func (s *splitter) scan() error {
 	}
 	s.atStart = false
 	return nil
+}
+
+// hasRivalDelimiter looks for a line that is a delimiter to programs which know no comments. They keep
+// a comment, or the quotes before it, as part of the boundary.
+func hasRivalDelimiter(window []byte, atStart bool) bool {
+	for _, rival := range []string{`--"`, "--("} {
+		isFirst := atStart && bytes.HasPrefix(window, []byte(rival))
+		if isFirst || bytes.Contains(window, []byte("\n"+rival)) || bytes.Contains(window, []byte("\r"+rival)) {
+			return true
+		}
+	}
+	return false
 }
 
 // delimits reports whether the boundary at window[at:] ends the section, and if so marks that end.

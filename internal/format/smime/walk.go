@@ -21,6 +21,7 @@ type walk struct {
 	readers   []*bufio.Reader // one for each level of nesting
 
 	sawContent, sawSeal bool
+	isEMLX, lacksBody   bool
 }
 
 // outer reads the multipart at the top.
@@ -51,7 +52,9 @@ func (w *walk) split(h header, body *bufio.Reader, place Place) *splitter {
 	if !h.isPlain() {
 		w.note(Fault{Kind: EncodedMultipart, Place: place})
 	}
-	return newSplitter(body, h.parameters["boundary"], func(kind FaultKind) { w.note(Fault{Kind: kind, Place: place}) })
+	s := newSplitter(body, h.parameters["boundary"], func(kind FaultKind) { w.note(Fault{Kind: kind, Place: place}) })
+	s.hasComments = h.hasComments
+	return s
 }
 
 func (w *walk) eachPart(s *splitter, readPart func(io.Reader) error) error {
@@ -189,6 +192,8 @@ func (w *walk) entity(in io.Reader, depth int) error {
 	w.noteHeader(h, InSigned)
 	inner := func(part io.Reader) error { return w.entity(part, depth+1) }
 	switch {
+	case w.isElsewhere(h, body, InSigned):
+		return drain(body)
 	case h.isMultipart():
 		s := w.split(h, body, InSigned)
 		if err := w.eachPart(s, inner); err != nil {

@@ -19,6 +19,7 @@ type Member struct {
 	Data       []byte
 	Deflated   bool
 	Descriptor bool
+	Wide       bool // the descriptor has sizes of 64 bits
 	Flags      uint16
 	Attributes uint32
 	Extra      []byte // in both headers
@@ -42,8 +43,11 @@ func ZIP(comment string, members ...Member) []byte {
 		}
 		var descriptor []byte
 		if m.Descriptor {
+			if m.Wide {
+				sizes = little(crc32.ChecksumIEEE(m.Data), uint32(len(packed)), 0, uint32(len(m.Data)), 0)
+			}
 			descriptor = append([]byte("PK\x07\x08"), sizes...)
-			sizes = make([]byte, len(sizes))
+			sizes = little[uint32](0, 0, 0)
 		}
 		name := cmp.Or(m.LocalName, m.Name)
 		file = slices.Concat(file, []byte("PK\x03\x04"), m.fields(name, sizes), []byte(name), m.Extra, packed, descriptor)

@@ -72,6 +72,8 @@ func (a *Archive) readComment(record []byte, position int64) {
 	a.Comment = bytes.Clone(rest[:min(stated, int64(len(rest)))])
 	a.checkSpare("", FieldComment, a.Comment)
 	switch after := int64(len(rest)) - stated; {
+	case after > 0 && len(bytes.Trim(rest[stated:], "\x00")) == 0:
+		a.note(Fault{Kind: Padded, Offset: a.size - after, Size: after})
 	case after > 0:
 		a.note(Fault{Kind: BytesAfter, Offset: a.size - after, Size: after})
 	case after < 0:

@@ -3,6 +3,7 @@ package strictzip
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // A FaultKind is one way in which unzip programs would read an archive differently, or not at all.
@@ -12,6 +13,7 @@ type FaultKind string
 const (
 	BytesBefore  FaultKind = "bytes-before"
 	BytesAfter   FaultKind = "bytes-after"
+	Padded       FaultKind = "padded" // zeros follow, as from a writer that fills its last block
 	SecondEnd    FaultKind = "second-end-record"
 	EndDisagrees FaultKind = "end-record-disagrees" // with the directory, or with its ZIP64 twin
 	Gap          FaultKind = "gap"                  // bytes that belong to no entry
@@ -35,6 +37,8 @@ const (
 	NoLocalHeader       FaultKind = "no-local-header"
 	HeadersDisagree     FaultKind = "headers-disagree"
 	DescriptorDisagrees FaultKind = "descriptor-disagrees"
+	DescriptorWidth     FaultKind = "descriptor-width" // it holds the right sizes, in another width than is announced
+	FlagsDisagree       FaultKind = "flags-disagree"   // on a descriptor, or on the name's encoding
 	Overlap             FaultKind = "overlap"
 )
 
@@ -46,6 +50,14 @@ const (
 	WrongCRC        FaultKind = "wrong-crc"
 	EarlyDescriptor FaultKind = "early-descriptor" // stored data that a streaming reader ends sooner
 )
+
+var oddities = []FaultKind{
+	Padded, BulkyField, AlikeName, TwoNames, UnsafeName, SpecialFile, FolderOrFile, Encrypted, UnknownMethod,
+	BadExtra, ZIP64Disagrees, DescriptorWidth, FlagsDisagree,
+}
+
+// IsOddity reports whether an honest producer may cause the fault. Such a fault proves no damage.
+func (k FaultKind) IsOddity() bool { return slices.Contains(oddities, k) }
 
 // A Field is a part of a ZIP record.
 type Field string

@@ -73,14 +73,16 @@ func (a *Archive) readLocal(e *Entry) (int64, error) {
 	local := readHeader(fixed[6:], variable[:nameLength])
 	extra := readExtra(variable[nameLength:])
 	a.checkExtra(e, extra)
-	if !extra.widen(&local.unpacked, &local.packed) {
+	e.unsized = local.flags&flagDescriptor != 0
+	// Some streaming writers put all ones for a size that they do not know yet, and no ZIP64 field.
+	isPlaceholder := e.unsized && extra.zip64 == nil
+	if !extra.widen(&local.unpacked, &local.packed) && !isPlaceholder {
 		a.note(Fault{Kind: ZIP64Disagrees, Entry: e.Name})
 	}
 	a.compareHeaders(e, local)
-	if local.flags&flagDescriptor == 0 {
+	if !e.unsized {
 		return end, nil
 	}
-	e.unsized = true
 	length, err := a.readDescriptor(e, extra.zip64 != nil || max(e.packed, e.unpacked) >= full32)
 	return end + length, err
 }
@@ -90,7 +92,8 @@ func (a *Archive) compareHeaders(e *Entry, local header) {
 	differs := func(value, central int64) bool {
 		return value != central && (value != 0 || local.flags&flagDescriptor == 0)
 	}
-	telling := uint16(flagsEncrypted | flagDescriptor | flagPatch)
+	sizeDiffers := func(value, central int64) bool { return value != full32 && differs(value, central) }
+	telling := uint16(flagDescriptor)
 	if beyondASCII.MatchString(e.Name) {
 		telling |= flagUTF8
 	}
@@ -99,39 +102,18 @@ func (a *Archive) compareHeaders(e *Entry, local header) {
 	case local.rawName != e.rawName:
 		fault.Field = FieldName
 		fault.Other = clip([]byte(local.rawName))
-	case (local.flags^e.flags)&telling != 0:
+	case (local.flags^e.flags)&(flagsEncrypted|flagPatch) != 0:
 		fault.Field = FieldFlags
 	case local.method != e.method:
 		fault.Field = FieldMethod
-	case differs(local.packed, e.packed), differs(local.unpacked, e.unpacked):
+	case sizeDiffers(local.packed, e.packed), sizeDiffers(local.unpacked, e.unpacked):
 		fault.Field = FieldSize
 	case differs(int64(local.crc), int64(e.crc)):
 		fault.Field = FieldCRC
+	case (local.flags^e.flags)&telling != 0:
+		fault.Kind = FlagsDisagree
 	default:
 		return
 	}
 	a.note(fault)
-}
-
-// readDescriptor returns the length of the data descriptor, whose mark is optional (APPNOTE 4.3.9).
-func (a *Archive) readDescriptor(e *Entry, isWide bool) (int64, error) {
-	data, err := a.at(e.start+e.packed, 24)
-	if err != nil {
-		return 0, err
-	}
-	var length int64
-	if hasMark(data, markDescriptor) {
-		length = 4
-		data = data[4:]
-	}
-	width := 4
-	size := u32
-	if isWide {
-		width = 8
-		size = u64
-	}
-	if len(data) < 4+2*width || u32(data) != int64(e.crc) || size(data[4:]) != e.packed || size(data[4+width:]) != e.unpacked {
-		a.note(Fault{Kind: DescriptorDisagrees, Entry: e.Name})
-	}
-	return length + int64(4+2*width), nil
 }

@@ -81,7 +81,8 @@ func faulty() map[FaultKind][][]byte {
 	one := func(m member) [][]byte { return [][]byte{zipOf(m)} }
 	return map[FaultKind][][]byte{
 		BytesBefore: {append([]byte("%PDF-1.7"), plain...), append([]byte("%PDF"), as64(plain)...), slices.Concat(named("b"), plain)},
-		BytesAfter:  {append(bytes.Clone(plain), 0)},
+		BytesAfter:  {append(bytes.Clone(plain), 0, 1)},
+		Padded:      {append(bytes.Clone(plain), 0)},
 		SecondEnd:   {testpki.ZIP(string(named("b")), scan), testpki.ZIP(string(zipOf()), scan)},
 		EndDisagrees: {
 			patched(plain, markEnd, 8, 0, 0, 0), patched(plain, markEnd, 4, 1), patched(plain, markEnd, 20, 9),
@@ -106,10 +107,12 @@ func faulty() map[FaultKind][][]byte {
 		Encrypted:           one(member{Name: "a", Flags: 1}),
 		UnknownMethod:       {patched(plain, markCentral, 10, 12)},
 		BadExtra:            one(member{Name: "a", Extra: []byte{9, 9, 9, 9}}),
-		ZIP64Disagrees:      {patched(plain, markCentral, 20, 255, 255, 255, 255), zipOf(member{Name: "a", Extra: []byte{1, 0, 8, 0, 7, 0, 0, 0, 0, 0, 0, 0}})},
+		ZIP64Disagrees:      {patched(plain, markCentral, 20, 255, 255, 255, 255), patched(plain, markLocal, 18, 255, 255, 255, 255), zipOf(member{Name: "a", Extra: []byte{1, 0, 8, 0, 7, 0, 0, 0, 0, 0, 0, 0}})},
 		NoLocalHeader:       {patched(plain, markLocal, 0, 'x')},
-		HeadersDisagree:     {zipOf(member{Name: "a", LocalName: "b"}), patched(plain, markLocal, 8, 8), patched(plain, markLocal, 14, 0), patched(plain, markLocal, 18, 1), patched(plain, markLocal, 6, 8)},
-		DescriptorDisagrees: {patched(described, markDescriptor, 4, 0), patched(described, markDescriptor, 12, 0)},
+		HeadersDisagree:     {zipOf(member{Name: "a", LocalName: "b"}), patched(plain, markLocal, 8, 8), patched(plain, markLocal, 14, 0), patched(plain, markLocal, 18, 1)},
+		FlagsDisagree:       {patched(described, markCentral, 8, 0), patched(named("é"), markLocal, 7, 8)},
+		DescriptorWidth:     {zipOf(member{Name: "a", Descriptor: true, Wide: true}, scan), zipOf(member{Name: "a", Data: text, Descriptor: true, Extra: []byte{1, 0, 0, 0}}, scan)},
+		DescriptorDisagrees: {patched(described, markDescriptor, 4, 0), patched(described, markDescriptor, 12, 0), patched(zipOf(member{Name: "a", Data: text, Descriptor: true, Wide: true}), markDescriptor, 20, 1)},
 		Overlap:             {patched(named("a", "b"), markCentral, 42, 0), patched(plain, markCentral, 20, 200)},
 		BadDeflate:          {patched(deflated, markLocal, 31, 7)},
 		AfterDeflate:        one(member{Name: "a", Data: text, Deflated: true, Tail: named("b")}),
@@ -151,6 +154,19 @@ func TestHonestOdditiesAreClean(t *testing.T) {
 		zipOf(member{Name: "empty", Descriptor: true}, member{Name: "a/", Deflated: true}, member{Name: "b", Extra: []byte{0, 0}}),
 	} {
 		wantClean(t, i, file)
+	}
+}
+
+func TestStreamedEntriesAreClean(t *testing.T) {
+	for _, deflated := range []bool{false, true} {
+		for _, wide := range []bool{false, true} {
+			file := zipOf(scan, member{Name: "a", Data: text, Deflated: deflated, Descriptor: true, Wide: wide})
+			allOnes := patched(file, markLocal, 18, bytes.Repeat([]byte{0xff}, 8)...)
+			for _, file := range [][]byte{file, allOnes} {
+				wantClean(t, []bool{deflated, wide}, file)
+				agreeWhereClean(t, file)
+			}
+		}
 	}
 }
 
@@ -235,7 +251,7 @@ func agreeWhereClean(t *testing.T, file []byte) {
 }
 
 func TestNoChangedByteGivesTwoReadings(t *testing.T) {
-	file := as64(zipOf(scan, member{Name: "b", Data: text, Deflated: true, Descriptor: true}))
+	file := as64(zipOf(scan, member{Name: "b", Data: text, Deflated: true, Descriptor: true}, member{Name: "c", Data: text, Descriptor: true, Wide: true}))
 	for i := range file {
 		for _, mask := range []byte{1, 8, 0x80, 0xff} {
 			file[i] ^= mask

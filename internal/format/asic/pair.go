@@ -1,0 +1,158 @@
+package asic
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/armor"
+	"github.com/pngdsig/pngdsig/internal/msg"
+)
+
+// plan pairs each signature, token and record with its manifest (EN 319 162-1, 4.4.4.2).
+func (c *Container) plan() error {
+	if err := c.readManifests(); err != nil {
+		return err
+	}
+	c.findSignedData()
+	c.Form = Simple
+	if len(c.with(Manifest, RecordManifest)) > 0 {
+		c.Form = Extended
+	}
+	named, unpaired := c.pairManifests()
+	files := c.dataFiles()
+	candidates := slices.Concat(unpaired, files)
+	isOverSoleFile := len(files) == 1 && len(unpaired) == 0 && !c.promisesManifests()
+	for _, e := range c.with(sealRoles...) {
+		if _, before := armor.Unwrap(e.Bytes); len(before) > 0 {
+			c.Faults = append(c.Faults, msg.ASiCTextBeforePEM(e.Name))
+		}
+		seal := &Seal{Entry: e}
+		switch manifests := named[e]; {
+		case e.Role == Record && len(manifests) > 0:
+			c.planRecord(e, manifests)
+			continue
+		case len(manifests) == 1:
+			seal.Choose(manifests[0])
+		case isOverSoleFile:
+			seal.Over = files
+		case e.Role == Record:
+			seal.Candidates = files // A record is never over its manifest.
+		default:
+			seal.Candidates = candidates
+		}
+		c.Seals = append(c.Seals, seal)
+	}
+	return nil
+}
+
+func (c *Container) readManifests() error {
+	for _, e := range c.with(manifestRoles...) {
+		m, err := parseManifest(e.Bytes)
+		if err != nil {
+			return fmt.Errorf("%q: %w", e.Name, err)
+		}
+		e.manifest = m
+		for i := 0; m != nil && i < len(m.references); i++ {
+			r := &m.references[i]
+			r.Entry = c.resolve(r.URI)
+			if r.Entry != nil {
+				r.Entry.Want(r.Digest)
+			}
+		}
+	}
+	return nil
+}
+
+// sealNamedBy is nil where the manifest cannot be read, or names no signature, token or record.
+func (c *Container) sealNamedBy(e *Entry) *Entry {
+	if e.manifest == nil {
+		return nil
+	}
+	seal := c.resolve(e.manifest.sealURI)
+	if seal == nil || !slices.Contains(sealRoles, seal.Role) {
+		return nil
+	}
+	return seal
+}
+
+// findSignedData makes Data of what a signer put in a folder of META-INF, whatever its name suggests.
+// The standard gives no meaning to names there.
+func (c *Container) findSignedData() {
+	isPaired := map[*Entry]bool{}
+	var signed []*Entry
+	for _, e := range c.with(manifestRoles...) {
+		seal := c.sealNamedBy(e)
+		if seal == nil {
+			continue
+		}
+		isPaired[e] = true
+		isPaired[seal] = true
+		for _, r := range e.manifest.references {
+			if seal.Role == Signature && r.Entry != nil && r.Entry.isInMetaSubfolder() {
+				signed = append(signed, r.Entry)
+			}
+		}
+	}
+	for _, e := range signed {
+		if !isPaired[e] {
+			e.Role = Data
+		}
+	}
+}
+
+// pairManifests returns the manifests that name each seal, and those whose seal is not known. It goes
+// by the role of the seal, since a stranger can rename a manifest.
+func (c *Container) pairManifests() (named map[*Entry][]*Entry, unpaired []*Entry) {
+	named = map[*Entry][]*Entry{}
+	manifests := c.with(manifestRoles...)
+	for _, e := range manifests {
+		seal := c.sealNamedBy(e)
+		switch {
+		case e.manifest == nil:
+			c.Faults = append(c.Faults, msg.ASiCBadManifest(e.Name))
+			continue
+		case seal == nil:
+			c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, e.manifest.sealURI))
+			continue
+		case named[seal] != nil:
+			c.Faults = append(c.Faults, msg.ASiCSecondManifest(e.Name, seal.Name))
+		}
+		named[seal] = append(named[seal], e)
+	}
+	isPaired := func(e *Entry) bool { return len(named[c.sealNamedBy(e)]) == 1 }
+	return named, slices.DeleteFunc(manifests, isPaired)
+}
+
+// planRecord states a record over the entries that each of its manifests names.
+func (c *Container) planRecord(record *Entry, manifests []*Entry) {
+	for _, e := range manifests {
+		seal := &Seal{Entry: record, Manifest: e, References: e.manifest.references}
+		for _, r := range seal.References {
+			if r.Entry != nil {
+				seal.Over = append(seal.Over, r.Entry)
+			}
+		}
+		if !isBare(e.Bytes, manifestVocabulary) {
+			c.Faults = append(c.Faults, msg.ASiCLoadedManifest(e.Name))
+		}
+		c.Seals = append(c.Seals, seal)
+	}
+}
+
+// promisesManifests reports whether a seal that has no manifest may have lost it, or have one of an unknown name.
+func (c *Container) promisesManifests() bool {
+	isMetaXML := func(e *Entry) bool {
+		name := strings.ToLower(e.Name)
+		return strings.HasPrefix(name, metaFolder) && strings.HasSuffix(name, ".xml")
+	}
+	return strings.EqualFold(c.MediaType, "application/vnd.etsi.asic-e+zip") || len(c.with(Manifest)) > 0 ||
+		slices.ContainsFunc(c.with(Data), isMetaXML)
+}
+
+// dataFiles are those that a seal with no manifest can be over.
+func (c *Container) dataFiles() []*Entry {
+	return slices.DeleteFunc(c.with(Data), func(e *Entry) bool {
+		return e.Name == "mimetype" || strings.HasPrefix(strings.ToLower(e.Name), metaFolder)
+	})
+}
