@@ -76,7 +76,7 @@ func TestADishonestSenderIsFoundOut(t *testing.T) {
 	}
 	put := func(name, data string) func(parts) { return func(p parts) { p[name] = data } }
 	asOtherBuild := func(p parts) {
-		replace("exhibit.json", `"build": "`, `"build": "older `)(p)
+		p.claimOtherBuild()
 		p["policy.yaml"] = "extends: strict\n"
 	}
 	stranger := string(tp.SignImage(tp.PNG(), v.CA.Signer(tp.Cert{}), tp.Signer{}))
@@ -106,7 +106,7 @@ func TestADishonestSenderIsFoundOut(t *testing.T) {
 	}
 	v.run(2, "replay added.zip --trust root.pem", "has no result")
 
-	replace("exhibit.json", `"build": "`, `"build": "older `)(honest)
+	honest.claimOtherBuild()
 	honest.sumAgain()
 	v.zip("older.zip", honest)
 	v.run(4, "replay older.zip", "another build")

@@ -22,6 +22,7 @@ import (
 type replay struct {
 	trust    verify.Options
 	evidence []string
+	policy   string
 	at       string
 	output   outputFlags
 }
@@ -34,21 +35,22 @@ func newReplayCommand() *cobra.Command {
 		Long: `Validate the files of an exhibit that verify --exhibit made, at its own time, with no network
 and without unpacking it. A signature or an evidence record beside the exhibit is validated too.
 
-The anchors, the policy and the time are the sender's choice. Confirm the fingerprints that are
-printed first, or name your own anchors with --trust.
+The anchors, the evidence, the policy and the time are the sender's choice. Confirm the fingerprints
+that are printed first, or make your own choices with --trust, --evidence, --policy and --at.
 
 The exit status is that of verify. It is 2 where a part was altered, added or removed, a file has
-no result or the seal is broken; and, without --trust and --at, where the exhibit's reports say
-otherwise than the replay.`,
+no result, the seal is broken, or the exhibit's reports say what its files do not bear out.`,
 		Example: `  pngdsig replay case.zip
-  pngdsig replay case.zip --trust root.pem -o mine.html`,
+  pngdsig replay case.zip --trust root.pem --evidence crls/ -o mine.html`,
 		Args: needs("one exhibit", justOne),
 		RunE: func(cmd *cobra.Command, args []string) error { return r.execute(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&r.trust.Trust, "trust", nil, "anchors at `PATH`, in place of all the exhibit's anchors and lists (repeatable)")
 	flags.StringArrayVar(&r.trust.TSATrust, "tsa-trust", nil, "like --trust, for timestamp authorities only, at `PATH` (repeatable)")
-	flags.StringArrayVar(&r.evidence, "evidence", nil, "certificates, CRLs and OCSP responses at `PATH`, for the seal beside the exhibit (repeatable)")
+	flags.StringArrayVar(&r.evidence, "evidence", nil, "certificates, CRLs and OCSP responses at `PATH`, beside the exhibit's own (repeatable)")
+	flags.StringVar(&r.policy, "policy", "", "a policy `NAME-or-FILE` in place of the exhibit's (default with --trust: default)")
+	_ = cmd.RegisterFlagCompletionFunc("policy", completePolicy) // The flag exists.
 	flags.StringVar(&r.at, "at", "", "validate as if it were `TIME` (default the exhibit's own)")
 	r.output.register(cmd)
 	return cmd
@@ -56,7 +58,7 @@ otherwise than the replay.`,
 
 func (r *replay) execute(cmd *cobra.Command, path string) error {
 	ctx := cmd.Context()
-	if err := r.output.check(cmd, slices.Concat(r.trust.Trust, r.trust.TSATrust, r.evidence, []string{path})); err != nil {
+	if err := r.output.check(cmd, slices.Concat(r.trust.Trust, r.trust.TSATrust, r.evidence, []string{path, r.policy})); err != nil {
 		return err
 	}
 	options, err := r.options(ctx, path)
@@ -92,7 +94,13 @@ func (r *replay) execute(cmd *cobra.Command, path string) error {
 }
 
 func (r *replay) options(ctx context.Context, path string) (options exhibit.Options, err error) {
-	options = exhibit.Options{Jobs: runtime.GOMAXPROCS(0), Self: verify.Input{Path: path}, SealEvidence: r.evidence}
+	options = exhibit.Options{Jobs: runtime.GOMAXPROCS(0), Self: verify.Input{Path: path}, Evidence: r.evidence}
+	if r.policy != "" {
+		options.Policy, err = policy.Load(r.policy)
+		if err != nil {
+			return options, err
+		}
+	}
 	if r.at != "" {
 		options.Time, err = policy.ParseTime(r.at)
 		if err != nil {

@@ -18,8 +18,8 @@ var (
 	ExhibitListSigner     = define2[string, string]("exhibit.list-signer", "{subject|quoted}, as a signer of trusted lists, SHA-256 {fingerprint}")
 	ExhibitSendersRules   = define3[string, string, time.Time]("exhibit.senders-rules", "the sender also chose the files, the evidence, the policy ({policy}, SHA-256 {fingerprint}) and the validation time ({time}), and nothing later or left out is seen")
 	ExhibitOwnTime        = define3[string, string, time.Time]("exhibit.own-time", "the sender chose the files, the evidence and the policy ({policy}, SHA-256 {fingerprint}), and you chose the validation time ({time})")
-	ExhibitNotCompared    = define("exhibit.not-compared", "with other anchors or another time, the exhibit's own reports and its README are not checked, so rely on this report alone")
-	ExhibitOtherRelease   = define1[string]("exhibit.other-release", "the exhibit says that it was made by {program|quoted}, which is another build, so only the files and verdicts of its report.json are checked; rely on this report, and not on its reports or its README")
+	ExhibitNotCompared    = define("exhibit.not-compared", "the exhibit's own reports rest on the sender's choices, so rely on this report alone")
+	ExhibitOtherRelease   = define1[string]("exhibit.other-release", "the exhibit says that it was made by {program|quoted}, which is another build, so of its reports only the files, verdicts, signers, times and scopes are checked; rely on this report, and not on the wording of its reports or its README")
 	ExhibitSealed         = define3[[]Text, Text, Text]("exhibit.sealed", "the seal on the exhibit ({files|, }) has the verdict {verdict}: {finding}")
 	ExhibitFetched        = define("exhibit.fetched", "the sender validated online, and this report rests on what the exhibit kept of that")
 	ExhibitTrustedBy      = define("exhibit.trusted-by", "the sender of the exhibit chose it, and it counts for this exhibit alone")
@@ -56,4 +56,22 @@ var (
 	ReadmeLayer    = define1[int]("readme.layer", "cut out the bytes that layer {number} signs, and join its two dSIG chunks into one signature")
 	ReadmeBroken   = define("readme.broken", "the report does not find this intact, so expect the next step to fail")
 	ReadmeNoRecipe = define1[string]("readme.no-recipe", "there is no recipe for {name|quoted}, since it holds no signature in a form that these tools can check")
+)
+
+// Who chose what, where the recipient of an exhibit has made choices.
+var (
+	ExhibitChoices        = define2[[]Text, []Text]("exhibit.choices", "the sender chose {senders|, }; you chose {own|, }")
+	ExhibitChoiceFiles    = define("exhibit.choice-files", "the files and the evidence in the exhibit")
+	ExhibitChoicePolicy   = define2[string, string]("exhibit.choice-policy", "the policy ({policy}, SHA-256 {fingerprint})")
+	ExhibitChoiceTime     = define1[time.Time]("exhibit.choice-time", "the validation time ({time})")
+	ExhibitChoiceEvidence = define("exhibit.choice-evidence", "further evidence")
+	ExhibitValidatedToday = define1[time.Time]("exhibit.validated-today", "this file was validated as of {time}, since a certificate was revoked after the exhibit's time, and that time is only the sender's word")
+)
+
+// What an exhibit's report says that its files do not bear out.
+var (
+	ExhibitMisstates    = define3[string, string, Text]("exhibit.misstates", "for {name|quoted}, {report} says otherwise than the replay about {aspect}")
+	ExhibitAspectSigner = define("exhibit.aspect-signer", "the signer")
+	ExhibitAspectTime   = define("exhibit.aspect-time", "the time")
+	ExhibitAspectScope  = define("exhibit.aspect-scope", "what was signed")
 )

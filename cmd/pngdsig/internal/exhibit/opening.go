@@ -22,17 +22,35 @@ func (r *Replay) open(ctx context.Context) error {
 	if r.options.Trust == nil {
 		whose, r.Senders = r.exhibit.sendersAnchors(&r.Head)
 	}
-	rules := msg.ExhibitSendersRules
-	if !r.options.Time.IsZero() {
-		rules = msg.ExhibitOwnTime
-	}
-	r.Opening = []msg.Text{whose, rules(r.Head.Policy.Name, r.Head.Policy.SHA256, r.Head.ValidationTime)}
-	if !r.asPacked() {
-		r.Opening = append(r.Opening, msg.ExhibitNotCompared)
-	} else if made := r.exhibit.manifest.Build; made != build() {
+	r.Opening = []msg.Text{whose, r.choices()}
+	if made := r.exhibit.manifest.Build; made != build() {
 		r.Opening = append(r.Opening, msg.ExhibitOtherRelease(made[:min(len(made), 100)]))
 	}
+	if !r.options.asPacked() {
+		r.Opening = append(r.Opening, msg.ExhibitNotCompared)
+	}
 	return r.checkSeal(ctx)
+}
+
+// choices says who chose the policy, the evidence and the time.
+func (r *Replay) choices() msg.Text {
+	rules := r.Head.Policy
+	at := r.Head.ValidationTime
+	ownPolicy := r.options.Policy != nil || r.options.Trust != nil
+	ownEvidence := len(r.options.Evidence) > 0
+	ownTime := !r.options.Time.IsZero()
+	if !ownPolicy && !ownEvidence && ownTime {
+		return msg.ExhibitOwnTime(rules.Name, rules.SHA256, at)
+	} else if !ownPolicy && !ownEvidence {
+		return msg.ExhibitSendersRules(rules.Name, rules.SHA256, at)
+	}
+	chosenBy := map[bool][]msg.Text{false: {msg.ExhibitChoiceFiles}}
+	chosenBy[ownPolicy] = append(chosenBy[ownPolicy], msg.ExhibitChoicePolicy(rules.Name, rules.SHA256))
+	chosenBy[ownTime] = append(chosenBy[ownTime], msg.ExhibitChoiceTime(at))
+	if ownEvidence {
+		chosenBy[true] = append(chosenBy[true], msg.ExhibitChoiceEvidence)
+	}
+	return msg.ExhibitChoices(chosenBy[false], chosenBy[true])
 }
 
 // sendersAnchors goes by the certificates that were loaded, and never by the names of their files.
@@ -77,7 +95,7 @@ func (r *Replay) checkSeal(ctx context.Context) error {
 	unbound.manifest.Signers = nil
 	verifier, err := unbound.verifier(ctx, r.options)
 	if err == nil {
-		verifier, err = verifier.With(verify.Call{FS: self.FS, Evidence: r.options.SealEvidence, Policy: policy.Default(), Time: r.options.Time})
+		verifier, err = verifier.With(verify.Call{Policy: policy.Default(), Time: r.options.Time})
 	}
 	if err != nil {
 		return err

@@ -42,10 +42,10 @@ type Packer struct {
 
 // A packed result is what a Packer keeps of a file until it is written.
 type packed struct {
-	parts   []verify.Document // its own first
-	input   input             // with the operating system's paths
-	verdict policy.Verdict
-	gist    string
+	parts       []verify.Document // its own first
+	input       input             // with the operating system's paths
+	verdict     policy.Verdict
+	fingerprint string
 }
 
 // NewPacker begins an exhibit at path. It amends the options of an online run to keep what is fetched.
@@ -92,7 +92,7 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 			in.Records = append(in.Records, sidecar.Path)
 		}
 	}
-	p.results = append(p.results, packed{parts: partsOf(tree.Tree{}, file), input: in, verdict: file.Verdict, gist: gistOf(file)})
+	p.results = append(p.results, packed{parts: partsOf(tree.Tree{}, file), input: in, verdict: file.Verdict, fingerprint: fingerprintOf(file)})
 	p.needs.add(file)
 	if err := limits.ZIPEntries.Check(len(p.results)); err != nil {
 		return fmt.Errorf("%s: %w", p.Path, err)
@@ -100,16 +100,16 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 	return nil
 }
 
-// gistOf is what evidence can change in a result.
-func gistOf(file *verify.File) string {
-	gist := fmt.Sprintln(file.Verdict, file.Reason, file.Code, file.RenewBefore.Unix(), file.ProvenTime.Unix())
+// fingerprintOf is what evidence can change in a result.
+func fingerprintOf(file *verify.File) string {
+	fingerprint := fmt.Sprintln(file.Verdict, file.Reason, file.Code, file.RenewBefore.Unix(), file.ProvenTime.Unix())
 	for _, s := range file.Signatures {
-		gist += fmt.Sprintln(s.Verdict, s.Code, s.BestSignatureTime.Unix(), len(s.Chain))
+		fingerprint += fmt.Sprintln(s.Verdict, s.Code, s.BestSignatureTime.Unix(), len(s.Chain))
 	}
 	for _, evidence := range file.Evidence {
-		gist += fmt.Sprintln(evidence.SHA256[:8], evidence.ProvenTime.Unix())
+		fingerprint += fmt.Sprintln(evidence.SHA256[:8], evidence.ProvenTime.Unix())
 	}
-	return gist
+	return fingerprint
 }
 
 // Commit writes the exhibit and replays it. Only if that gives the run's verdicts does it take its name.
@@ -247,7 +247,7 @@ func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts 
 		var html, readme bytes.Buffer
 		at := io.NewOffsetWriter(report, 0)
 		buffer := bufio.NewWriter(at)
-		same, err := p.try(ctx, draftOf(m, out, parts), sheets{json: buffer, html: &html, readme: &readme}, jobs, all)
+		same, err := p.try(ctx, draftOf(m, out, parts), writers{json: buffer, html: &html, readme: &readme}, jobs, all)
 		if err = errors.Join(err, buffer.Flush()); err != nil {
 			return err
 		}
@@ -277,7 +277,7 @@ func draftOf(m manifest, out *archive, parts map[string][]byte) *Exhibit {
 }
 
 // try writes the reports of a draft, and tells whether its results are the run's. At the last try, another verdict is an error.
-func (p *Packer) try(ctx context.Context, draft *Exhibit, to sheets, jobs int, last bool) (bool, error) {
+func (p *Packer) try(ctx context.Context, draft *Exhibit, to writers, jobs int, last bool) (bool, error) {
 	verifier, err := draft.verifier(ctx, Options{})
 	if err != nil {
 		return false, err
@@ -287,7 +287,7 @@ func (p *Packer) try(ctx context.Context, draft *Exhibit, to sheets, jobs int, l
 	_, err = draft.validate(ctx, verifier, jobs, &to, func(file *verify.File) error {
 		want := rest[0]
 		rest = rest[1:]
-		same = same && gistOf(file) == want.gist
+		same = same && fingerprintOf(file) == want.fingerprint
 		if last && file.Verdict != want.verdict {
 			return fmt.Errorf("%s has the verdict %s, but its replay would have %s: %s", want.input.Path, want.verdict, file.Verdict, file.Message)
 		}

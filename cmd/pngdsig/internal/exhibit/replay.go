@@ -3,11 +3,7 @@ package exhibit
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"hash"
 	"io/fs"
-	"maps"
 	"path/filepath"
 	"slices"
 	"time"
@@ -24,12 +20,18 @@ import (
 type Options struct {
 	// Trust, if set, takes the place of the exhibit's anchors and lists. It must be offline.
 	Trust *verify.Verifier
-	Time  time.Time
-	Jobs  int
+	// Policy, if set, takes the place of the exhibit's. With Trust and no Policy, the default one does.
+	Policy *policy.Policy
+	// Evidence is added to the exhibit's, and serves its seal too. The paths lead into the FS of Self.
+	Evidence []string
+	Time     time.Time
+	Jobs     int
 	// Self, if it has a Path, is the exhibit's own file, beside which a seal is sought.
-	// SealEvidence is further evidence for that seal, in the same FS.
-	Self         verify.Input
-	SealEvidence []string
+	Self verify.Input
+}
+
+func (o Options) asPacked() bool {
+	return o.Trust == nil && o.Policy == nil && len(o.Evidence) == 0 && o.Time.IsZero()
 }
 
 // A Replay is one validation of an exhibit.
@@ -44,37 +46,40 @@ type Replay struct {
 	exhibit  *Exhibit
 	options  Options
 	verifier *verify.Verifier
-	claims   []claim
+	today    *verify.Verifier // nil until a file needs it
 	faults   []msg.Text
 }
 
-// A claim is what report.json says of a file.
-type claim struct {
-	path, sha256 string
-	verdict      policy.Verdict
-}
-
 // verifier never has a network. The sender's anchors, where they are replaced, may still complete a chain.
-func (e *Exhibit) verifier(ctx context.Context, options Options) (*verify.Verifier, error) {
-	rules, err := e.policy()
+func (e *Exhibit) verifier(ctx context.Context, options Options) (verifier *verify.Verifier, err error) {
+	rules := options.Policy
+	if rules == nil && options.Trust != nil {
+		rules = policy.Default()
+	} else if rules == nil {
+		rules, err = e.policy()
+	}
 	if err != nil {
 		return nil, err
 	}
-	call := verify.Call{
-		FS: e.files, Policy: rules, Signers: e.manifest.Signers, Evidence: e.below(evidenceFolder),
-		Time: cmp.Or(options.Time, e.manifest.Time), TimeFromClock: options.Time.IsZero() && !e.manifest.TimeAssumed,
-	}
-	if len(call.Evidence) > 0 {
+	call := verify.Call{FS: e.files, Policy: rules, Signers: e.manifest.Signers, Time: cmp.Or(options.Time, e.manifest.Time)}
+	// A status that is dated after a clock's time is refused, and the recipient's are most likely later.
+	call.TimeFromClock = !e.manifest.TimeAssumed && options.Time.IsZero() && len(options.Evidence) == 0
+	if len(e.below(evidenceFolder)) > 0 {
 		call.Evidence = []string{evidenceFolder} // A signature policy that is named gets a note.
 	}
 	if options.Trust != nil {
 		call.Evidence = slices.Concat(call.Evidence, e.below(anchorsFolder), e.below(stampAnchorsFolder))
-		return options.Trust.With(call)
+		verifier, err = options.Trust.With(call)
+	} else {
+		verifier, err = verify.New(ctx, verify.Options{
+			FS: e.files, Policy: rules, Signers: call.Signers, Evidence: call.Evidence, Time: call.Time, TimeFromClock: call.TimeFromClock,
+			Trust: e.below(anchorsFolder), TSATrust: e.below(stampAnchorsFolder), TrustedLists: e.below(listsFolder), ListSigners: e.below(listSignersFolder),
+		})
 	}
-	return verify.New(ctx, verify.Options{
-		FS: e.files, Policy: rules, Signers: call.Signers, Evidence: call.Evidence, Time: call.Time, TimeFromClock: call.TimeFromClock,
-		Trust: e.below(anchorsFolder), TSATrust: e.below(stampAnchorsFolder), TrustedLists: e.below(listsFolder), ListSigners: e.below(listSignersFolder),
-	})
+	if err != nil || len(options.Evidence) == 0 {
+		return verifier, err
+	}
+	return verifier.With(verify.Call{FS: options.Self.FS, Evidence: options.Evidence, Time: call.Time})
 }
 
 // policy has a built-in policy's name only if it has its rules.
@@ -104,24 +109,11 @@ func (e *Exhibit) Prepare(ctx context.Context, options Options) (r *Replay, err 
 		return nil, err
 	}
 	r.Head = e.head(r.verifier)
-	if err := r.readClaims(); err != nil {
+	if err := e.statedResults(func(*verify.File) error { return nil }); err != nil {
 		return nil, msg.Error(msg.ExhibitMalformed(jsonName, msg.Of(err)), err)
 	}
 	return r, r.open(ctx)
 }
-
-func (r *Replay) readClaims() error {
-	report, err := r.exhibit.files.Open(jsonName)
-	if err != nil {
-		return err
-	}
-	return reportfile.Each(report, func(file *verify.File) error {
-		r.claims = append(r.claims, claim{path: file.Path, sha256: file.SHA256, verdict: file.Verdict})
-		return limits.ZIPEntries.Check(len(r.claims))
-	})
-}
-
-func (r *Replay) asPacked() bool { return r.options.Trust == nil && r.options.Time.IsZero() }
 
 // Files is where the paths of the results lead.
 func (r *Replay) Files() fs.FS { return r.exhibit.files }
@@ -138,59 +130,48 @@ func (r *Replay) FullHead() verify.Head {
 	return head
 }
 
-// Run gives emit each result. It is called once, and then Unsound must be asked.
+// Run gives emit each result. It is called once, and then Unsound must be asked. Where the recipient
+// has made choices, each file is validated twice: first with the sender's, to check the exhibit's reports.
 func (r *Replay) Run(ctx context.Context, emit func(*verify.File) error) (verify.Summary, error) {
 	e := r.exhibit
-	hashes := map[string]hash.Hash{}
-	var again *sheets
-	if r.asPacked() && e.manifest.Build == build() {
-		hashes = map[string]hash.Hash{jsonName: sha256.New(), htmlName: sha256.New(), readmeName: sha256.New()}
-		again = &sheets{json: hashes[jsonName], html: hashes[htmlName], readme: hashes[readmeName]}
+	compared := comparison{exhibit: e, sameVerdicts: r.options.asPacked()}
+	defer func() { r.faults = append(r.faults, compared.faults...) }()
+	if r.options.asPacked() {
+		return compared.run(ctx, r.verifier, r.options.Jobs, func(file *verify.File) error {
+			r.checkUnchanged(file)
+			return emit(file)
+		})
 	}
-	covered := map[string]bool{}
-	summary, err := e.validate(ctx, r.verifier, r.options.Jobs, again, func(file *verify.File) error {
-		for _, part := range partsOf(tree.Tree{FS: e.files}, file) {
-			name := filepath.ToSlash(part.Path)
-			covered[name] = true
-			if part.SHA256 != "" && part.SHA256 != e.sums[name] { // It changed after Open.
-				r.faults = append(r.faults, msg.ExhibitAltered(name))
+	senders, err := e.verifier(ctx, Options{})
+	if err != nil {
+		return verify.Summary{}, err
+	}
+	packed, err := compared.run(ctx, senders, r.options.Jobs, func(*verify.File) error { return nil })
+	if err != nil {
+		return packed, err
+	}
+	summary := verify.Summary{Skipped: packed.Skipped}
+	distrustsTime := len(r.options.Evidence) > 0 && r.options.Time.IsZero()
+	_, err = e.validate(ctx, r.verifier, r.options.Jobs, nil, func(file *verify.File) error {
+		if distrustsTime && restsOnSendersTime(file) {
+			if err := r.validateToday(ctx, file); err != nil {
+				return err
 			}
 		}
-		r.compare(file)
+		r.checkUnchanged(file)
+		summary.Add(file.Verdict)
 		return emit(file)
 	})
-	if err != nil {
-		return summary, err
-	}
-	if len(r.claims) > 0 {
-		r.faults = append(r.faults, msg.ExhibitOtherFiles(r.claims[0].path))
-	}
-	for _, name := range e.below(filesFolder) {
-		if !covered[name] {
-			r.faults = append(r.faults, msg.ExhibitNoResult(name))
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(hashes)) {
-		if hex.EncodeToString(hashes[name].Sum(nil)) != e.sums[name] {
-			r.faults = append(r.faults, msg.ExhibitUntrue(name))
-		}
-	}
-	return summary, nil
+	return summary, err
 }
 
-// compare takes the next claim.
-func (r *Replay) compare(file *verify.File) {
-	if len(r.claims) == 0 {
-		r.faults = append(r.faults, msg.ExhibitOtherFiles(file.Path))
-		return
-	}
-	stated := r.claims[0]
-	r.claims = r.claims[1:]
-	switch {
-	case stated.path != file.Path || stated.sha256 != "" && stated.sha256 != r.exhibit.sums[file.Path]:
-		r.faults = append(r.faults, msg.ExhibitOtherFiles(file.Path))
-	case r.asPacked() && stated.verdict != file.Verdict:
-		r.faults = append(r.faults, msg.ExhibitOtherVerdict(file.Path, msg.TermVerdict(string(stated.verdict)), msg.TermVerdict(string(file.Verdict))))
+// checkUnchanged sees a part that changed after Open.
+func (r *Replay) checkUnchanged(file *verify.File) {
+	for _, part := range partsOf(tree.Tree{FS: r.exhibit.files}, file) {
+		name := filepath.ToSlash(part.Path)
+		if part.SHA256 != "" && part.SHA256 != r.exhibit.sums[name] {
+			r.faults = append(r.faults, msg.ExhibitAltered(name))
+		}
 	}
 }
 

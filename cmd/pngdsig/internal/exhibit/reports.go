@@ -13,8 +13,8 @@ import (
 	"github.com/pngdsig/pngdsig/verify/render"
 )
 
-// sheets receive the three parts that follow from the others.
-type sheets struct{ json, html, readme io.Writer }
+// writers receive the three parts that follow from the others.
+type writers struct{ json, html, readme io.Writer }
 
 func (e *Exhibit) head(verifier *verify.Verifier) verify.Head {
 	if e.manifest.Online {
@@ -23,8 +23,8 @@ func (e *Exhibit) head(verifier *verify.Verifier) verify.Head {
 	return reportfile.HeadOf(verifier)
 }
 
-// validate gives emit each result, and writes the sheets unless they are nil.
-func (e *Exhibit) validate(ctx context.Context, verifier *verify.Verifier, jobs int, to *sheets, emit func(*verify.File) error) (verify.Summary, error) {
+// validate gives emit each result, and writes the writers unless they are nil.
+func (e *Exhibit) validate(ctx context.Context, verifier *verify.Verifier, jobs int, to *writers, emit func(*verify.File) error) (verify.Summary, error) {
 	var reports reportfile.Outputs
 	write := func(*verify.File) {}
 	finish := func() error { return nil }

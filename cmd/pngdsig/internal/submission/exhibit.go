@@ -38,7 +38,7 @@ func (j *Job) replay(ctx context.Context, path string, data *io.SectionReader, r
 	if slices.ContainsFunc(j.paths[Document], isStranger) || j.Count(Content)+j.Count(Policy)+j.Count(Signer) > 0 {
 		return msg.Error(msg.ExhibitAlone)
 	}
-	options := exhibit.Options{Self: verify.Input{FS: &j.Files, Path: path}, SealEvidence: j.paths[Evidence]}
+	options := exhibit.Options{Self: verify.Input{FS: &j.Files, Path: path}, Evidence: j.paths[Evidence]}
 	if j.Count(Anchor)+j.Count(TimestampAnchor) > 0 {
 		options.Trust, err = verify.New(ctx, verify.Options{FS: &j.Files, Trust: j.paths[Anchor], TSATrust: j.paths[TimestampAnchor]})
 	}

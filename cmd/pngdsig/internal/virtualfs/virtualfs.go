@@ -57,6 +57,15 @@ func (f *Files) Open(name string) (fs.File, error) {
 	return &openFolder{node: at, unread: slices.Sorted(maps.Keys(at.children))}, nil
 }
 
+// Stat implements fs.StatFS. Unlike Open, it does not list a folder.
+func (f *Files) Stat(name string) (fs.FileInfo, error) {
+	at := f.find(name)
+	if at == nil {
+		return nil, &fs.PathError{Op: "stat", Path: name, Err: fs.ErrNotExist}
+	}
+	return at, nil
+}
+
 // A node is a file or a folder, and its own fs.FileInfo.
 type node struct {
 	name     string
@@ -81,10 +90,12 @@ func (n *node) child(name string, folder bool) *node {
 	return n.children[free]
 }
 
-func (n *node) Name() string       { return path.Base(n.name) }
-func (n *node) IsDir() bool        { return n.data == nil }
-func (n *node) ModTime() time.Time { return time.Time{} }
-func (n *node) Sys() any           { return nil }
+func (n *node) Name() string { return path.Base(n.name) }
+func (n *node) IsDir() bool  { return n.data == nil }
+func (n *node) Sys() any     { return nil }
+
+// ModTime lies long ago, and moves when a folder gains a file. So a listing that was kept can be told to hold.
+func (n *node) ModTime() time.Time { return time.Unix(int64(len(n.children)), 0) }
 
 func (n *node) Size() int64 {
 	if n.IsDir() {
