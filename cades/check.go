@@ -97,9 +97,6 @@ func (s *Signer) messageDigest() ([]byte, error) {
 	return r.Octets("the message-digest attribute"), r.Err()
 }
 
-// ErrDigestMismatch means that the content is not the content that was signed or stamped.
-var ErrDigestMismatch = msg.Error(msg.CMSDigestDiffers)
-
 // CheckDigest compares the content with the message-digest attribute (RFC 5652, 5.6).
 // A signer without signed attributes has none, and CheckValue does all.
 func (s *Signer) CheckDigest(content *Content) error {
@@ -108,10 +105,10 @@ func (s *Signer) CheckDigest(content *Content) error {
 		return err
 	}
 	got, err := content.Sum(s.Digest)
-	if err == nil && !bytes.Equal(got, want) {
-		return ErrDigestMismatch
+	if err != nil {
+		return err
 	}
-	return err
+	return compareDigests(want, got)
 }
 
 // CheckValue verifies the signature value. It needs the content only where there are no signed attributes.

@@ -1,7 +1,6 @@
 package cades
 
 import (
-	"bytes"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
@@ -112,10 +111,7 @@ func (t *Timestamp) Cover(content *Content) (Coverage, error) {
 }
 
 func (t *Timestamp) compare(imprint []byte) error {
-	if !bytes.Equal(imprint, t.info.Imprint) {
-		return ErrDigestMismatch
-	}
-	return nil
+	return compareDigests(t.info.Imprint, imprint)
 }
 
 // valueCoverage is what a timestamp over the signature value covers. That dates no certificate or

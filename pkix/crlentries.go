@@ -30,6 +30,7 @@ const (
 // A revocation is a CRL entry, or the revoked part of an OCSP answer.
 type revocation struct {
 	date      time.Time
+	invalid   time.Time // zero where no invalidityDate is given
 	reason    int
 	hasReason bool
 }
@@ -41,9 +42,7 @@ func (rev *revocation) readExtension(e extension, r *ber.Reader) bool {
 		rev.reason = r.Open(e.value).Count(ber.Enumerated, "reasonCode")
 		rev.hasReason = true
 	case "2.5.29.24": // RFC 5280, 5.3.2
-		if invalid := r.Open(e.value).Time("invalidityDate"); invalid.Before(rev.date) {
-			rev.date = invalid
-		}
+		rev.invalid = r.Open(e.value).Time("invalidityDate")
 	case "2.5.29.23": // holdInstructionCode: a hold is never a pass, whatever it says
 	default:
 		return false

@@ -20,7 +20,9 @@ const (
 // with the certificate in its scope. It may be stale, and its signer may have lapsed since.
 type Status struct {
 	State                  State
-	Since                  time.Time // of a revocation or hold: the earlier of its date and invalidityDate
+	Since                  time.Time // of a revocation or hold: the earlier of the next two
+	RevocationDate         time.Time
+	InvalidityDate         time.Time // zero where it is absent (RFC 5280, 5.3.2)
 	Reason                 string    // of a revocation, as RFC 5280, 5.3.1 names it
 	ReasonGiven            bool      // the source has a known reason code, as against none
 	ThisUpdate, NextUpdate time.Time // NextUpdate is zero where it is absent
@@ -123,7 +125,12 @@ var reasonNames = [...]string{
 
 func (s Status) revokedBy(rev revocation) Status {
 	s.State = Revoked
+	s.RevocationDate = rev.date
+	s.InvalidityDate = rev.invalid
 	s.Since = rev.date
+	if !rev.invalid.IsZero() && rev.invalid.Before(rev.date) {
+		s.Since = rev.invalid
+	}
 	s.Reason = reasonNames[0]
 	if rev.reason < len(reasonNames) {
 		s.Reason = reasonNames[rev.reason]

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"encoding/hex"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
@@ -70,7 +71,19 @@ func (r *run) judgeAlgorithms(results *checkResults, o validationObject, what Wo
 			continue
 		}
 		results.miss(level, CheckAlgorithms, doubt(CryptoConstraintsFailureNoPOE, msg.TimePastSunset(what, sunset.wording(), sunset.Date), msg.RemedyTimestampBeforeSunset))
+		results.checks[len(results.checks)-1].weak = sunset.missedBy(o, key)
 	}
+}
+
+func (s *Sunset) missedBy(o validationObject, key *pkix.Key) *WeakAlgorithm {
+	weak := &WeakAlgorithm{Algorithm: s.Algorithm, Sunset: s.Date}
+	if s.applies(key, nil) {
+		weak.KeyBits = key.Bits
+	}
+	if o.object != nil {
+		weak.SHA256 = hex.EncodeToString(o.object.SHA256[:])
+	}
+	return weak
 }
 
 // A tie is a digest by which a token covers something that lies outside it.

@@ -89,5 +89,6 @@ func (r *run) renewalOf(authority *pkix.Certificate, vc validationContext) deadl
 	if lapse, ok := r.meets(vc.made, end); ok {
 		return lapse
 	}
+	end.overdue = true
 	return end
 }

@@ -252,7 +252,7 @@ func TestAccuracy(t *testing.T) {
 		}
 	}
 	play(t, []scenario{
-		{"clear of a revocation", passes, revoked(-10, 9*time.Second)},
+		{"clear of a revocation", warned(CheckLaterCompromise, "by 2020-05-31 23:59:59"), revoked(-10, 9*time.Second)},
 		{"over a revocation", doubted(RevokedNoPOE, "only to within 1m0s"), revoked(-10, time.Minute)},
 		{"over a revocation by its milliseconds", doubted(RevokedNoPOE, ""), revoked(-1, 1001*time.Millisecond)},
 		{"over an expiry", doubted(OutOfBoundsNotRevoked, ""), func(w *world) {

@@ -22,6 +22,7 @@ type checkResult struct {
 	status CheckStatus
 	what   Wording
 	remedy msg.Remedy
+	weak   *WeakAlgorithm
 }
 
 type relied struct {
@@ -109,6 +110,7 @@ func (results *checkResults) worded() []Check {
 	checks := make([]Check, len(results.checks))
 	for i, check := range results.checks {
 		checks[i] = NewCheck(check.id, check.status, check.what)
+		checks[i].WeakAlgorithm = check.weak
 		checks[i].RemedyWording = Wording(check.remedy)
 		checks[i].Remedy = msg.English.Sentence(Wording(check.remedy))
 	}
@@ -119,5 +121,11 @@ func (results *checkResults) renewal() Renewal {
 	if results.worst != nil || results.lapse.never() {
 		return Renewal{}
 	}
-	return Renewal{RenewBefore: results.lapse.at, RenewCause: results.lapse.cause.String(), RenewWording: results.lapse.cause}
+	lapse := results.lapse
+	restamp := lapse.restamp()
+	return Renewal{
+		RenewBefore: lapse.at, RenewCause: lapse.cause.String(), RenewWording: lapse.cause,
+		RestampBefore: restamp.at, RestampCause: restamp.cause.String(), RestampWording: restamp.cause,
+		Overdue: lapse.overdue,
+	}
 }

@@ -47,6 +47,7 @@ const (
 	CheckRevocation         CheckID = "revocation.status"
 	CheckAfterSigning       CheckID = "revocation.after-signing"
 	CheckHold               CheckID = "revocation.hold"
+	CheckLaterCompromise    CheckID = "revocation.later-compromise"
 	CheckImprint            CheckID = "timestamp.imprint"
 	CheckTimestampTime      CheckID = "timestamp.time"
 	CheckTimestampIntact    CheckID = "timestamp.intact"
@@ -95,6 +96,7 @@ var clauses = map[CheckID]string{
 	CheckEncoding:           "RFC 5280, 4.1",
 	CheckRevocation:         "RFC 5280, 6.3; RFC 6960, 3.2; ETSI EN 319 102-1, 5.2.5",
 	CheckAfterSigning:       "ETSI EN 319 102-1, 5.2.5",
+	CheckLaterCompromise:    "ETSI EN 319 102-1, 5.5.4",
 	CheckHold:               "RFC 5280, 5.3.1; ETSI EN 319 102-1, 5.5.4",
 	CheckImprint:            "RFC 3161, 2.4.2; ETSI EN 319 122-1, 5.3 and 5.5",
 	CheckTimestampTime:      "ETSI EN 319 102-1, 5.4",

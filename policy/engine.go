@@ -145,6 +145,9 @@ func (e *Engine) Judge(facts *Case) (Result, []Want) {
 		return RefusalOf(msg.VerdictRefused(msg.Of(r.refused))), nil
 	}
 	result.Checks = append(result.Checks, facts.deltaWarnings()...)
+	if facts.Certificate != nil { // No timestamp prolongs a certificate.
+		result.Renewal = Renewal{RenewBefore: result.RenewBefore, RenewCause: result.RenewCause, RenewWording: result.RenewWording}
+	}
 	for _, c := range r.validator.LooseEnds() {
 		r.wants = append(r.wants, Want{Certificate: c})
 	}

@@ -43,9 +43,16 @@ func newOutcome(verdict Verdict, reason Reason, what Wording, advice msg.Remedy)
 // A Renewal says until when a pass lasts on the evidence at hand. It is empty where there is no
 // pass, or nothing ends it.
 type Renewal struct {
+	// RenewBefore is the earlier of RestampBefore and the date by which a newer status is needed.
 	RenewBefore  time.Time `json:"renew_before,omitzero"`
 	RenewCause   string    `json:"renew_cause,omitempty"`
 	RenewWording Wording   `json:"renew_wording,omitzero"` // of the cause
+	// RestampBefore is the date by which a new timestamp is needed, whatever statuses are fetched until then.
+	RestampBefore  time.Time `json:"restamp_before,omitzero"`
+	RestampCause   string    `json:"restamp_cause,omitempty"`
+	RestampWording Wording   `json:"restamp_wording,omitzero"`
+	// Overdue is true where these dates lie before the validation time.
+	Overdue bool `json:"overdue,omitempty"`
 }
 
 // A Result is the judgement of one file. Its lists are never nil.
@@ -99,6 +106,17 @@ type Check struct {
 	// Wording is what was found, without the remedy, and RemedyWording is the remedy.
 	Wording       Wording `json:"wording,omitzero"`
 	RemedyWording Wording `json:"remedy_wording,omitzero"`
+	// WeakAlgorithm is set where the check found an algorithm past its sunset.
+	WeakAlgorithm *WeakAlgorithm `json:"weak_algorithm,omitempty"`
+}
+
+// A WeakAlgorithm is one whose use is not proven to be older than its sunset.
+type WeakAlgorithm struct {
+	Algorithm string    `json:"algorithm"`          // as the policy names it
+	KeyBits   int       `json:"key_bits,omitempty"` // where it is a key's
+	Sunset    time.Time `json:"sunset"`
+	// SHA256 names the certificate or status that is signed with it, if one is.
+	SHA256 string `json:"sha256,omitempty"`
 }
 
 // NewCheck returns a Check as a report holds it.
@@ -247,9 +265,12 @@ type Revocation struct {
 	Issuer     string         `json:"issuer,omitempty"` // who signed it
 	ThisUpdate time.Time      `json:"this_update,omitzero"`
 	NextUpdate time.Time      `json:"next_update,omitzero"`
-	RevokedAt  time.Time      `json:"revoked_at,omitzero"`
-	Reason     string         `json:"reason,omitempty"`
-	SHA256     string         `json:"sha256,omitempty"`
+	// RevokedAt is the date that counts: the earlier of the next two, which are as the CA stated them.
+	RevokedAt      time.Time `json:"revoked_at,omitzero"`
+	RevocationDate time.Time `json:"revocation_date,omitzero"`
+	InvalidityDate time.Time `json:"invalidity_date,omitzero"`
+	Reason         string    `json:"reason,omitempty"`
+	SHA256         string    `json:"sha256,omitempty"`
 }
 
 // An Origin says where a piece of evidence came from.

@@ -91,6 +91,12 @@ func (r *run) weigh(status pkix.Status, path pkix.Path, above caRevocation, vc v
 	for _, source := range rd.Sources {
 		r.judgeSource(rd, source, path, above, vc)
 	}
+	rd.freshness = rd.freshness.ofStatus(path[0])
+	// A signature holds its statuses so that it needs no others. Only a timestamp keeps it so.
+	heldBySignature := vc.isSignature && r.origins[rd.Sources[0].SHA256] == FromFile
+	if !heldBySignature {
+		rd.lapse = rd.lapse.ofStatus(path[0])
+	}
 	return rd
 }
 
@@ -226,6 +232,7 @@ func (rd *revocationData) report() Revocation {
 	return Revocation{
 		Status: rd.State, Source: kindOf(source), Issuer: source.Signer[0].Subject.String(),
 		ThisUpdate: rd.ThisUpdate, NextUpdate: rd.NextUpdate, RevokedAt: rd.Since, Reason: rd.Reason,
+		RevocationDate: rd.RevocationDate, InvalidityDate: rd.InvalidityDate,
 		SHA256: hex.EncodeToString(source.SHA256[:]),
 	}
 }

@@ -12,7 +12,7 @@ import (
 type caRevocation struct {
 	deadline
 	ca     *pkix.Certificate
-	state  pkix.State
+	status Revocation
 	thefts []theft // of any of those CAs
 }
 
@@ -20,41 +20,74 @@ type caRevocation struct {
 func (c caRevocation) with(cert *pkix.Certificate, status standing) caRevocation {
 	thefts := slices.Concat(c.thefts, status.thefts)
 	if status.revoked.before(c.deadline) {
-		c = caRevocation{deadline: status.revoked, ca: cert, state: status.report.Status}
+		c = caRevocation{deadline: status.revoked, ca: cert, status: status.report}
 	}
 	c.thefts = thefts
 	return c
 }
 
 func (c caRevocation) finding(dependent Wording) *finding {
-	reason, happened := revocationWords(c.ca, c.state, c.at, Wording{}, false)
+	reason, happened := revocationWords(c.ca, c.status, Wording{}, false)
 	return doubt(reason, msg.TimeNotProvenOlder(happened, dependent), msg.RemedyOlderArchive)
 }
 
 // disowns reports whether the source rests on the CA, and is dated after that CA's revocation.
 // Whoever holds the key may then have made it.
 func (c caRevocation) disowns(source pkix.Source) bool {
-	return c.state == pkix.Revoked && !c.admits(source.Issued) && restsOn(source, c.ca)
+	return c.status.Status == pkix.Revoked && !c.admits(source.Issued) && restsOn(source, c.ca)
 }
 
 // disowning is the finding on such a source. Unless the signature is older than the revocation, the
 // CA's own finding gives the reason.
 func (c caRevocation) disowning(source pkix.Source, signedEarlier bool) *finding {
-	reason, happened := revocationWords(c.ca, c.state, c.at, Wording{}, false)
+	reason, happened := revocationWords(c.ca, c.status, Wording{}, false)
 	if !signedEarlier {
 		reason = TryLater
 	}
 	return doubt(reason, msg.RevocationSourceNotOlder(happened, source.Wording()), msg.RemedyEarlierStatus)
 }
 
-func revocationWords(c *pkix.Certificate, state pkix.State, since time.Time, because Wording, isLeaf bool) (Reason, Wording) {
+func revocationWords(c *pkix.Certificate, status Revocation, because Wording, isLeaf bool) (Reason, Wording) {
 	switch {
-	case state == pkix.OnHold:
-		return TryLater, msg.RevocationSuspended(c.String(), since)
+	case status.Status == pkix.OnHold:
+		return TryLater, status.withInvalidity(msg.RevocationSuspended(c.String(), status.RevocationDate))
 	case isLeaf:
-		return RevokedNoPOE, msg.RevocationRevoked(c.String(), since, because)
+		return RevokedNoPOE, status.withInvalidity(msg.RevocationRevoked(c.String(), status.RevocationDate, because))
 	}
-	return RevokedCANoPOE, msg.RevocationCARevoked(c.String(), since, because)
+	return RevokedCANoPOE, status.withInvalidity(msg.RevocationCARevoked(c.String(), status.RevocationDate, because))
+}
+
+// withInvalidity adds the invalidity date, where that is the one that counts (RFC 5280, 5.3.2).
+func (status Revocation) withInvalidity(happened Wording) Wording {
+	if status.RevokedAt.Before(status.RevocationDate) {
+		return msg.RevocationInvalidEarlier(happened, status.RevokedAt)
+	}
+	return happened
+}
+
+// words say what befell the certificate, with the reason that the CA gave.
+func (rd *revocationData) words(c *pkix.Certificate, isLeaf bool) (Reason, Wording) {
+	status := Revocation{Status: rd.State, RevokedAt: rd.Since, RevocationDate: rd.RevocationDate} // An allegation has no signer to report.
+	reason, happened := revocationWords(c, status, msg.Because(rd.Reason), isLeaf)
+	if rd.ofTwin {
+		happened = status.withInvalidity(msg.RevocationKeyStolen(c.String(), status.RevocationDate, msg.Because(rd.Reason)))
+	}
+	return reason, happened
+}
+
+// noteLaterCompromise tells of a stolen key whose work is older than the theft, and says what proves that.
+func (r *run) noteLaterCompromise(results *checkResults, c *pkix.Certificate, isLeaf bool, data []*revocationData, vc validationContext) {
+	rd := firstRevocation(slices.DeleteFunc(slices.Clone(data), func(rd *revocationData) bool { return !rd.tellsOfCompromise() }))
+	if rd == nil {
+		return
+	}
+	_, happened := rd.words(c, isLeaf)
+	proven := r.bestInterval(vc.made, firm).latest()
+	if proven.Before(r.Time) {
+		results.warn(CheckLaterCompromise, msg.RevocationAfterProvenTime(happened, vc.noun, proven))
+	} else {
+		results.warn(CheckLaterCompromise, msg.RevocationAfterValidationTime(happened))
+	}
 }
 
 func revokedFrom(rd *revocationData, c *pkix.Certificate) deadline {
@@ -78,6 +111,7 @@ func firstRevocation(data []*revocationData) *revocationData {
 // judgeRevocation reports whether what the key made is proven older than the revocation (ETSI EN 319 102-1, 5.5.4).
 func (r *run) judgeRevocation(results *checkResults, c *pkix.Certificate, isLeaf bool, data []*revocationData, revoked deadline, vc validationContext) bool {
 	if r.demand(results, vc.made, revoked) {
+		r.noteLaterCompromise(results, c, isLeaf, data, vc)
 		return true
 	}
 	// A hold may have come first, and a revocation for good after it: each is a finding of its own.
@@ -86,10 +120,7 @@ func (r *run) judgeRevocation(results *checkResults, c *pkix.Certificate, isLeaf
 		if rd == nil || r.isOlder(vc.made, revokedFrom(rd, c)) {
 			continue
 		}
-		reason, happened := revocationWords(c, state, rd.Since, msg.Because(rd.Reason), isLeaf)
-		if rd.ofTwin {
-			happened = msg.RevocationKeyStolen(c.String(), rd.Since, msg.Because(rd.Reason))
-		}
+		reason, happened := rd.words(c, isLeaf)
 		f := vc.tooLate(reason, happened)
 		if state == pkix.OnHold {
 			f.remedy = msg.RemedyLiftHold

@@ -110,7 +110,7 @@ func judgeDigest(results *checkResults, s *cades.Signer, content *cades.Content)
 	case err == nil:
 		results.pass(CheckDigest, msg.SignatureDigestMatches(string(s.Digest)))
 	case errors.Is(err, cades.ErrDigestMismatch):
-		results.fail(CheckDigest, failure(HashFailure, msg.SignatureDigestDiffers(string(s.Digest)), msg.RemedyIntactCopy))
+		results.fail(CheckDigest, failure(HashFailure, withDigests(msg.SignatureDigestDiffers(string(s.Digest)), err), msg.RemedyIntactCopy))
 	case algo.IsUnsupported(err):
 		results.fail(CheckDigest, unsupported(err))
 	default:

@@ -151,7 +151,7 @@ func (ts *timestampToken) judgeImprint() bool {
 	case err == nil:
 		ts.pass(CheckImprint, msg.TimestampImprintMatches)
 	case errors.Is(err, cades.ErrDigestMismatch):
-		ts.fail(CheckImprint, failure(HashFailure, mismatchWords(err), msg.RemedyTimestampedData))
+		ts.fail(CheckImprint, failure(HashFailure, withDigests(mismatchWords(err), err), msg.RemedyTimestampedData))
 	case errors.Is(err, cades.ErrNoContent):
 		ts.fail(CheckImprint, doubt(SignedDataNotFound, msg.TimestampDataAbsent, msg.RemedySupplyData))
 	case algo.IsUnsupported(err):

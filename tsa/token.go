@@ -72,7 +72,7 @@ func (t *Token) Accuracy() time.Duration {
 func (t *Token) CheckImprint(content *cades.Content) error {
 	sum, err := content.Sum(t.Digest)
 	if err == nil && !bytes.Equal(sum, t.Imprint) {
-		return cades.ErrDigestMismatch
+		return &cades.DigestError{Signed: t.Imprint, Found: sum}
 	}
 	return err
 }

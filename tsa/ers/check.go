@@ -2,10 +2,12 @@ package ers
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
 
@@ -23,10 +25,19 @@ func (r *Record) Check(objects ...Object) []Link {
 			default:
 				link.Err = a.checkObjects(objects, r.chains[:i])
 			}
+			// Only the first chain lists the data's own digest, so its error says more.
+			if link.Kind == HashTreeRenewal && missesData(link.Err) && missesData(links[0].Err) {
+				link.Err = links[0].Err
+			}
 			links = appendLink(links, link)
 		}
 	}
 	return links
+}
+
+func missesData(err error) bool {
+	mismatch, ok := errors.AsType[*MismatchError](err)
+	return ok && mismatch.Mismatch == MissesData
 }
 
 func kindAt(chain, position int) Kind {
@@ -81,12 +92,16 @@ func (a archiveTimestamp) reachesImprint(node []byte) bool {
 	return bytes.Equal(node, a.token.Imprint)
 }
 
-// holds looks for a leaf: in the first list only, or with no tree in the imprint.
-func (a archiveTimestamp) holds(hash []byte) bool {
+// leaves are the first list only, or with no tree the imprint.
+func (a archiveTimestamp) leaves() [][]byte {
 	if len(a.lists) == 0 {
-		return bytes.Equal(hash, a.token.Imprint)
+		return [][]byte{a.token.Imprint}
 	}
-	_, found := slices.BinarySearchFunc(a.lists[0], hash, bytes.Compare)
+	return a.lists[0]
+}
+
+func (a archiveTimestamp) holds(hash []byte) bool {
+	_, found := slices.BinarySearchFunc(a.leaves(), hash, bytes.Compare)
 	return found
 }
 
@@ -116,7 +131,11 @@ func (a archiveTimestamp) checkObjects(objects []Object, earlier []chain) error 
 		if err != nil {
 			unknown = err
 		} else if !a.holdsObject(sum, history) {
-			return &MismatchError{Mismatch: MissesData, Object: i}
+			mismatch := &MismatchError{Mismatch: MissesData, Object: i}
+			if history == nil {
+				mismatch.digests = msg.RecordDigests(a.leaves(), sum)
+			}
+			return mismatch
 		}
 	}
 	return unknown

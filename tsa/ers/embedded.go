@@ -177,7 +177,7 @@ func (e *Embedded) Check(content *cades.Content) []Link {
 		// The first chain settles the form, and every renewal must keep to it.
 		links := e.Record.Check(objects...)
 		mismatch, ok := errors.AsType[*MismatchError](links[0].Err)
-		if !ok || *mismatch != (MismatchError{Mismatch: MissesData}) {
+		if !ok || mismatch.Mismatch != MissesData || mismatch.Object != 0 {
 			return links
 		}
 	}

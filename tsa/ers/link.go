@@ -60,6 +60,8 @@ type MismatchError struct {
 	// Object is the index of the first object that MissesData is about. In a hash-tree renewal,
 	// either that object or an earlier chain is not what was covered.
 	Object int
+
+	digests msg.Text // the object's and those that the record lists, in a first chain
 }
 
 func (e *MismatchError) Error() string { return e.Wording().String() }
@@ -73,10 +75,15 @@ func (e *MismatchError) Wording() msg.Text {
 		return msg.ERSDigestChanged
 	case e.Mismatch == MissesPrevious:
 		return msg.ERSMissesPrevious
-	case e.Object > 0:
-		return msg.ERSMissesObject(e.Object + 1)
 	}
-	return msg.ERSMissesData
+	misses := msg.ERSMissesData
+	if e.Object > 0 {
+		misses = msg.ERSMissesObject(e.Object + 1)
+	}
+	if e.digests.IsZero() {
+		return misses
+	}
+	return msg.DigestsAside(misses, e.digests)
 }
 
 func (e *MismatchError) Unwrap() error { return cades.ErrDigestMismatch }

@@ -51,17 +51,6 @@ func questionsOn(file *verify.File, found string, now time.Time) []question {
 	return questions
 }
 
-func lifetime(file *verify.File, now time.Time) answer {
-	a := answer{Lead: msg.LeadUntil(file.RenewBefore), Detail: msg.AnswerLifetime(file.RenewCause)}
-	if file.RenewBefore.Before(now) {
-		a = answer{Lead: msg.LeadLapsed, Detail: msg.AnswerLapsed(file.RenewBefore, file.RenewCause)}
-	}
-	if leansOutside(file) {
-		a.add(msg.AnswerKeepEvidence)
-	}
-	return a
-}
-
 // ownSignatures are those over the whole file.
 func ownSignatures(file *verify.File) []policy.Signature {
 	if file.Verdict == policy.Unsigned {
@@ -236,6 +225,9 @@ func reliance(file *verify.File, found msg.Text) answer {
 	warnings := len(warningsOf(file))
 	if warnings > 0 {
 		a.Lead = msg.LeadYesWithWarnings(warnings)
+	}
+	for _, compromise := range laterCompromises(file) {
+		a.add(msg.Verbatim(compromise))
 	}
 	var q policy.Qualification
 	if len(file.Signatures) == 1 {

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -45,14 +46,14 @@ func (t *table) Write(file *verify.File) error {
 		add("timestamp", &policy.Signature{
 			Outcome: token.Outcome, Intact: token.ImprintOK && token.SignatureOK, Signer: token.Authority, ClaimedSigningTime: token.Time,
 			BestSignatureTime: token.Time, TimeProven: token.Verdict == policy.Passed,
-			DigestAlgorithm: token.DigestAlgorithm, Qualification: token.Qualification, Checks: token.Checks,
+			DigestAlgorithm: token.DigestAlgorithm, Qualification: token.Qualification, Checks: token.Checks, Chain: token.Chain,
 		})
 	}
 	for _, record := range recordsOf(file) {
 		add("evidence-record", recordRow(&record))
 	}
 	if len(file.Chain) > 0 {
-		add("certificate", &policy.Signature{Outcome: file.Outcome, Signer: &file.Chain[0].Identity})
+		add("certificate", &policy.Signature{Outcome: file.Outcome, Signer: &file.Chain[0].Identity, Chain: file.Chain})
 	}
 	if len(rows) == 0 {
 		add("", &policy.Signature{})
@@ -150,7 +151,7 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []cell 
 		{column: "notes", value: list(t.notes)},
 		{column: "code", value: string(finding.Code)}, {column: "remedy", value: finding.Remedy},
 		{column: "since_baseline", value: string(file.SinceBaseline)},
-	}, mishapCells(file)...)
+	}, slices.Concat(mishapCells(file), renewalCells(file, s, t.head.ValidationTime))...)
 }
 
 func rfc3339(t time.Time) string {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -15,14 +16,23 @@ const soonest = 10
 
 // An overview is what opens a report on many files.
 type overview struct {
-	voice        voice
-	Reasons      reasonCounts
-	Mishaps      mishapCounts
-	Signers      []signerCount
-	OtherSigners int // signatures by certificates past the limit
-	Renewals     []renewal
-	Renewable    int // files with a date of renewal
-	DueInAYear   int
+	voice             voice
+	Reasons           reasonCounts
+	Mishaps           mishapCounts
+	Signers           []signerCount
+	OtherSigners      int // signatures by certificates past the limit
+	Renewals          []renewal
+	Renewable         int // files with a date of renewal
+	DueInAYear        int
+	restamps, overdue int // files that need a timestamp within a year, and those of them that are late
+}
+
+// Restamps counts the files that a newer status will not carry through the year.
+func (o overview) Restamps() msg.Text {
+	if o.restamps == 0 {
+		return msg.Text{}
+	}
+	return msg.CaptionRestampsDue(o.restamps, o.overdue)
 }
 
 // A signerCount is the signatures that name one certificate.
@@ -32,8 +42,8 @@ type signerCount struct {
 }
 
 type renewal struct {
-	Path, Cause string
-	Before      time.Time
+	Path string
+	need
 }
 
 func (o *overview) add(file *verify.File, now time.Time) {
@@ -43,19 +53,29 @@ func (o *overview) add(file *verify.File, now time.Time) {
 			o.addSigner(s)
 		}
 	}
-	if file.RenewBefore.IsZero() {
+	needs := needsOf(file.Renewal, now)
+	if needs == nil {
 		return
 	}
 	o.Renewable++
 	if file.RenewBefore.Before(now.AddDate(1, 0, 0)) {
 		o.DueInAYear++
 	}
+	last := needs[len(needs)-1]
+	if last.kind != needsEither && last.Before.Before(now.AddDate(1, 0, 0)) {
+		o.restamps++
+	}
+	if last.kind == overdue {
+		o.overdue++
+	}
 	at := len(o.Renewals)
 	for at > 0 && file.RenewBefore.Before(o.Renewals[at-1].Before) {
 		at--
 	}
 	if at < soonest {
-		o.Renewals = slices.Insert(o.Renewals, at, renewal{Path: o.voice.visible(file.Path), Cause: o.voice.visible(o.voice.Clause(renewCause(file))), Before: file.RenewBefore})
+		first := needs[0]
+		first.Cause = o.voice.visible(o.voice.Clause(renewCause(file)))
+		o.Renewals = slices.Insert(o.Renewals, at, renewal{Path: o.voice.visible(file.Path), need: first})
 		o.Renewals = o.Renewals[:min(soonest, len(o.Renewals))]
 	}
 }

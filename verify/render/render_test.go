@@ -47,7 +47,7 @@ func TestText(t *testing.T) {
 	report.TrustedLists = []verify.TrustedList{{Source: "lu.xml", Message: "it cannot be fetched"}}
 	short := rendered(t, Text, report, Options{})
 	wantAll(t, short, "comment/comments.png: passed\n", "\n  signed comment: Box 12", "\n  unsigned comment (anyone could have written it): Checked",
-		"time: not proven; the signer claims 2025-03-10 09:30:00 UTC", "renew before: 2026-06-30, when", "pixel-changed.png: failed (HASH_FAILURE)\n",
+		"time: not proven; the signer claims 2025-03-10 09:30:00 UTC", "fetch a status before: 2026-06-30, when", "get a timestamp before: 20", "pixel-changed.png: failed (HASH_FAILURE)\n",
 		"claimed signer (not confirmed): CN=Scan Station 2", "\n  warning: ", "with --tsa-trust", "was assumed", "lu.xml was not used: it cannot be fetched",
 		"4 files: 1 failed, ", "; 2 skipped", "\n  1 failed (HASH_FAILURE)\n")
 	if strings.Contains(short, "\x1b") || strings.Contains(short, "container.crc") {

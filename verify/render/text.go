@@ -87,9 +87,7 @@ func (w *textReport) Write(file *verify.File) error {
 		w.fileInShort(file)
 	}
 	w.entries(file)
-	if !file.RenewBefore.IsZero() {
-		w.say(1, msg.LineRenew(file.RenewBefore, renewCause(file)))
-	}
+	w.needs(file)
 	hint := hintFor(file, &w.head)
 	if !hint.IsZero() {
 		w.say(1, msg.LineHint(hint))

@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"time"
@@ -38,7 +39,7 @@ func timelineOfSignature(s *policy.Signature, loose []policy.Timestamp, now time
 	if s.TimeProven && !dated {
 		moments = append(moments, moment{Kind: "proof", Label: msg.CaptionEnclosed, from: s.BestSignatureTime})
 	}
-	return draw(s.Chain, moments, now, s.RenewBefore)
+	return draw(s.Chain, moments, now, s.Renewal)
 }
 
 func momentOf(t *policy.Timestamp) moment {
@@ -53,12 +54,16 @@ func momentOf(t *policy.Timestamp) moment {
 }
 
 // draw adds what the chain and the run say to the moments, and places them all.
-func draw(chain []policy.Link, moments []moment, now, renewBefore time.Time) timeline {
+func draw(chain []policy.Link, moments []moment, now time.Time, renewal policy.Renewal) timeline {
 	for _, link := range chain {
 		label := msg.CaptionRevocation(nameOf(link.Identity), msg.TermStatus(string(link.Revocation.Status)))
-		moments = append(moments, moment{Kind: "revoked", Label: label, from: link.Revocation.RevokedAt})
+		moments = append(moments, moment{Kind: "revoked", Label: label, from: cmp.Or(link.Revocation.RevocationDate, link.Revocation.RevokedAt)},
+			moment{Kind: "revoked", Label: msg.CaptionInvalidity(nameOf(link.Identity)), from: link.Revocation.InvalidityDate})
 	}
-	moments = append(moments, moment{Kind: "now", Label: msg.CaptionNow, from: now}, moment{Kind: "renew", Label: msg.CaptionRenew, from: renewBefore})
+	moments = append(moments, moment{Kind: "now", Label: msg.CaptionNow, from: now})
+	for _, n := range needsOf(renewal, now) {
+		moments = append(moments, moment{Kind: "renew", Label: n.Label(), from: n.Before})
+	}
 	moments = slices.DeleteFunc(moments, func(m moment) bool { return m.from.IsZero() })
 	slices.SortStableFunc(moments, func(a, b moment) int { return a.from.Compare(b.from) })
 	first := now

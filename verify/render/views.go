@@ -140,9 +140,9 @@ func (v fileView) Timeline() timeline {
 		for _, t := range looseTokens(v.File) {
 			moments = append(moments, momentOf(&t))
 		}
-		return draw(witnessOf(v.File).Chain, moments, v.Head.ValidationTime, v.RenewBefore)
+		return draw(witnessOf(v.File).Chain, moments, v.Head.ValidationTime, v.Renewal)
 	}
-	return draw(v.Chain, nil, v.Head.ValidationTime, v.RenewBefore)
+	return draw(v.Chain, nil, v.Head.ValidationTime, v.Renewal)
 }
 
 // Facts also explain the level, which comes first where there is one.

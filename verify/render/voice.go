@@ -76,6 +76,7 @@ func (v voice) reword(part reflect.Value) {
 		set(&part.Remedy, v.Sentence, part.RemedyWording)
 	case *policy.Renewal:
 		set(&part.RenewCause, v.Clause, part.RenewWording)
+		set(&part.RestampCause, v.Clause, part.RestampWording)
 	case *policy.Qualification:
 		set(&part.Message, v.Sentence, part.Wording)
 	case *policy.Check:

@@ -114,7 +114,9 @@ func statusOf(link policy.Link) msg.Text {
 	}
 	r := link.Revocation
 	text := msg.TermStatus(string(r.Status))
-	if !r.RevokedAt.IsZero() {
+	if !r.InvalidityDate.IsZero() {
+		text = msg.ShowStatusInvalid(text, r.RevocationDate, r.InvalidityDate)
+	} else if !r.RevokedAt.IsZero() {
 		text = msg.ShowStatusSince(text, r.RevokedAt)
 	}
 	text = msg.ShowStatusBecause(text, msg.Because(r.Reason))
@@ -139,7 +141,9 @@ func warningsIn(lists ...[]policy.Check) (warnings []string) {
 }
 
 // warningsOf returns the warnings on a file and on what its verdict rests on.
-func warningsOf(file *verify.File) []string {
+func warningsOf(file *verify.File) []string { return warningsIn(checksOf(file)...) }
+
+func checksOf(file *verify.File) [][]policy.Check {
 	lists := [][]policy.Check{file.Checks}
 	for i := range file.Signatures {
 		lists = append(lists, file.Signatures[i].Checks)
@@ -147,7 +151,7 @@ func warningsOf(file *verify.File) []string {
 	for i := range file.Timestamps {
 		lists = append(lists, file.Timestamps[i].Checks)
 	}
-	return warningsIn(lists...)
+	return lists
 }
 
 // notesOf returns what a reader should know about the run as a whole.
@@ -177,21 +181,6 @@ func englishNotes(head *verify.Head) (notes []string) {
 		notes = append(notes, note.String())
 	}
 	return notes
-}
-
-// leansOutside reports whether a signed file's pass rests on evidence that the file does not hold.
-func leansOutside(file *verify.File) bool {
-	return len(file.Signatures) > 0 && slices.ContainsFunc(file.Evidence, func(e policy.Evidence) bool {
-		return e.Origin == policy.FromEvidence || e.Origin == policy.FromNetwork
-	})
-}
-
-// renewCause says what happens on the date of renewal, and whether the date is the file's own.
-func renewCause(file *verify.File) msg.Text {
-	if file.RenewCause != "" && leansOutside(file) {
-		return msg.ShowRenewOutside(file.RenewCause)
-	}
-	return msg.Verbatim(file.RenewCause)
 }
 
 // A fact is a labelled line.

@@ -72,14 +72,15 @@ func (r *fileReport) fileEntry() *node {
 		r.evaluation(constraints(file.Checks, file.Verdict)),
 		r.timeInfo(file.ProvenTime, ""),
 		nonEmpty("SignersDocument", reference("SignersDocumentRepresentation", cmp.Or(r.content, r.self))),
-		indicationOf(file.Verdict, file.Reason).node("SignatureValidationStatus", r.reportData(file.Chain, r.takeRelated(), r.fileFacts())...))
+		indicationOf(file.Verdict, file.Reason).node("SignatureValidationStatus", r.reportData(file.Chain, file.Checks, r.takeRelated(), r.fileFacts())...))
 }
 
 func (r *fileReport) fileFacts() []*node {
 	file := r.file
 	return slices.Concat(
 		[]*node{fact("file:path", file.Path), fact("file:format", file.Format)}, outcomeFacts("file:", file.Outcome),
-		[]*node{timeFact("file:renew-before", file.RenewBefore), fact("file:since-baseline", file.SinceBaseline)},
+		[]*node{timeFact("file:renew-before", file.RenewBefore), timeFact("file:restamp-before", file.RestampBefore), flag("file:overdue", file.Overdue)},
+		[]*node{fact("file:since-baseline", file.SinceBaseline)},
 		facts("run:note", r.writer.notes))
 }
 
@@ -112,7 +113,7 @@ func (r *fileReport) signatureEntries(s *policy.Signature, id, parent string) []
 		r.signer(s.Signer),
 		quality,
 		element("SignatureValidationProcess", leaf("SignatureValidationProcessID", standard+"validationprocess:LTA")),
-		status.total().node("SignatureValidationStatus", r.reportData(s.Chain, related, slices.Concat(r.fileFacts(), signatureFacts(s, parent)))...))
+		status.total().node("SignatureValidationStatus", r.reportData(s.Chain, s.Checks, related, slices.Concat(r.fileFacts(), signatureFacts(s, parent)))...))
 	return append([]*node{entry}, counters...)
 }
 

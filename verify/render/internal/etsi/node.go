@@ -117,6 +117,14 @@ func fact[T ~string](name string, value T) *node {
 	return element("ReportData", leaf("Type", own+name), leaf("Value", string(value)))
 }
 
+// flag is absent where it is not set.
+func flag(name string, set bool) *node {
+	if !set {
+		return nil
+	}
+	return fact(name, "true")
+}
+
 func timeFact(name string, t time.Time) *node {
 	if t.IsZero() {
 		return nil

@@ -114,7 +114,7 @@ func (r *fileReport) timestamp(t *policy.Timestamp, signature string) objectID {
 		provides.add(signatureReference("SignatureReference", signature))
 	}
 	report := element("ValidationReport", r.evaluation(constraints(t.Checks, t.Verdict)), r.signer(t.Authority), qualityOf(t.Qualification),
-		indicationOf(t.Verdict, t.Reason).node("SignatureValidationStatus", r.reportData(t.Chain, nil, outcomeFacts("", t.Outcome))...))
+		indicationOf(t.Verdict, t.Reason).node("SignatureValidationStatus", r.reportData(t.Chain, t.Checks, nil, outcomeFacts("", t.Outcome))...))
 	return r.add(timestampObject, described("", about...), proof("POE", t.ProvenTime, ""), provides, report)
 }
 
@@ -129,14 +129,14 @@ func (r *fileReport) records(records []policy.EvidenceRecord) (ids []objectID) {
 			provides = element("POEProvisioning", moment("POETime", record.ProvenTime))
 		}
 		report := element("ValidationReport", r.evaluation(constraints(record.Checks, record.Verdict)),
-			indicationOf(record.Verdict, record.Reason).node("SignatureValidationStatus", r.reportData(nil, tokens, outcomeFacts("", record.Outcome))...))
+			indicationOf(record.Verdict, record.Reason).node("SignatureValidationStatus", r.reportData(nil, nil, tokens, outcomeFacts("", record.Outcome))...))
 		ids = append(ids, r.add(recordObject, described("", fact("name", record.Name)), provides, report))
 	}
 	return ids
 }
 
 // reportData is TS 119 102-2, 4.3.12.
-func (r *fileReport) reportData(chain []policy.Link, related []objectID, about []*node) []*node {
+func (r *fileReport) reportData(chain []policy.Link, checks []policy.Check, related []objectID, about []*node) []*node {
 	var certificates, statuses []objectID
 	var anchor objectID
 	var revoked *node
@@ -149,13 +149,35 @@ func (r *fileReport) reportData(chain []policy.Link, related []objectID, about [
 		}
 		if revoked == nil && !link.Revocation.RevokedAt.IsZero() {
 			revoked = r.revocation(id, link.Revocation)
+			about = append(slices.Clip(about), timeFact("invalidity-date", link.Revocation.InvalidityDate))
 		}
 	}
 	data := []*node{reference("TrustAnchor", anchor), chainOf(certificates, anchor)}
 	for _, id := range slices.Concat(related, statuses) {
 		data = append(data, reference("RelatedValidationObject", id))
 	}
-	return append(data, revoked, additional(about...))
+	return append(data, revoked, r.cryptoInformation(checks, certificates), additional(about...))
+}
+
+// cryptoInformation is TS 119 102-2, 4.3.12.7. It has room for one algorithm, so one that failed a check goes first.
+// It names the certificate that is signed with the algorithm, else that of the weak key, else the file.
+func (r *fileReport) cryptoInformation(checks []policy.Check, certificates []objectID) *node {
+	checks = slices.DeleteFunc(slices.Clone(checks), func(c policy.Check) bool { return c.WeakAlgorithm == nil })
+	if len(checks) == 0 {
+		return nil
+	}
+	firstFailed := slices.IndexFunc(checks, func(c policy.Check) bool { return c.Status == policy.CheckFailed })
+	weak := checks[max(0, firstFailed)].WeakAlgorithm
+	user := r.items[item{kind: cades.Certificate, sha256: weak.SHA256}]
+	var parameters *node
+	if weak.KeyBits > 0 {
+		parameters = element("AlgorithmParameters", leaf("Type", own+"key-bits"), leaf("Value", strconv.Itoa(weak.KeyBits)))
+		if user == "" && len(certificates) > 0 {
+			user = certificates[0]
+		}
+	}
+	return element("CryptoInformation", reference("ValidationObjectId", cmp.Or(user, r.self)), leaf("Algorithm", algorithmURI(weak.Algorithm)),
+		parameters, leaf("SecureAlgorithm", "false"), moment("NotAfter", weak.Sunset))
 }
 
 func chainOf(certificates []objectID, anchor objectID) *node {
@@ -172,7 +194,7 @@ func chainOf(certificates []objectID, anchor objectID) *node {
 }
 
 func (r *fileReport) revocation(certificate objectID, s policy.Revocation) *node {
-	n := element("RevocationStatusInformation", reference("ValidationObjectId", certificate), moment("RevocationTime", s.RevokedAt))
+	n := element("RevocationStatusInformation", reference("ValidationObjectId", certificate), moment("RevocationTime", cmp.Or(s.RevocationDate, s.RevokedAt)))
 	if s.Reason != "" {
 		n.add(leaf("RevocationReason", uri(standard+"revocationReason:", s.Reason)))
 	}

@@ -56,6 +56,14 @@ const sha256 = string(algo.SHA256)
 
 func digestURI(name algo.Digest) string { return cmp.Or(digestURIs[name], uri(ofOID, name.OID())) }
 
+// keyURIs name the types of key by their identifiers in certificates (RFC 3279, 2.3).
+var keyURIs = map[string]string{"rsa": ofOID + "1.2.840.113549.1.1.1", "dsa": ofOID + "1.2.840.10040.4.1", "ecdsa": ofOID + "1.2.840.10045.2.1"}
+
+// algorithmURI takes the name of a digest or of a type of key, as a policy has it.
+func algorithmURI(name string) string {
+	return cmp.Or(digestURIs[algo.Digest(name)], keyURIs[name], uri(own+"algorithm:", name))
+}
+
 // commitmentURI takes a name, or a dotted identifier.
 func commitmentURI(commitment string) string {
 	for dotted, name := range oid.Commitments {
