@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/oid"
@@ -124,6 +123,7 @@ func (s *Signer) valueCoverage() Coverage {
 func (t *Timestamp) coverReferences() (Coverage, error) {
 	var coverage Coverage
 	var parts [][]byte
+	var named CompleteReferences
 	types := []string{oid.CertificateRefs, oid.RevocationRefs}
 	if t.attribute == oid.CompleteTimestamp {
 		coverage = t.signer.valueCoverage()
@@ -135,41 +135,10 @@ func (t *Timestamp) coverReferences() (Coverage, error) {
 			if a.OID == id {
 				parts = append(parts, a.element.Body)
 				coverage.add(holdingsOf([]Attribute{a}))
-				coverage.References = append(coverage.References, a.references()...)
+				named.read(a)
 			}
 		}
 	}
+	coverage.References = slices.Concat(named.Certificates, named.Statuses)
 	return coverage, t.compare(t.info.Digest.Sum(parts...))
-}
-
-// references reads the hashes of the two attributes of RFC 5126, 6.2. A malformed part names nothing.
-func (a Attribute) references() []Reference {
-	if a.OID != oid.CertificateRefs && a.OID != oid.RevocationRefs {
-		return nil
-	}
-	var references []Reference
-	for _, value := range a.Values {
-		for list := open(value).Enter(ber.Sequence, "references"); list.More(); {
-			entry := list.Enter(ber.Sequence, "reference")
-			if a.OID == oid.CertificateRefs {
-				references = append(references, readOtherHash(entry))
-				continue
-			}
-			for ids := referenceList(entry, 0); ids.More(); {
-				references = append(references, readOtherHash(ids.Enter(ber.Sequence, "CrlValidatedID")))
-			}
-			for ids := referenceList(entry, 1); ids.More(); {
-				id := ids.Enter(ber.Sequence, "OcspResponsesID")
-				id.Next(ber.Sequence, "ocspIdentifier")
-				if id.More() {
-					references = append(references, readOtherHash(id))
-				}
-			}
-		}
-	}
-	return references
-}
-
-func referenceList(entry *ber.Reader, tag byte) *ber.Reader {
-	return entry.EnterOptional(ber.Context(tag), "ids").EnterOptional(ber.Sequence, "ids").EnterOptional(ber.Sequence, "ids")
 }

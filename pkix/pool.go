@@ -95,6 +95,11 @@ func (p *Pool) IssuedBy(issuer Name, serial *big.Int) []*Certificate {
 	return keep(p.byIssuer[issuer.key], func(c *Certificate) bool { return c.SerialNumber.Cmp(serial) == 0 })
 }
 
+// WithSubject returns the certificates with the subject.
+func (p *Pool) WithSubject(subject Name) []*Certificate {
+	return slices.Clone(p.bySubject[subject.key])
+}
+
 // WithKeyID returns the certificates with the subject key identifier.
 func (p *Pool) WithKeyID(id []byte) []*Certificate {
 	return keep(p.certificates, func(c *Certificate) bool { return c.hasKeyID(id) })

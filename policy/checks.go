@@ -35,6 +35,7 @@ const (
 	CheckValue              CheckID = "signature.value"
 	CheckAlgorithms         CheckID = "signature.algorithms"
 	CheckLevel              CheckID = "signature.level"
+	CheckCompleteReferences CheckID = "signature.references"
 	CheckSignaturePolicy    CheckID = "signature.policy"
 	CheckQualification      CheckID = "signature.qualification"
 	CheckCountersignature   CheckID = "signature.countersignature"
@@ -85,6 +86,7 @@ var clauses = map[CheckID]string{
 	CheckValue:              "ETSI EN 319 102-1, 5.2.7; RFC 5652, 5.6",
 	CheckAlgorithms:         "ETSI EN 319 102-1, 5.2.8; ETSI TS 119 312",
 	CheckLevel:              "ETSI EN 319 122-1, 6",
+	CheckCompleteReferences: "RFC 5126, 6.2",
 	CheckSignaturePolicy:    "ETSI EN 319 122-1, 5.2.9",
 	CheckQualification:      "ETSI TS 119 615, 4.4 and 4.5",
 	CheckCountersignature:   "RFC 5652, 11.4",

@@ -36,7 +36,7 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, vc validation
 		r.refused = err
 	}
 	if err != nil {
-		best.fail(CheckCertificate, noCertificate(s, err))
+		best.fail(CheckCertificate, noCertificate(s, err, vc))
 	}
 	for i, c := range candidates {
 		attempt := r.judgeWith(s, c, content, vc)
@@ -53,24 +53,35 @@ func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, vc validation
 		best.skip(CheckValue, msg.SignatureValueNeedsCertificate)
 	}
 	common.merge(&best.checkResults)
+	if vc.isSignature && best.valid {
+		r.judgeReferences(&common, s, best.path)
+	}
 	best.checkResults = common
 	best.intact = best.intact && digestOK
 	return best
 }
 
 // noCertificate advises to supply the certificate only where that could help.
-func noCertificate(s *cades.Signer, err error) *finding {
+func noCertificate(s *cades.Signer, err error, vc validationContext) *finding {
+	what := msg.Of(err)
+	supply := msg.RemedySupplyCertificate
+	if vc.isToken() {
+		supply = msg.RemedySupplyAuthority
+		if what == msg.CMSSignerCertificateAbsent {
+			what = msg.TimestampCertificateAbsent
+		}
+	}
 	_, attributeErr := s.CertificateReferences()
 	unknown := cmp.Or(s.Scheme.Unsupported(), s.Digest.Unsupported())
 	switch {
 	case algo.IsUnsupported(err):
 		return unsupported(err)
 	case attributeErr != nil:
-		return doubt(NoSigningCertificateFound, msg.Of(err), msg.RemedySoundCopy)
+		return doubt(NoSigningCertificateFound, what, msg.RemedySoundCopy)
 	case unknown != nil:
-		return doubt(NoSigningCertificateFound, msg.SignatureNoCertificateAndUnsupported(msg.Of(err), msg.Of(unknown)), msg.RemedyOtherValidator)
+		return doubt(NoSigningCertificateFound, msg.SignatureNoCertificateAndUnsupported(what, msg.Of(unknown)), msg.RemedyOtherValidator)
 	}
-	return doubt(NoSigningCertificateFound, msg.Of(err), msg.RemedySupplyCertificate)
+	return doubt(NoSigningCertificateFound, what, supply)
 }
 
 // judgeFormat is 5.2.2. It reports whether the content is in a form that can be checked.
@@ -123,7 +134,11 @@ func (r *run) judgeWith(s *cades.Signer, c *pkix.Certificate, content *cades.Con
 	found := r.judgeChain(c, vc)
 	attempt := &signing{chain: chain{path: found.path, valid: found.valid, statuses: found.statuses}, certificate: c}
 	attempt.checks = make([]checkResult, 0, len(found.checks)+4)
-	attempt.pass(CheckCertificate, msg.SignatureCertificateFound(c.String()))
+	if vc.isToken() {
+		attempt.pass(CheckCertificate, msg.TimestampCertificateFound(c.String()))
+	} else {
+		attempt.pass(CheckCertificate, msg.SignatureCertificateFound(c.String()))
+	}
 	key := found.path.Key()
 	bound := bindsCertificate(s)
 	// A certificate from elsewhere that nothing vouches for may only share the signer's identifier.

@@ -49,7 +49,7 @@ var (
 	HintOrOnline     = define1[Text]("hint.or-online", "{hint}, or run again with --online")
 	HintContent      = define("hint.content", "name the signed file with --content")
 	HintOrPrivate    = define1[Text]("hint.or-private", "{hint}, or run again with --allow-private-network")
-	HintCertificate  = define("hint.certificate", "add the signer's certificate with --evidence")
+	HintCertificate  = define("hint.certificate", "add that certificate with --evidence")
 	HintNoTrust      = define("hint.no-trust", "nothing is trusted until you name it: give the root certificate with --trust, or an EU list with --trusted-list")
 	HintRoot         = define("hint.root", "if you trust the root, name it with --trust; add a missing issuer with --evidence")
 	HintStatus       = define("hint.status", "add a fitting CRL or OCSP response with --evidence")

@@ -24,7 +24,7 @@ var (
 		"EXPIRED":                           "Signed after the certificate expired",
 		"NOT_YET_VALID":                     "Signed before the certificate was valid",
 		"SIGNED_DATA_NOT_FOUND":             "The signed content is missing",
-		"NO_SIGNING_CERTIFICATE_FOUND":      "The signer's certificate is missing",
+		"NO_SIGNING_CERTIFICATE_FOUND":      "The signing certificate is missing",
 		"NO_CERTIFICATE_CHAIN_FOUND":        "No trusted authority vouches for the certificate",
 		"CERTIFICATE_CHAIN_GENERAL_FAILURE": "The chain of certificates breaks the rules",
 		"REVOKED_NO_POE":                    "The certificate is revoked",
