@@ -3,7 +3,7 @@
 // each chunk. The signed digest picks a candidate, and the caller confirms it.
 //
 // It states facts, and neither words nor verdicts. It never takes out a whole dSIG pair.
-// Start with Search.
+// Start with Search. SearchDetached does less, for the content of a detached signature in any format.
 package mishap
 
 import (
@@ -61,8 +61,8 @@ type Original struct {
 	SHA256  [sha256.Size]byte
 	Changes []Change // at least one, by offset
 
-	pieces []piece
-	dropCR bool
+	pieces        []piece
+	dropCR, addCR bool
 }
 
 // AffectsPicture is false only where every change is known to be invisible.

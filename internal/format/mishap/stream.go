@@ -38,11 +38,12 @@ func (p piece) size() int64 {
 
 // A stream reads pieces, one after the other.
 type stream struct {
-	in     cursor
-	rest   []piece
-	piece  piece
-	done   int64 // of the piece's held bytes
-	unread []byte
+	in      cursor
+	rest    []piece
+	piece   piece
+	done    int64 // of the piece's held bytes
+	unread  []byte
+	returns *returnAdder // nil unless every line is to end in CR LF
 }
 
 // next returns some bytes, and none at the end or after a failure.
@@ -90,6 +91,9 @@ func (s *stream) advance(most int64) []byte {
 func (s *stream) Read(p []byte) (int, error) {
 	if len(s.unread) == 0 {
 		s.unread = s.next()
+		if s.returns != nil {
+			s.unread = s.returns.add(s.unread)
+		}
 	}
 	if s.in.err != nil {
 		return 0, s.in.err
@@ -112,8 +116,15 @@ func (s *stream) hashInto(h hash.Hash) {
 // Open streams the original out of the file that was searched, which may have been opened anew.
 // Where the bytes are not those that were confirmed, it ends with ErrChanged in place of io.EOF.
 func (o *Original) Open(ctx context.Context, file io.ReaderAt, size int64) io.Reader {
-	in := cursor{source: newSource(ctx, file, size), dropCR: o.dropCR}
-	return &checkedStream{in: &stream{in: in, rest: o.pieces}, hash: sha256.New(), want: o.SHA256[:]}
+	return &checkedStream{in: o.read(newSource(ctx, file, size)), hash: sha256.New(), want: o.SHA256[:]}
+}
+
+func (o *Original) read(from *source) io.Reader {
+	s := &stream{in: cursor{source: from, dropCR: o.dropCR}, rest: o.pieces}
+	if o.addCR {
+		s.returns = &returnAdder{}
+	}
+	return s
 }
 
 type checkedStream struct {
