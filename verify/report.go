@@ -109,6 +109,11 @@ type File struct {
 	Regions []Region `json:"regions"`
 	// SinceBaseline is set where the file was compared with an earlier report.
 	SinceBaseline Change `json:"since_baseline,omitempty"`
+	// VerdictBefore is the file's verdict in that report, if it was there.
+	VerdictBefore policy.Verdict `json:"verdict_before,omitempty"`
+	// RenamedFrom is set on a new file that has the bytes of a missing one, and RenamedTo on that one.
+	RenamedFrom string `json:"renamed_from,omitempty"`
+	RenamedTo   string `json:"renamed_to,omitempty"`
 	// Mishap is set on a dSIG image that failed because it is not as it was signed, and Original
 	// too where the file that was signed was found in it.
 	Mishap   *Mishap   `json:"mishap,omitempty"`

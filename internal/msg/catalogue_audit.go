@@ -49,3 +49,14 @@ var (
 	BaselineIncomplete = define("baseline.incomplete", "the baseline is incomplete, so a file that it lacks counts as new, and is not missed if it is gone")
 	MergeBaselines     = define1[[]Text]("merge.baselines", "the merged reports were not compared with the same baseline: {variants|; }")
 )
+
+// What a comparison says of lost proof, and of renamed files.
+var (
+	BaselineLost        = define1[int]("baseline.lost", "{files|# file passed in the baseline, and does|# files passed in the baseline, and do} not pass now")
+	BaselineLostMark    = define("baseline.lost-mark", "no longer passes")
+	BaselineBefore      = define1[Text]("baseline.before", "verdict in the baseline: {verdict}")
+	BaselineRenamed     = define1[int]("baseline.renamed", "{files|# file was|# files were} renamed or moved, and so counted as both missing and new")
+	BaselineRenamedMark = define("baseline.renamed-mark", "renamed")
+	BaselineRenamedFrom = define1[string]("baseline.renamed-from", "renamed from {path}, whose bytes it has")
+	BaselineRenamedTo   = define2[Text, string]("baseline.renamed-to", "{finding}; it was renamed to {path}, which has its bytes")
+)

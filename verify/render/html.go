@@ -52,6 +52,7 @@ type entry struct {
 	Path, SHA256 string
 	policy.Outcome
 	ReasonNumber, Warnings int
+	Change                 msg.Text // since a baseline
 }
 
 type fullEntry struct {
@@ -62,7 +63,7 @@ type fullEntry struct {
 func newPage(out io.Writer, head verify.Head, options Options, v voice) *page {
 	p := &page{
 		voice: v, out: out, head: withTexts(reworded(v, head), v.visible), options: options,
-		overview: overview{voice: v}, changes: pageChanges{counts: changeCounts{}},
+		overview: overview{voice: v},
 	}
 	p.folder = folderOf(&p.head)
 	p.templates = p.parseTemplates()
@@ -85,7 +86,7 @@ func (p *page) Write(file *verify.File) error {
 	g.Files++
 	p.changes.add(p.voice, file)
 	p.overview.add(file, p.head.ValidationTime)
-	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, ReasonNumber: p.overview.Reasons.add(file.Outcome), Warnings: len(warningsOf(file))}
+	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, ReasonNumber: p.overview.Reasons.add(file.Outcome), Warnings: len(warningsOf(file)), Change: markOf(file)}
 	line = withTexts(line, p.visible)
 	if g.places > 0 {
 		g.places--

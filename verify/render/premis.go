@@ -76,6 +76,8 @@ func outcomeNotes(file *verify.File) []string {
 	}
 	add("renew_before", rfc3339(file.RenewBefore))
 	add("since_baseline", string(file.SinceBaseline))
+	add("verdict_before", string(file.VerdictBefore))
+	add("renamed_from", file.RenamedFrom)
 	return notes
 }
 

@@ -69,7 +69,7 @@ func NewWriter(out io.Writer, format Format, head verify.Head, options Options) 
 func newWriter(out io.Writer, format Format, head verify.Head, options Options, v voice) (Writer, error) {
 	switch format {
 	case Text:
-		return &textReport{voice: v, out: out, head: reworded(v, head), options: options, changes: changeCounts{}}, nil
+		return &textReport{voice: v, out: out, head: reworded(v, head), options: options}, nil
 	case JSON:
 		return newJSON(out, head)
 	case JSONL:

@@ -259,14 +259,12 @@ func (w *textReport) finish(c closing) error {
 	if w.provenance() != "" {
 		w.say(0, msg.LineNote(msg.Verbatim(w.provenance())))
 	}
+	w.countLost()
 	if several {
 		w.count(summary)
 	}
 	w.skippedKinds(c)
-	changes := w.changes.words()
-	if !changes.IsZero() {
-		w.say(0, msg.Labelled(baselineTitle(&w.head), changes))
-	}
+	w.countChanges()
 	return w.flush()
 }
 

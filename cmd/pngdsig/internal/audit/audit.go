@@ -136,6 +136,11 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 				return fmt.Errorf("cannot resume %s: it holds %s, which this call does not name", a.Reports.Journal(), file.Path)
 			}
 			a.Run.Recall(file)
+			if a.Baseline != nil {
+				if err := a.Baseline.Recall(*file); err != nil {
+					return err
+				}
+			}
 			return errors.Join(ctx.Err(), out.write(file))
 		})
 		a.earlier.Close() // Windows does not replace a file that is open.

@@ -53,7 +53,11 @@ func (r *results) write(file *verify.File) error {
 	if err := r.open(); err != nil {
 		return err
 	}
-	if err := r.count.Write(&verify.File{Result: policy.Result{Outcome: file.Outcome}, Mishap: file.Mishap, Original: file.Original, SinceBaseline: file.SinceBaseline}); err != nil {
+	counted := verify.File{
+		Result: policy.Result{Outcome: file.Outcome}, Mishap: file.Mishap, Original: file.Original,
+		SinceBaseline: file.SinceBaseline, VerdictBefore: file.VerdictBefore, RenamedFrom: file.RenamedFrom,
+	}
+	if err := r.count.Write(&counted); err != nil {
 		return err
 	}
 	r.countText.Reset()

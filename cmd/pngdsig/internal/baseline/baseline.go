@@ -3,6 +3,7 @@
 package baseline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,8 +32,11 @@ type Baseline struct {
 	// spelled is true where a path holds an escape, and so may not be the file's name.
 	spelled bool
 
-	sample sample
-	common string // the folder above all earlier files
+	renames *renames // nil until a new file is met
+
+	sample      sample
+	backslashed sample // of the paths that may be those of Windows
+	common      string // the folder above all earlier files
 }
 
 // Open reads a report, and finds its roots among those of the selection. Call Close unless it fails.
@@ -44,7 +48,17 @@ func Open(ctx context.Context, path string, selection batch.Selection, roots []v
 	b := &Baseline{store: records, scope: selection.Scope(), present: roots}
 	scanned, err := reportfile.Scan(ctx, path, b.enter)
 	if err == nil {
-		err = errors.Join(records.finish(), b.place(path, scanned.Head))
+		err = records.finish()
+	}
+	if err == nil && b.isFromWindows(scanned.Head.Roots) {
+		scanned.Head.Roots = rootsFromWindows(scanned.Head.Roots)
+		err = b.convertFromWindows()
+	}
+	if err == nil {
+		err = b.place(path, scanned.Head)
+	}
+	if err == nil {
+		err = b.checkOverlap(path, scanned.Head)
 	}
 	if err != nil {
 		b.Close()
@@ -64,18 +78,26 @@ func (b *Baseline) enter(file *verify.File) error {
 	if file.SinceBaseline == verify.Missing {
 		return nil // The report says that there is no such file.
 	}
-	b.spelled = b.spelled || strings.Contains(file.Path, `\x`)
-	if file.Path != batch.Stdin {
-		b.sample.add(filepath.Clean(file.Path))
-		b.common = batch.CommonFolder(b.common, filepath.Dir(file.Path))
-	}
-	if err := b.store.add(recordOf(file)); err != nil {
+	if err := b.add(recordOf(file)); err != nil {
 		return err
 	}
 	if file.Content == nil || file.Path == "" {
 		return nil
 	}
-	return b.store.add(record{Path: file.Content.Path, SHA256: file.Content.SHA256, Sidecar: file.Path})
+	return b.add(record{Path: file.Content.Path, SHA256: file.Content.SHA256, Verdict: file.Verdict, Sidecar: file.Path})
+}
+
+func (b *Baseline) add(r record) error {
+	if r.Sidecar != "" || r.Path == batch.Stdin {
+		return b.store.add(r)
+	}
+	b.spelled = b.spelled || strings.Contains(r.Path, `\x`)
+	b.sample.add(filepath.Clean(r.Path))
+	if strings.Contains(r.Path, `\`) {
+		b.backslashed.add(filepath.Clean(r.Path))
+	}
+	b.common = batch.CommonFolder(b.common, filepath.Dir(r.Path))
+	return b.store.add(r)
 }
 
 // rootsOf infers a root where the report records none.
@@ -108,6 +130,30 @@ func (b *Baseline) place(path string, head verify.Head) error {
 		b.Notes = append(b.Notes, msg.BaselineOnlyNamed(listed))
 	}
 	return nil
+}
+
+// checkOverlap refuses a baseline against which every file would be new, and none missing.
+func (b *Baseline) checkOverlap(path string, head verify.Head) error {
+	var folders []string
+	for _, root := range b.present {
+		folders = append(folders, root.Path)
+	}
+	emptyShard := head.Shard != "" && len(b.store.slots) == 0
+	if len(folders) == 0 || emptyShard {
+		return nil
+	}
+	errFound := errors.New("a file lies below a named folder")
+	err := b.store.each(func(r record, _ int64) error {
+		now := b.scope.Absolute(b.whereIs(r.Path).path)
+		if slices.ContainsFunc(folders, func(folder string) bool { return isBelow(b.scope.Absolute(folder), now) }) {
+			return errFound
+		}
+		return nil
+	})
+	if errors.Is(err, errFound) {
+		return nil
+	}
+	return cmp.Or(err, fmt.Errorf("%s: it has no file below %s, so nothing would be compared", path, strings.Join(folders, ", ")))
 }
 
 // listed returns the folder above the files that this run names.
@@ -192,7 +238,7 @@ func (b *Baseline) Missing(take func(verify.File) error) error {
 		if !wanted {
 			return nil
 		}
-		return take(missing(path))
+		return take(missing(path, r.Verdict, b.renamedTo(r)))
 	})
 }
 

@@ -39,7 +39,7 @@ func (b *Baseline) Review(result *batch.Result) error {
 	var found finding
 	switch {
 	case known && errors.Is(file.Err, fs.ErrNotExist) && !exists(file.Path):
-		*file = missing(file.Path)
+		*file = missing(file.Path, earlier.Verdict, "")
 		return nil
 	case known && earlier.Sidecar != "":
 		found = b.compareContent(earlier, file)
@@ -49,6 +49,10 @@ func (b *Baseline) Review(result *batch.Result) error {
 		found, err = b.compareNew(file)
 	}
 	file.SinceBaseline = found.change
+	file.VerdictBefore = earlier.Verdict
+	if !known && found.change == verify.Added && err == nil {
+		err = b.findEarlierName(file)
+	}
 	if found.change == verify.Changed {
 		doubt(file, found.how)
 	}
@@ -78,10 +82,7 @@ func leavesSignaturesApart(file *verify.File) bool {
 func compare(earlier record, file *verify.File) finding {
 	present := sealsOf(file)
 	sameBytes := earlier.SHA256 == file.SHA256
-	content := ""
-	if file.Content != nil {
-		content = file.Content.SHA256
-	}
+	content := contentOf(file)
 	switch {
 	case file.SHA256 == "":
 		return changed(msg.BaselineUnreadable)
@@ -163,9 +164,13 @@ func doubt(file *verify.File, how msg.Text) {
 	}
 }
 
-func missing(path string) verify.File {
+func missing(path string, before policy.Verdict, renamedTo string) verify.File {
+	what := msg.BaselineMissing
+	if renamedTo != "" {
+		what = msg.BaselineRenamedTo(what, renamedTo)
+	}
 	return verify.File{
-		Document: verify.Document{Path: path}, Format: verify.Unknown, Result: policy.RefusalOf(msg.BaselineMissing),
-		Regions: []verify.Region{}, SinceBaseline: verify.Missing,
+		Document: verify.Document{Path: path}, Format: verify.Unknown, Result: policy.RefusalOf(what),
+		Regions: []verify.Region{}, SinceBaseline: verify.Missing, VerdictBefore: before, RenamedTo: renamedTo,
 	}
 }

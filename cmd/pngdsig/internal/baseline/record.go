@@ -13,6 +13,8 @@ import (
 type record struct {
 	Path   string `json:"p"`
 	SHA256 string `json:"h,omitempty"`
+	// Verdict is that of the result which held the file.
+	Verdict policy.Verdict `json:"o,omitempty"`
 	// Content is the SHA-256 of the data outside the file that it was checked against.
 	Content string `json:"c,omitempty"`
 	// Sidecar is set where the file had no result, and was the content in that of this path.
@@ -48,10 +50,7 @@ type seals struct {
 }
 
 func recordOf(file *verify.File) record {
-	r := record{Path: file.Path, SHA256: file.SHA256, Entries: entriesOf(file)}
-	if file.Content != nil {
-		r.Content = file.Content.SHA256
-	}
+	r := record{Path: file.Path, SHA256: file.SHA256, Verdict: file.Verdict, Content: contentOf(file), Entries: entriesOf(file)}
 	found := sealsOf(file)
 	r.Marks = pack(found.exact)
 	if found.unnamed {
@@ -63,6 +62,13 @@ func recordOf(file *verify.File) record {
 	r.Bound = found.bound
 	r.Vague = found.unnamed
 	return r
+}
+
+func contentOf(file *verify.File) string {
+	if file.Content == nil {
+		return ""
+	}
+	return file.Content.SHA256
 }
 
 func sealsOf(file *verify.File) (found seals) {

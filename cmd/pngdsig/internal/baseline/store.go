@@ -24,6 +24,7 @@ type store struct {
 
 type slot struct {
 	key         mark // of the cleaned path
+	bytesKey    mark
 	offset      int64
 	length      int32
 	onlyContent bool
@@ -51,7 +52,7 @@ func (s *store) add(r record) error {
 	if err != nil {
 		return err
 	}
-	s.slots = append(s.slots, slot{key: keyOf(r.Path), offset: s.size, length: int32(len(encoded)), onlyContent: r.Sidecar != ""})
+	s.slots = append(s.slots, slot{key: keyOf(r.Path), bytesKey: bytesKeyOf(r), offset: s.size, length: int32(len(encoded)), onlyContent: r.Sidecar != ""})
 	s.size += int64(len(encoded))
 	_, err = s.out.Write(encoded)
 	return temporary(err)
@@ -85,8 +86,8 @@ func (s *store) read(at int) (r record, err error) {
 	return r, temporary(err)
 }
 
-// unmet gives take each result whose path this run has not accounted for, in the order of the report.
-func (s *store) unmet(take func(record) error) error {
+// each gives take every record with its offset, in the order of the report.
+func (s *store) each(take func(r record, offset int64) error) error {
 	decoder := json.NewDecoder(bufio.NewReaderSize(io.NewSectionReader(s.file, 0, s.size), 64<<10))
 	for decoder.More() {
 		offset := decoder.InputOffset()
@@ -94,11 +95,7 @@ func (s *store) unmet(take func(record) error) error {
 		if err := decoder.Decode(&r); err != nil {
 			return temporary(err)
 		}
-		at, _ := s.find(r.Path)
-		if s.met[at] || r.Sidecar != "" || s.slots[at].offset != offset {
-			continue
-		}
-		if err := take(r); err != nil {
+		if err := take(r, offset); err != nil {
 			return err
 		}
 	}
@@ -106,4 +103,15 @@ func (s *store) unmet(take func(record) error) error {
 		return temporary(io.ErrUnexpectedEOF)
 	}
 	return nil
+}
+
+// unmet gives take each result whose path this run has not accounted for.
+func (s *store) unmet(take func(record) error) error {
+	return s.each(func(r record, offset int64) error {
+		at, _ := s.find(r.Path)
+		if s.met[at] || r.Sidecar != "" || s.slots[at].offset != offset {
+			return nil
+		}
+		return take(r)
+	})
 }

@@ -61,10 +61,12 @@ func opensWording(before []byte) bool {
 
 // admit refuses what no validation gives as a result, and tidies the rest.
 func admit(file *verify.File) error {
-	switch file.Verdict {
-	case policy.Passed, policy.Failed, policy.Indeterminate, policy.Unsigned, policy.Error:
-	default:
-		return fmt.Errorf("%.40q is no verdict", file.Verdict)
+	for _, verdict := range []policy.Verdict{file.Verdict, cmp.Or(file.VerdictBefore, file.Verdict)} {
+		switch verdict {
+		case policy.Passed, policy.Failed, policy.Indeterminate, policy.Unsigned, policy.Error:
+		default:
+			return fmt.Errorf("%.40q is no verdict", verdict)
+		}
 	}
 	switch file.SinceBaseline {
 	case "", verify.Same, verify.Added, verify.Renewed, verify.Changed, verify.Missing:

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
+	"github.com/pngdsig/pngdsig/verify"
+)
+
+const trusting = " --trust root.pem --evidence root.crl --evidence ca.crl "
+
+// newScanVault has four signed scans, two of them in a box.
+func newScanVault(t *testing.T) *vault {
+	v := newVault(t)
+	for _, name := range []string{"x1.png", "box/d.png", "box/e.png"} {
+		v.putScan("scans/" + name)
+	}
+	v.run(0, "verify scans -o first.json"+trusting, "4 passed")
+	return v
+}
+
+func (v *vault) putScan(name string) { v.put(name, tp.SignImage(tp.PNG(), v.Signer, tp.Signer{})) }
+
+func (v *vault) text(name string) string {
+	return string(readStored(v.t, filepath.Join(v.folder, name)))
+}
+
+func (v *vault) report(name string) (report verify.Report) {
+	v.must(json.Unmarshal([]byte(v.text(name)), &report))
+	return report
+}
+
+func (v *vault) rename(from, to string) {
+	v.must(os.Rename(filepath.Join(v.folder, from), filepath.Join(v.folder, to)))
+}
+
+// demandInOrder looks for a pattern in a file, in which a space stands for anything.
+func (v *vault) demandInOrder(name, pattern string) {
+	v.t.Helper()
+	if !regexp.MustCompile("(?s)" + strings.ReplaceAll(pattern, " ", ".*")).MatchString(v.text(name)) {
+		v.t.Errorf("%s does not match %q", name, pattern)
+	}
+}
+
+func TestABaselineFromWindows(t *testing.T) {
+	v := newScanVault(t)
+	v.must(os.Remove(filepath.Join(v.folder, "scans/box/d.png")))
+	v.putScan("scans/box/e.png")
+	for _, c := range []struct{ root, prefix string }{
+		{root: `scans`, prefix: `scans\`},
+		{root: `scans`, prefix: `.\scans\`},
+		{root: `scans`, prefix: `scans/`},
+		{root: `.`, prefix: ``},
+		{root: `D:\Archiv\2024`, prefix: `D:\Archiv\2024\`},
+		{root: `D:\`, prefix: `D:\`},
+		{root: `\\server\share\scans`, prefix: `\\server\share\scans\`},
+		{root: `\\?\D:\scans`, prefix: `\\?\D:\scans\`},
+		{prefix: `D:\scans\`}, // The first release recorded no roots.
+	} {
+		report := v.report("first.json")
+		report.Roots = nil
+		if c.root != "" {
+			report.Roots = []verify.Root{{Path: c.root}}
+		}
+		for i, file := range report.Files {
+			report.Files[i].Path = c.prefix + strings.ReplaceAll(file.Path[len("scans/"):], "/", `\`)
+		}
+		encoded, err := json.Marshal(report)
+		v.must(err)
+		v.put("windows.json", encoded)
+		v.run(2, "verify scans --baseline windows.json"+trusting, "1 missing, 1 changed, 2 same", filepath.FromSlash("scans/box/d.png: error"))
+	}
+}
+
+func TestABackslashInANameIsNoSeparator(t *testing.T) {
+	if filepath.Separator == '\\' {
+		t.Skip("no name can hold one here")
+	}
+	v := newScanVault(t)
+	v.putScan(`scans/box\d.png`)
+	v.run(0, "verify scans -o first.json"+trusting)
+	v.run(0, "verify scans --baseline first.json"+trusting, ": 5 same")
+	v.must(os.Remove(filepath.Join(v.folder, `scans/box\d.png`)))
+	v.run(2, "verify scans --baseline first.json"+trusting, `box\d.png: error`, "1 missing, 4 same")
+}
+
+func TestABaselineOfOtherFoldersIsRefused(t *testing.T) {
+	v := newScanVault(t)
+	v.putScan("scans/later/f.png")
+	v.run(2, "verify scans/later --baseline first.json"+trusting, "first.json: it has no file below")
+	v.run(0, "verify scans/box --baseline first.json"+trusting, ": 2 same")
+}
+
+func TestLostProofComesFirst(t *testing.T) {
+	v := newScanVault(t)
+	v.run(3, "verify scans --baseline first.json --trust root.pem -o second.json -o second.html -o second.csv",
+		"4 files passed in the baseline, and do not pass now 4 files: 4 indeterminate", "verdict in the baseline: passed", ": 4 same")
+	for _, file := range v.report("second.json").Files {
+		if file.VerdictBefore != "passed" {
+			t.Errorf("%s was %q before", file.Path, file.VerdictBefore)
+		}
+	}
+	v.demandInOrder("second.html", "<main> do.not.pass.now No.longer.passes</b>.<bdi>a.png 4.same")
+	v.demandInOrder("second.csv", ",verdict_before ,same, ,passed")
+	v.run(3, "report second.json", "4 files passed in the baseline")
+	v.run(0, "verify scans --baseline second.json -o third.txt"+trusting, "verdict in the baseline: indeterminate")
+	if strings.Contains(v.text("third.txt"), "not pass now") {
+		t.Error("proof that came back is called lost")
+	}
+}
+
+func TestThePageMarksWhatIsRenamedRenewedAndNew(t *testing.T) {
+	v := newScanVault(t)
+	v.rename("scans/box/d.png", "scans/moved.png")
+	v.put("scans/copy.png", []byte(v.text("scans/x1.png")))
+	v.run(0, v.preserve+"scans/a.png")
+	v.run(2, "verify scans --baseline first.json -o second.json -o second.html"+trusting,
+		"renamed from "+filepath.FromSlash("scans/box/d.png"), "it was renamed to", "1 file was renamed", "1 missing, 1 renewed, 2 new, 2 same")
+	renames := ""
+	for _, file := range v.report("second.json").Files {
+		if file.RenamedFrom+file.RenamedTo != "" {
+			renames += file.RenamedFrom + "<" + file.Path + ">" + file.RenamedTo + " "
+		}
+	}
+	if filepath.ToSlash(renames) != "scans/box/d.png<scans/moved.png> <scans/box/d.png>scans/moved.png " {
+		t.Errorf("the renames are %q", renames)
+	}
+	v.demandInOrder("second.html", `id="changes" Renamed</b>.<bdi>moved.png Renewed</b>.<bdi>a.png New</b>.<bdi>copy.png id="files" <em>Renewed <em>New <em>Renamed`)
+}
