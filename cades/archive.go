@@ -28,7 +28,7 @@ func (t *Timestamp) coverArchiveV2(content *Content) (Coverage, error) {
 		// Writers differ on whether the attributes stand under their tag and length.
 		for _, tail := range [][][]byte{parts, {ber.Encode(ber.Context(1), parts...)}} {
 			if t.compare(algo.SumAfter(algo.Clone(prefix), tail...)) == nil {
-				coverage := Coverage{Holdings: s.sealed()}
+				coverage := Coverage{Holdings: s.signedHoldings()}
 				coverage.add(Holdings{Items: sd.Items})
 				coverage.add(holdingsOf(attributes))
 				return coverage, nil
@@ -46,7 +46,11 @@ func (t *Timestamp) earlierAttributes() [2][]Attribute {
 		return slices.ContainsFunc(a.Values, func(value []byte) bool { return bytes.Equal(value, stamp.Raw) })
 	}
 	later := slices.DeleteFunc(slices.Clone(t.signer.Timestamps), func(other *Timestamp) bool {
-		return other != t && (other.Kind != ArchiveTimestamp || other.Err == nil && !other.info.Time.After(t.info.Time))
+		if other == t {
+			return false
+		}
+		isEarlier := other.Err == nil && !other.info.Time.After(t.info.Time)
+		return other.Kind != ArchiveTimestamp || isEarlier
 	})
 	all := t.signer.Unsigned
 	byTime := slices.DeleteFunc(slices.Clone(all), func(a Attribute) bool {
@@ -112,7 +116,7 @@ func (s *Signer) resolveIndex(version string, index []byte) (Coverage, error) {
 		return Coverage{}, err
 	}
 	present := s.indexable(digest, version == oid.HashIndexV3)
-	coverage := Coverage{Holdings: s.sealed()}
+	coverage := Coverage{Holdings: s.signedHoldings()}
 	coverage.Digests = []pkix.Digest{digest}
 	taken := map[string]bool{}
 	for _, field := range []string{"certificatesHashIndex", "crlsHashIndex", "unsignedAttrsHashIndex"} {
@@ -135,8 +139,8 @@ func (s *Signer) resolveIndex(version string, index []byte) (Coverage, error) {
 	return coverage, nil
 }
 
-// indexable maps the hash of all that an index could name to what that holds.
-// It is kept, since a signer's renewals mostly share a digest.
+// indexable returns each object that a hash index could name, by its hash.
+// The result is cached, since a signer's renewals mostly share a digest.
 func (s *Signer) indexable(digest pkix.Digest, byValue bool) map[string]Holdings {
 	key := indexKey{digest: digest, byValue: byValue}
 	if present, known := s.indexes.Load(key); known {

@@ -64,7 +64,7 @@ func (s *Signer) CertificateReferences() ([]Reference, error) {
 			if !slices.ContainsFunc(references, reference.equal) {
 				references = append(references, reference)
 			}
-			if len(references) > limits.Digests.Max { // Then two differ under one digest.
+			if len(references) > limits.Digests.Max { // So many references include two different hashes under one digest.
 				return nil, msg.Error(msg.CMSCertificateReferencesDiffer)
 			}
 		}
@@ -85,14 +85,16 @@ func (s *Signer) Certificates(pools ...*pkix.Pool) ([]*pkix.Certificate, error) 
 		tried := 0
 		for _, c := range s.identified(pool) {
 			// A certificate's SHA-256 is known already, so ruling one out by that costs nothing.
-			other := slices.ContainsFunc(references, func(r Reference) bool { return r.Digest == algo.SHA256 && !bytes.Equal(r.Sum, c.SHA256[:]) })
-			if !other {
+			otherSHA256 := func(r Reference) bool { return r.Digest == algo.SHA256 && !bytes.Equal(r.Sum, c.SHA256[:]) }
+			otherDigest := func(r Reference) bool { return r.Digest != algo.SHA256 && !r.Names(c.Raw) }
+			ruledOut := slices.ContainsFunc(references, otherSHA256)
+			if !ruledOut {
 				tried++
 			}
 			switch {
 			case tried > limits.SignerCandidates.Max:
 				return nil, limits.SignerCandidates
-			case other || slices.ContainsFunc(references, func(r Reference) bool { return r.Digest != algo.SHA256 && !r.Names(c.Raw) }):
+			case ruledOut || slices.ContainsFunc(references, otherDigest):
 				refusal = msg.CMSCertificateNotNamed(c.Subject.Short())
 			case !slices.ContainsFunc(fitting, func(other *pkix.Certificate) bool { return other.SHA256 == c.SHA256 }):
 				fitting = append(fitting, c)

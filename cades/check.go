@@ -67,7 +67,11 @@ func (s *Signer) checkContentType() error {
 		return err
 	}
 	// Some countersigners write the attribute all the same, as plain data.
-	if stated := r.OID("contentType"); s.parent == nil && stated != s.data.ContentType || s.parent != nil && stated != oid.Data {
+	want := s.data.ContentType
+	if s.parent != nil {
+		want = oid.Data
+	}
+	if r.OID("contentType") != want {
 		return msg.Error(msg.AttributeOtherContentType) // RFC 5652, 11.1
 	}
 	return nil
@@ -117,7 +121,9 @@ func (s *Signer) CheckValue(key *pkix.Key, content *Content) error {
 	// Where the signature algorithm names another hash than digestAlgorithm, signers have used either.
 	other := s.Scheme
 	other.Digest = s.Digest
-	if err != nil && other != s.Scheme && s.Scheme.Digest != "" && other.Method != algo.RSAPSS && s.checkValue(other, key, content) == nil {
+	hashesDiffer := s.Scheme.Digest != "" && s.Scheme.Digest != s.Digest
+	mayUseOther := hashesDiffer && s.Scheme.Method != algo.RSAPSS
+	if err != nil && mayUseOther && s.checkValue(other, key, content) == nil {
 		return nil
 	}
 	return err

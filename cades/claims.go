@@ -94,7 +94,8 @@ func (s *Signer) Roles() []string {
 // textsIn returns the strings at any depth of an element. Writers tag these fields in many ways.
 func textsIn(r *ber.Reader, element ber.Element, depth int) []string {
 	const deepEnough, isConstructed = 8, 0x20
-	if element.Tag&0xe0 == ber.Primitive(0) {
+	const classAndForm = 0xe0
+	if element.Tag&classAndForm == ber.Primitive(0) { // An implicit tag hides the string's type.
 		element.Tag = ber.UTF8String
 	}
 	if text, ok := element.Text(); ok {
@@ -151,5 +152,6 @@ func (s *Signer) Policy() (*SignaturePolicy, error) {
 func (p *SignaturePolicy) Names(document []byte) bool {
 	r := open(document).Enter(ber.Sequence, "SignaturePolicy")
 	inner := slices.Concat(r.Next(ber.Sequence, "signPolicyHashAlg").Raw, r.Next(ber.Sequence, "signPolicyInfo").Raw)
-	return p.Hash.Names(document) || r.Err() == nil && p.Hash.Names(inner)
+	isASN1 := r.Err() == nil
+	return p.Hash.Names(document) || (isASN1 && p.Hash.Names(inner))
 }

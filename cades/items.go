@@ -50,18 +50,18 @@ func (item Item) Evidence(cache *pkix.Cache) (pkix.Evidence, error) {
 	switch item.Kind {
 	case Certificate:
 		c, err := cache.ParseCertificate(item.DER)
-		return pkix.Evidence{Certificates: unlessFailed(c, err)}, err
+		return pkix.Evidence{Certificates: listUnlessFailed(c, err)}, err
 	case CRL:
 		crl, err := cache.ParseCRL(item.DER)
-		return pkix.Evidence{CRLs: unlessFailed(crl, err)}, err
+		return pkix.Evidence{CRLs: listUnlessFailed(crl, err)}, err
 	case OCSP:
 		response, err := cache.ParseOCSPResponse(item.DER)
-		return pkix.Evidence{Responses: unlessFailed(response, err)}, err
+		return pkix.Evidence{Responses: listUnlessFailed(response, err)}, err
 	}
 	return pkix.Evidence{}, nil
 }
 
-func unlessFailed[T any](object T, err error) []T {
+func listUnlessFailed[T any](object T, err error) []T {
 	if err != nil {
 		return nil
 	}

@@ -77,10 +77,10 @@ func (s *Signer) noteAlgorithmQuirks(digest, scheme algo.Identifier) {
 	if s.Scheme.Digest != "" && s.Scheme.Digest != s.Digest {
 		s.quirk(msg.QuirkDigestDiffersFromScheme(string(s.Digest), s.Scheme.String()))
 	}
-	if algo.Forbids(s.Scheme, s.Digest) {
+	if algo.ForbidsDigest(s.Scheme, s.Digest) {
 		s.quirk(msg.QuirkDigestNotAllowed(string(s.Digest), s.Scheme.String()))
 	}
-	if s.HasSignedAttributes() && algo.Outweighs(s.Scheme.Method, s.Digest) {
+	if s.HasSignedAttributes() && algo.IsStrongerThanDigest(s.Scheme.Method, s.Digest) {
 		s.quirk(msg.QuirkDigestWeakerThanKey(string(s.Digest), s.Scheme.String()))
 	}
 	if digest.HasStrayParameters() || scheme.HasStrayParameters() {
@@ -92,8 +92,8 @@ func (s *Signer) noteAlgorithmQuirks(digest, scheme algo.Identifier) {
 	}
 }
 
-// dueVersion is RFC 5652, 5.3.
-func (s *Signer) dueVersion() int {
+// expectedVersion returns the version that RFC 5652, 5.3 prescribes.
+func (s *Signer) expectedVersion() int {
 	if s.Serial == nil {
 		return 3
 	}
@@ -103,26 +103,26 @@ func (s *Signer) dueVersion() int {
 // certificateVersions are the least versions for attribute certificates and other formats.
 var certificateVersions = map[ber.Tag]int{ber.Context(1): 3, ber.Context(2): 4, ber.Context(3): 5}
 
-// dueVersion is RFC 5652, 5.1.
-func (sd *SignedData) dueVersion(certificates, statuses []Item) int {
-	due := 1
+// expectedVersion returns the version that RFC 5652, 5.1 prescribes.
+func (sd *SignedData) expectedVersion(certificates, statuses []Item) int {
+	expected := 1
 	if sd.ContentType != oid.Data || slices.ContainsFunc(sd.Signers, func(s *Signer) bool { return s.Serial == nil }) {
-		due = 3
+		expected = 3
 	}
 	for _, item := range certificates {
-		due = max(due, certificateVersions[ber.Tag(item.stored[0])])
+		expected = max(expected, certificateVersions[ber.Tag(item.stored[0])])
 	}
 	if slices.ContainsFunc(statuses, func(item Item) bool { return item.Kind != CRL }) {
 		return 5
 	}
-	return due
+	return expected
 }
 
-func (sd *SignedData) noteVersion(version, due int) {
-	if version == due {
+func (sd *SignedData) noteVersion(version, expected int) {
+	if version == expected {
 		return
 	}
 	for _, s := range sd.Signers {
-		s.quirk(msg.QuirkSignedDataVersion(version, due))
+		s.quirk(msg.QuirkSignedDataVersion(version, expected))
 	}
 }

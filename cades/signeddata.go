@@ -105,7 +105,7 @@ func (p *parser) signedData(der []byte) (*SignedData, error) {
 	for list := r.Enter(ber.Set, "signerInfos"); list.More(); {
 		count(r, &p.signers, limits.Signers)
 		if p.inToken {
-			p.signers-- // Tokens are counted as timestamps.
+			p.signers-- // A token's signer is counted among the timestamps.
 		}
 		sd.Signers = append(sd.Signers, p.signer(list, sd, nil))
 		if p.inToken && list.More() { // RFC 3161, 2.4.2
@@ -119,7 +119,7 @@ func (p *parser) signedData(der []byte) (*SignedData, error) {
 	if err := r.Err(); err != nil {
 		return nil, malformed(err)
 	}
-	sd.noteVersion(version, sd.dueVersion(carried, statuses))
+	sd.noteVersion(version, sd.expectedVersion(carried, statuses))
 	if len(top.Rest()) > 0 {
 		return sd, ErrTrailingData
 	}

@@ -67,8 +67,8 @@ func (p *parser) signer(list *ber.Reader, sd *SignedData, parent *Signer) *Signe
 	r.End("SignerInfo")
 	s.Signed = p.attributeSet(r.Open(s.rawSigned.Body), s, true)
 	s.Unsigned = p.attributeSet(unsigned, s, false)
-	if version != s.dueVersion() {
-		s.quirk(msg.QuirkSignerInfoVersion(version, s.dueVersion()))
+	if version != s.expectedVersion() {
+		s.quirk(msg.QuirkSignerInfoVersion(version, s.expectedVersion()))
 	}
 	s.noteAlgorithmQuirks(digest, scheme)
 	s.noteAttributeQuirks()
@@ -102,7 +102,7 @@ func (p *parser) attributeSet(r *ber.Reader, s *Signer, signed bool) []Attribute
 		values := fields.Enter(ber.Set, "attrValues")
 		if !values.More() {
 			count(r, &p.attributes, limits.Attributes)
-			if _, isTimestamp := timestampKinds[a.OID]; isTimestamp { // Else it would raise the level for nothing.
+			if _, isTimestamp := timestampKinds[a.OID]; isTimestamp { // It is reported as a broken timestamp, since it counts towards the level.
 				_, err := p.attributeValue(s, a.OID, nil, signed)
 				r.Fail("attribute", err)
 			}
@@ -130,8 +130,9 @@ func (p *parser) attributeSet(r *ber.Reader, s *Signer, signed bool) []Attribute
 func (p *parser) attributeValue(s *Signer, id string, value []byte, signed bool) (Holdings, error) {
 	r := ber.NewReader(value)
 	kind, isTimestamp := timestampKinds[id]
+	mustBeSigned := kind == ContentTimestamp
 	switch {
-	case isTimestamp && !p.inToken && signed == (kind == ContentTimestamp):
+	case isTimestamp && !p.inToken && signed == mustBeSigned:
 		count(r, &p.timestamps, limits.Timestamps)
 		stamp := p.timestamp(s, id, value)
 		s.Timestamps = append(s.Timestamps, stamp)
@@ -143,7 +144,7 @@ func (p *parser) attributeValue(s *Signer, id string, value []byte, signed bool)
 		}
 	case id == oid.RevocationArchival: // It is laid out as revocation-values is, and found on either side.
 		return Holdings{Items: p.revocationValues(r)}, r.Err()
-	case signed:
+	case signed: // The attributes below are all unsigned ones.
 	case id == oid.Countersignature && !p.inToken:
 		count(r, &p.countersigners, limits.Countersignatures)
 		if counter := p.signer(r, s.data, s); r.Err() == nil {
@@ -171,8 +172,8 @@ func (h *Holdings) addAttributes(attributes []Attribute) {
 	}
 }
 
-// sealed returns the signer itself and what its signed attributes hold.
-func (s *Signer) sealed() Holdings {
+// signedHoldings returns the signer itself and what its signed attributes hold.
+func (s *Signer) signedHoldings() Holdings {
 	all := Holdings{Signers: []*Signer{s}}
 	all.addAttributes(s.Signed)
 	return all

@@ -116,7 +116,7 @@ func (t *Timestamp) compare(imprint []byte) error {
 // valueCoverage is what a timestamp over the signature value covers. That dates no certificate or
 // status among the signed attributes, because a new key can be made to fit an old signature value.
 func (s *Signer) valueCoverage() Coverage {
-	return Coverage{Holdings: Holdings{Signers: s.sealed().Signers}}
+	return Coverage{Holdings: Holdings{Signers: s.signedHoldings().Signers}}
 }
 
 // coverReferences follows RFC 5126, 6.3.5 and 6.3.6: each attribute counts without its own tag and length.

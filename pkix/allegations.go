@@ -29,14 +29,16 @@ func (v *Validator) Allegations(c *Certificate, pool *Pool) []Status {
 }
 
 // Unattributed returns the revocations and holds of the path's first certificate in responses that are
-// not the file's own, and whose signer nothing but the file could show. Like Allegations, they are not authenticated.
+// not the file's own, where the responder's certificate is found nowhere outside the file. Like Allegations,
+// they are not authenticated.
 func (v *Validator) Unattributed(path Path) []Status {
 	var alleged []Status
 	for _, pool := range v.pools[1:] {
 		for _, response := range pool.responses[path[0].serial] {
 			source := Source{Signed: &response.Signed, Response: response, Issued: response.ProducedAt}
 			for _, a := range response.answersFor(path[0], path[1]) {
-				if a.revoked && a.flaw == nil && response.flaw == nil && !v.knowsSigner(response, path[1:]) {
+				isUsable := a.flaw == nil && response.flaw == nil
+				if a.revoked && isUsable && !v.knowsSigner(response, path[1:]) {
 					alleged = append(alleged, Status{ThisUpdate: a.thisUpdate, Sources: []Source{source}}.revokedBy(a.revocation))
 				}
 			}

@@ -22,11 +22,11 @@ func (v *Validator) Paths(leaf *Certificate, anchors *Pool, inputs PolicyInputs)
 		if s.found {
 			return
 		}
-		v.loose = append(v.loose, s.ends...)
+		v.missingIssuer = append(v.missingIssuer, s.ends...)
 		if v.exhausted != nil {
 			yield(nil, v.exhausted)
 		} else {
-			yield(nil, s.deadEnd)
+			yield(nil, s.bestError)
 		}
 	}
 }
@@ -39,7 +39,7 @@ type search struct {
 	yield     func(Path, error) bool
 	found     bool
 	ends      []*Certificate
-	deadEnd   *PathError
+	bestError *PathError
 	distances map[string]int
 }
 
@@ -62,8 +62,10 @@ func (s *search) extend(chain Path) bool {
 		if s.loops(chain, issuer) {
 			continue
 		}
-		// A signature that cannot be checked yet is left to validate.
-		if err := s.checkSignature(&last.Signed, issuer.Key); err != nil && !algo.IsUnsupported(err) && !algo.Inherits(issuer.Key) {
+		// A signature that cannot be checked here is judged when the whole path is validated.
+		err := s.checkSignature(&last.Signed, issuer.Key)
+		isUncheckable := algo.IsUnsupported(err) || algo.Inherits(issuer.Key)
+		if err != nil && !isUncheckable {
 			refused = append(refused, refusal{issuer: issuer, cause: err})
 			continue
 		}
@@ -77,7 +79,7 @@ func (s *search) extend(chain Path) bool {
 		}
 	}
 	if !linked {
-		s.noteEnd(chain, refused)
+		s.noteChainEnd(chain, refused)
 	}
 	return s.exhausted == nil
 }
@@ -176,8 +178,8 @@ type refusal struct {
 	cause  error
 }
 
-// noteEnd records why the chain goes no further.
-func (s *search) noteEnd(chain Path, refused []refusal) {
+// noteChainEnd records why the chain goes no further.
+func (s *search) noteChainEnd(chain Path, refused []refusal) {
 	last := chain.Anchor()
 	if s.anchors.Contains(last) {
 		return // Its own fault is noted already.
@@ -201,9 +203,15 @@ func (s *search) noteEnd(chain Path, refused []refusal) {
 	s.note(&PathError{Fault: NoIssuer, Chain: chain, cause: cause})
 }
 
+// note keeps the error that tells most: that of the greater kind, or of two missing issuers the one further up.
 func (s *search) note(end *PathError) {
-	if s.deadEnd == nil || end.Fault > s.deadEnd.Fault ||
-		end.Fault == NoIssuer && s.deadEnd.Fault == NoIssuer && len(end.Chain) > len(s.deadEnd.Chain) {
-		s.deadEnd = end
+	best := s.bestError
+	if best == nil || end.Fault > best.Fault {
+		s.bestError = end
+		return
+	}
+	bothLackIssuer := end.Fault == NoIssuer && best.Fault == NoIssuer
+	if bothLackIssuer && len(end.Chain) > len(best.Chain) {
+		s.bestError = end
 	}
 }

@@ -109,7 +109,8 @@ func ParseCertificate(der []byte) (*Certificate, error) {
 }
 
 func (c *Certificate) noteQuirks(extended bool) {
-	if c.version > 3 || c.version < 3 && extended { // RFC 5280, 4.1.2.1
+	tooOldForExtensions := extended && c.version < 3
+	if c.version > 3 || tooOldForExtensions { // RFC 5280, 4.1.2.1
 		c.quirk(msg.QuirkCertificateVersion(c.version))
 	}
 	if c.SerialNumber.Sign() <= 0 { // 4.1.2.2

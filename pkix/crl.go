@@ -21,7 +21,7 @@ type CRL struct {
 	keepsExpiredSince  time.Time
 	scope              crlScope
 	entries            entryIndex
-	wording            msg.Text // kept, since each file asks for it many times
+	wording            msg.Text // computed once, since each file needs it many times
 	flaw               error    // why it cannot be used
 }
 
@@ -118,11 +118,15 @@ func (crl *CRL) Wording() msg.Text {
 	return msg.SourceCRL(crl.Issuer.Short(), crl.ThisUpdate)
 }
 
-// updates reports whether this is a delta CRL for base (RFC 5280, 5.2.4).
-func (crl *CRL) updates(base *CRL) bool {
-	return crl.baseNumber != nil && base.baseNumber == nil && crl.number != nil && base.number != nil &&
-		crl.Issuer.Equal(base.Issuer) && crl.scope.raw == base.scope.raw &&
-		base.number.Cmp(crl.baseNumber) >= 0 && base.number.Cmp(crl.number) <= 0
+// Updates reports whether this is a delta CRL for base (RFC 5280, 5.2.4). It checks no signature.
+func (crl *CRL) Updates(base *CRL) bool {
+	isDeltaOfComplete := crl.baseNumber != nil && base.baseNumber == nil
+	if !isDeltaOfComplete || crl.number == nil || base.number == nil {
+		return false
+	}
+	sameScope := crl.Issuer.Equal(base.Issuer) && crl.scope.raw == base.scope.raw
+	baseInRange := base.number.Cmp(crl.baseNumber) >= 0 && base.number.Cmp(crl.number) <= 0
+	return sameScope && baseInRange
 }
 
 // covers returns the reasons for which the CRL speaks of c (RFC 5280, 6.3.3 b and d).
@@ -137,18 +141,18 @@ func (crl *CRL) covers(c *Certificate) (Reasons, error) {
 	}
 	var reasons Reasons
 	for _, point := range c.points {
-		reasons |= crl.serves(point, c)
+		reasons |= crl.reasonsAt(point, c)
 	}
 	// 6.3.3, last paragraph: the issuer's own CRLs count as a further distribution point.
 	own := distributionPoint{names: append([]generalName{directoryName(c.Issuer)}, c.issuerAltNames...), reasons: AllReasons}
-	reasons |= crl.serves(own, c)
+	reasons |= crl.reasonsAt(own, c)
 	if reasons == 0 {
 		return 0, msg.Error(msg.CRLOtherDistributionPoint)
 	}
 	return reasons, nil
 }
 
-func (crl *CRL) serves(point distributionPoint, c *Certificate) Reasons {
+func (crl *CRL) reasonsAt(point distributionPoint, c *Certificate) Reasons {
 	issuerFits := crl.Issuer.Equal(c.Issuer)
 	if len(point.crlIssuer) > 0 { // b 1
 		issuerFits = (issuerFits || crl.scope.indirect) && shareName(point.crlIssuer, []generalName{directoryName(crl.Issuer)})
@@ -157,7 +161,8 @@ func (crl *CRL) serves(point distributionPoint, c *Certificate) Reasons {
 	if len(names) == 0 {
 		names = point.crlIssuer
 	}
-	if !issuerFits || len(crl.scope.names) > 0 && !shareName(crl.scope.names, names) { // b 2 i
+	pointFits := len(crl.scope.names) == 0 || shareName(crl.scope.names, names) // b 2 i
+	if !issuerFits || !pointFits {
 		return 0
 	}
 	return point.reasons & crl.scope.reasons

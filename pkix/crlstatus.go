@@ -14,8 +14,8 @@ type authenticCRL struct {
 	entries []revocation
 }
 
-// askCRLs is RFC 5280, 6.3.3, but for the dates.
-func (q *inquiry) askCRLs() {
+// readCRLs is RFC 5280, 6.3.3, but for the dates.
+func (q *statusSearch) readCRLs() {
 	var crls []authenticCRL
 	for _, crl := range q.candidateCRLs() {
 		found, err := q.authenticateCRL(crl)
@@ -33,7 +33,7 @@ func (q *inquiry) askCRLs() {
 	}
 }
 
-func (q *inquiry) candidateCRLs() []*CRL {
+func (q *statusSearch) candidateCRLs() []*CRL {
 	c := q.path[0]
 	issuers := []generalName{directoryName(c.Issuer)}
 	for _, point := range c.points {
@@ -43,7 +43,7 @@ func (q *inquiry) candidateCRLs() []*CRL {
 	for _, issuer := range issuers {
 		for _, pool := range q.pools {
 			for _, crl := range pool.crls[issuer.value] {
-				if issuer.form == formDirectory && q.takes(&crl.Signed) {
+				if issuer.form == formDirectory && q.shouldRead(&crl.Signed) {
 					crls = append(crls, crl)
 				}
 			}
@@ -52,7 +52,7 @@ func (q *inquiry) candidateCRLs() []*CRL {
 	return crls
 }
 
-func (q *inquiry) authenticateCRL(crl *CRL) ([]authenticCRL, error) {
+func (q *statusSearch) authenticateCRL(crl *CRL) ([]authenticCRL, error) {
 	c := q.path[0]
 	if crl.flaw != nil {
 		return nil, crl.flaw
@@ -80,15 +80,18 @@ var (
 )
 
 // crlSigners returns the paths to the same anchor whose key signed the CRL (RFC 5280, 6.3.3 f and g).
-func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
+func (q *statusSearch) crlSigners(crl *CRL) ([]Path, error) {
 	const enoughPaths = 4
 	signed := func(signer Path) error {
-		// A user may supply years of CRLs, and checking those with a vouched-for key is no file's doing.
+		// Only the file's own CRLs count against its budget, since a user may supply years of others.
 		if err := q.checkSignatureFor(&crl.Signed, signer.Key(), q.pools[0].held[crl.SHA256]); err != nil {
 			return msg.Wrap(msg.CRLNotAuthentic, err)
 		}
 		// Only a CA may leave its key usage unsaid: else anyone certified under its name could sign its CRLs.
-		if c := signer[0]; c.KeyUsage&crlSign == 0 || !c.HasKeyUsage && !c.constraints.isCA && len(signer) > 1 {
+		c := signer[0]
+		isAnchor := len(signer) == 1
+		mustStateUsage := !c.constraints.isCA && !isAnchor
+		if c.KeyUsage&crlSign == 0 || (mustStateUsage && !c.HasKeyUsage) {
 			return errNoCRLSign
 		}
 		return nil
@@ -105,7 +108,11 @@ func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 	var signers []Path
 	anchor := NewPool(Evidence{Certificates: []*Certificate{q.path.Anchor()}})
 	for _, candidate := range q.named(crl.Issuer.key, anchor) {
-		if !q.step(1) || !algo.Inherits(candidate.Key) && q.checkSignature(&crl.Signed, candidate.Key) != nil {
+		if !q.step(1) {
+			continue
+		}
+		// A key that inherits its parameters can be tried only once it has a path.
+		if !algo.Inherits(candidate.Key) && q.checkSignature(&crl.Signed, candidate.Key) != nil {
 			continue
 		}
 		for path, err := range q.Paths(candidate, anchor, PolicyInputs{}) {
@@ -129,10 +136,10 @@ func (q *inquiry) crlSigners(crl *CRL) ([]Path, error) {
 }
 
 // applyDelta reads a delta CRL with each base that it updates (RFC 5280, 6.3.3 c and i to k).
-func (q *inquiry) applyDelta(delta authenticCRL, crls []authenticCRL) {
+func (q *statusSearch) applyDelta(delta authenticCRL, crls []authenticCRL) {
 	applied := false
 	for _, base := range crls {
-		if !q.step(1) || !delta.CRL.updates(base.CRL) || delta.Signer.Key().ID != base.Signer.Key().ID {
+		if !q.step(1) || !delta.CRL.Updates(base.CRL) || delta.Signer.Key().ID != base.Signer.Key().ID {
 			continue
 		}
 		// removeFromCRL lifts a hold. It also marks expired entries, so it never undoes a revocation.
@@ -148,7 +155,7 @@ func (q *inquiry) applyDelta(delta authenticCRL, crls []authenticCRL) {
 	if applied {
 		return
 	}
-	// Alone, a delta can tell of a revocation, but it clears nothing, not even the time before.
+	// Without its base, a delta CRL can show a revocation. It never shows that the certificate was good, even before that.
 	if slices.ContainsFunc(delta.entries, func(entry revocation) bool { return entry.reason != reasonRemove }) {
 		delta.reasons = 0
 		q.addCRLStatus(delta, delta.entries, delta.Source)
@@ -157,7 +164,7 @@ func (q *inquiry) applyDelta(delta authenticCRL, crls []authenticCRL) {
 	}
 }
 
-func (q *inquiry) addCRLStatus(newest authenticCRL, entries []revocation, sources ...Source) {
+func (q *statusSearch) addCRLStatus(newest authenticCRL, entries []revocation, sources ...Source) {
 	status := Status{
 		State: Good, ThisUpdate: newest.CRL.ThisUpdate, NextUpdate: newest.CRL.NextUpdate,
 		Covers: newest.reasons, KeepsExpired: true, Sources: sources,

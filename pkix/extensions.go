@@ -140,7 +140,9 @@ func readSubtrees(r *ber.Reader) []generalName {
 		subtree := r.Enter(ber.Sequence, "subtree")
 		bases = append(bases, readGeneralName(subtree, "base"))
 		// RFC 5280, 4.2.1.10: the minimum is zero and the maximum absent.
-		if subtree.Has(ber.Primitive(0)) && subtree.Count(ber.Primitive(0), "minimum") != 0 || subtree.More() {
+		hasMinimum := subtree.Has(ber.Primitive(0)) && subtree.Count(ber.Primitive(0), "minimum") != 0
+		hasMaximum := subtree.More()
+		if hasMinimum || hasMaximum {
 			r.Fail("subtree", msg.Error(msg.ConstraintHasBounds))
 		}
 	}

@@ -41,12 +41,12 @@ func (v *Validator) checkNames(c, ca *Certificate) error {
 		return v.exhausted
 	}
 	for _, name := range names {
-		constrained, inside, clear := name.among(permitted)
-		_, banned, alsoClear := name.among(excluded)
+		constrained, inside, decided := name.among(permitted)
+		_, isExcluded, alsoDecided := name.among(excluded)
 		switch {
-		case !clear || !alsoClear:
+		case !decided || !alsoDecided:
 			return msg.Error(msg.CertificateNameUncheckable(ca.Subject.Short()))
-		case banned:
+		case isExcluded:
 			return msg.Error(msg.CertificateNameExcluded(formLabels[name.form], ca.Subject.Short()))
 		case constrained && !inside:
 			return msg.Error(msg.CertificateNameNotPermitted(formLabels[name.form], ca.Subject.Short()))
@@ -56,17 +56,17 @@ func (v *Validator) checkNames(c, ca *Certificate) error {
 }
 
 // among reports whether any subtree has the name's form, whether one holds it, and whether that could be told.
-func (n generalName) among(subtrees []generalName) (constrained, inside, clear bool) {
-	clear = n.form != formUnreadable
+func (n generalName) among(subtrees []generalName) (constrained, inside, decided bool) {
+	decided = n.form != formUnreadable
 	for _, base := range subtrees {
 		if base.form == n.form {
 			within, ok := n.within(base.value)
 			constrained = true
 			inside = inside || within
-			clear = clear && ok
+			decided = decided && ok
 		}
 	}
-	return constrained, inside, clear
+	return constrained, inside, decided
 }
 
 func (n generalName) within(base string) (within, ok bool) {

@@ -3,6 +3,7 @@ package pkix
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"time"
 
 	"golang.org/x/crypto/cryptobyte"
@@ -172,13 +173,22 @@ func (o *OCSPResponse) Wording() msg.Text { return msg.SourceOCSP(o.ProducedAt) 
 // Concerns reports whether the response holds an answer about c, authentic or not.
 func (o *OCSPResponse) Concerns(c, issuer *Certificate) bool { return len(o.answersFor(c, issuer)) > 0 }
 
+// Knows reports whether the response calls the certificate good or revoked, and not unknown.
+// Like [OCSPResponse.Concerns], it does not check that the response is authentic.
+func (o *OCSPResponse) Knows(c, issuer *Certificate) bool {
+	return slices.ContainsFunc(o.answersFor(c, issuer), func(a answer) bool { return a.good || a.revoked })
+}
+
 // answersFor matches the whole CertID (RFC 6960, 4.1.1).
 func (o *OCSPResponse) answersFor(c, issuer *Certificate) []answer {
 	var matching []answer
 	for _, a := range o.answers[c.serial] {
+		if !a.idDigest.Available() {
+			continue
+		}
 		hashes := func(hash, data []byte) bool { return bytes.Equal(hash, a.idDigest.Sum(data)) }
-		if a.idDigest.Available() && hashes(a.keyHash, issuer.Key.Value) &&
-			(hashes(a.nameHash, c.Issuer.Raw) || hashes(a.nameHash, issuer.Subject.Raw)) {
+		nameFits := hashes(a.nameHash, c.Issuer.Raw) || hashes(a.nameHash, issuer.Subject.Raw)
+		if nameFits && hashes(a.keyHash, issuer.Key.Value) {
 			matching = append(matching, a)
 		}
 	}

@@ -11,21 +11,21 @@ import (
 // responderSkew is how far an answer's thisUpdate may lie after the time that it was signed.
 const responderSkew = 5 * time.Minute
 
-func (q *inquiry) askResponses(responders *Pool) {
+func (q *statusSearch) readResponses(responders *Pool) {
 	for _, pool := range q.pools {
 		for _, response := range pool.responses[q.path[0].serial] {
-			if !q.takes(&response.Signed) {
+			if !q.shouldRead(&response.Signed) {
 				continue
 			}
-			if err := q.askResponse(response, responders); err != nil {
+			if err := q.readResponse(response, responders); err != nil {
 				q.refuse(response, err)
 			}
 		}
 	}
 }
 
-// askResponse is RFC 6960, 3.2, but for freshness.
-func (q *inquiry) askResponse(response *OCSPResponse, responders *Pool) error {
+// readResponse is RFC 6960, 3.2, but for freshness.
+func (q *statusSearch) readResponse(response *OCSPResponse, responders *Pool) error {
 	c := q.path[0]
 	if !q.step(len(response.answers[c.serial])) {
 		return q.exhausted
@@ -75,7 +75,7 @@ func (a answer) status(c *Certificate, producedAt time.Time) (Status, error) {
 }
 
 // responseSigners finds who signed the response, among those entitled to (RFC 6960, 4.2.2.2).
-func (q *inquiry) responseSigners(response *OCSPResponse, responders *Pool) ([]Source, error) {
+func (q *statusSearch) responseSigners(response *OCSPResponse, responders *Pool) ([]Source, error) {
 	issuer := q.path[1:]
 	source := Source{Signed: &response.Signed, Response: response, Issued: response.ProducedAt, Signer: issuer}
 	refusal := msg.Error(msg.OCSPResponderAbsent)
@@ -98,7 +98,7 @@ func (q *inquiry) responseSigners(response *OCSPResponse, responders *Pool) ([]S
 		if !signed(source.Signer) {
 			continue
 		}
-		// Trust in a certificate for one PKI is no leave to speak for every other.
+		// An anchor must have the OCSPSigning purpose, or the root of one PKI could answer for every other.
 		if anchor.isResponder() {
 			return []Source{source}, nil
 		}
@@ -135,7 +135,7 @@ func (q *inquiry) responseSigners(response *OCSPResponse, responders *Pool) ([]S
 	return sources, nil
 }
 
-func (q *inquiry) checkDelegation(path Path, answered time.Time) error {
+func (q *statusSearch) checkDelegation(path Path, answered time.Time) error {
 	responder := path[0]
 	switch {
 	case !responder.Issuer.Equal(path[1].Subject):

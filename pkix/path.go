@@ -16,13 +16,13 @@ func (p Path) Key() *Key {
 	if !algo.Inherits(p[0].Key) || len(p) == 1 {
 		return p[0].Key
 	}
-	return algo.Under(p[0].Key, p[1:].Key())
+	return algo.WithIssuerParameters(p[0].Key, p[1:].Key())
 }
 
-// A PathFault is a kind of dead end. A greater one tells more.
+// A PathFault is a reason why no path was found. Of several, the greatest is reported.
 type PathFault int
 
-// The kinds of dead end.
+// The kinds of PathFault.
 const (
 	NoIssuer             PathFault = iota // the chain ends short of an anchor
 	BadSignature                          // a named issuer's key did not sign the certificate
@@ -30,7 +30,7 @@ const (
 	UnsupportedAlgorithm                  // it breaks nothing else, but a signature cannot be checked
 )
 
-// A PathError is the most telling dead end of a search.
+// A PathError says why a search found no path.
 type PathError struct {
 	Fault PathFault
 	Chain Path // as far as it was built
@@ -39,7 +39,7 @@ type PathError struct {
 
 func (e *PathError) Error() string { return e.Wording().String() }
 
-// Wording says what the dead end is, for a report.
+// Wording is the error as a text of the catalogue.
 func (e *PathError) Wording() msg.Text { return msg.Of(e.cause) }
 
 // validate is RFC 5280, 6.1, but for validity periods and revocation, which depend on the time.
@@ -51,14 +51,14 @@ func (v *Validator) validate(path Path, inputs PolicyInputs) *PathError {
 		return nil
 	}
 	anchor := path.Anchor()
-	if err := anchor.mayAnchor(); err != nil {
+	if err := anchor.checkMayIssue(); err != nil {
 		return violation(anchor, err)
 	}
 	var unchecked *PathError
 	policies := newPolicyGraph(inputs, len(path)-1)
-	room := len(path)                       // max_path_length
+	maxPathLength := len(path)              // 6.1.2 k
 	if anchor.constraints.pathLength >= 0 { // RFC 5937, 3.2
-		room = anchor.constraints.pathLength
+		maxPathLength = anchor.constraints.pathLength
 	}
 	for i := len(path) - 2; i >= 0; i-- {
 		c := path[i]
@@ -67,7 +67,7 @@ func (v *Validator) validate(path Path, inputs PolicyInputs) *PathError {
 		} else if err != nil {
 			return violation(c, msg.Error(msg.CertificateNotSignedBy(path[i+1].Subject.Short(), msg.Of(err)), err))
 		}
-		if err := v.process(path[i:], i == 0, policies, &room); err != nil {
+		if err := v.process(path[i:], i == 0, policies, &maxPathLength); err != nil {
 			return violation(c, err)
 		}
 	}
@@ -75,7 +75,7 @@ func (v *Validator) validate(path Path, inputs PolicyInputs) *PathError {
 }
 
 // process takes the first certificate of path through RFC 5280, 6.1.3 and then 6.1.4 or 6.1.5.
-func (v *Validator) process(path Path, last bool, policies *policyGraph, room *int) error {
+func (v *Validator) process(path Path, last bool, policies *policyGraph, maxPathLength *int) error {
 	c := path[0]
 	if c.flaw != nil { // 6.1.4 o, 6.1.5 f
 		return c.flaw
@@ -106,13 +106,13 @@ func (v *Validator) process(path Path, last bool, policies *policyGraph, room *i
 		return errNoCertSign
 	}
 	if !c.selfIssued() { // 6.1.4 l
-		if *room == 0 {
+		if *maxPathLength == 0 {
 			return msg.Error(msg.CertificatePastPathLength)
 		}
-		*room--
+		*maxPathLength--
 	}
 	if c.constraints.pathLength >= 0 { // 6.1.4 m
-		*room = min(*room, c.constraints.pathLength)
+		*maxPathLength = min(*maxPathLength, c.constraints.pathLength)
 	}
 	return policies.prepare(c)
 }
@@ -122,13 +122,14 @@ var (
 	errNoCertSign = msg.Error(msg.CertificateMayNotCertify)
 )
 
-// mayAnchor keeps a trusted signer's own certificate from vouching for others.
+// checkMayIssue keeps a trusted signer's own certificate from vouching for others.
 // Old roots say nothing of being a CA, and are taken for one.
-func (c *Certificate) mayAnchor() error {
+func (c *Certificate) checkMayIssue() error {
+	isOldRoot := !c.constraints.hasBasic && (c.selfIssued() || c.HasKeyUsage)
 	switch {
 	case c.KeyUsage&keyCertSign == 0:
 		return errNoCertSign
-	case c.constraints.isCA, !c.constraints.hasBasic && (c.selfIssued() || c.HasKeyUsage):
+	case c.constraints.isCA, isOldRoot:
 		return nil
 	}
 	return errNotCA

@@ -53,7 +53,7 @@ var errNoPolicy = msg.Error(msg.CertificateNoPolicy)
 
 // descend is RFC 9618, 5.3: RFC 5280, 6.1.3 d to f.
 func (g *policyGraph) descend(c *Certificate, last bool) error {
-	expected := map[string]bool{} // to whether an accepted node expects it
+	expected := map[string]bool{} // true where a node that the user accepts expects the policy
 	for _, node := range g.nodes {
 		for _, policy := range node.expected {
 			expected[policy] = expected[policy] || node.accepted
@@ -65,7 +65,8 @@ func (g *policyGraph) descend(c *Certificate, last bool) error {
 		accepted, isExpected := expected[policy]
 		switch {
 		case policy == anyPolicy:
-			matchesAll = g.inhibitAny > 0 || !last && c.selfIssued()
+			isSelfIssuedCA := !last && c.selfIssued()
+			matchesAll = g.inhibitAny > 0 || isSelfIssuedCA
 		case isExpected: // d 1 i
 			level[policy] = policyNode{expected: []string{policy}, accepted: accepted}
 		case g.hasAny: // d 1 ii
@@ -116,7 +117,8 @@ func (g *policyGraph) prepare(ca *Certificate) error {
 
 // wrapUp is RFC 9618, 5.5: RFC 5280, 6.1.5 a, b and g.
 func (g *policyGraph) wrapUp(leaf *Certificate) error {
-	if g.explicit > 1 && leaf.constraints.requireExplicit != 0 || g.hasAny {
+	needsPolicy := g.explicit <= 1 || leaf.constraints.requireExplicit == 0 // a, b
+	if !needsPolicy || g.hasAny {
 		return nil
 	}
 	for _, node := range g.nodes {

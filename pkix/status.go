@@ -82,14 +82,14 @@ func (v *Validator) ListedStatuses(path Path, responders *Pool, listing Listing)
 	if len(path) < 2 {
 		return nil, nil
 	}
-	q := inquiry{Validator: v, path: path, listing: listing, seen: map[Hash]bool{}}
-	q.askResponses(responders)
-	q.askCRLs()
+	q := statusSearch{Validator: v, path: path, listing: listing, seen: map[Hash]bool{}}
+	q.readResponses(responders)
+	q.readCRLs()
 	return q.statuses, q.setAside
 }
 
-// An inquiry gathers what is said of one certificate.
-type inquiry struct {
+// A statusSearch gathers what is said of one certificate.
+type statusSearch struct {
 	*Validator
 	path     Path
 	listing  Listing
@@ -98,8 +98,8 @@ type inquiry struct {
 	setAside []error
 }
 
-// takes reports whether the object is new to the inquiry and within the budget.
-func (q *inquiry) takes(object *Signed) bool {
+// shouldRead reports whether the object is new to the search and within the budget.
+func (q *statusSearch) shouldRead(object *Signed) bool {
 	seen := q.seen[object.SHA256]
 	q.seen[object.SHA256] = true
 	return !seen && q.step(1)
@@ -107,14 +107,14 @@ func (q *inquiry) takes(object *Signed) bool {
 
 // keepsExpired reports whether the source would tell of the certificate after its end.
 // The date that the source itself states, if it states one, outranks a list's.
-func (q *inquiry) keepsExpired(source Source, since time.Time) bool {
+func (q *statusSearch) keepsExpired(source Source, since time.Time) bool {
 	if since.IsZero() && q.listing.KeepsExpiredSince != nil {
 		since = q.listing.KeepsExpiredSince(source)
 	}
 	return !since.IsZero() && !since.After(q.path[0].NotAfter)
 }
 
-func (q *inquiry) refuse(object interface{ Wording() msg.Text }, err error) {
+func (q *statusSearch) refuse(object interface{ Wording() msg.Text }, err error) {
 	q.setAside = append(q.setAside, msg.Error(msg.SourceSetAside(object.Wording(), msg.Of(err)), err))
 }
 

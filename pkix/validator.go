@@ -11,17 +11,18 @@ import (
 // A Validator builds paths and finds statuses for one file, under one budget.
 // It is not safe for concurrent use.
 type Validator struct {
-	pools   []*Pool
-	cache   *Cache
-	checked map[signatureKey]error
-	loose   []*Certificate
+	pools         []*Pool
+	cache         *Cache
+	checked       map[signatureKey]error
+	missingIssuer []*Certificate
 
 	steps, signatures int
 	exhausted         error
 }
 
 // NewValidator returns a Validator that draws on the pools, none of which it trusts.
-// The first is taken for the file's own, and the most is charged for it. The cache may be nil.
+// The first pool is the file's own: only its CRLs count against the budget of signature checks.
+// The cache may be nil.
 func NewValidator(cache *Cache, pools ...*Pool) *Validator {
 	return &Validator{pools: pools, cache: cache, checked: map[signatureKey]error{}}
 }
@@ -31,9 +32,9 @@ func NewValidator(cache *Cache, pools ...*Pool) *Validator {
 func (v *Validator) Exhausted() error { return v.exhausted }
 
 // LooseEnds returns the certificates at which a search that found no path stopped for want of an issuer.
-func (v *Validator) LooseEnds() []*Certificate { return v.loose }
+func (v *Validator) LooseEnds() []*Certificate { return v.missingIssuer }
 
-// step spends from the budget, and reports whether it held.
+// step counts n steps against the budget, and reports whether any budget is left.
 func (v *Validator) step(n int) bool { return v.spend(&v.steps, n, limits.PathSteps) }
 
 func (v *Validator) spend(spent *int, n int, limit limits.Limit) bool {
@@ -58,7 +59,8 @@ func (v *Validator) checkSignatureFor(s *Signed, key *Key, charged bool) error {
 	if done {
 		return err
 	}
-	if charged && !v.spend(&v.signatures, algo.Cost(key)+len(s.rawTBS)>>20, limits.PathSignatures) {
+	mebibytesToHash := len(s.rawTBS) >> 20
+	if charged && !v.spend(&v.signatures, algo.Cost(key)+mebibytesToHash, limits.PathSignatures) {
 		return v.exhausted
 	}
 	err = v.cache.checkSignature(id, func() error { return s.Scheme.Verify(key, s.rawTBS, s.signature) })

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/pngdsig/pngdsig/internal/files/pipes"
+	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -50,7 +50,7 @@ func main() {
 	// often, where a higher GOGC would also multiply what a large CRL costs.
 	headroom := make([]byte, 12<<20)
 	ctx := untilInterrupted()
-	pipes.Remember()
+	files.RememberPipes()
 	signal.Ignore(syscall.SIGPIPE) // A closed pipe becomes an error, so that temporary files are removed.
 	status := run(ctx, os.Args[1:], interruptible(ctx, os.Stdin), os.Stdout, os.Stderr)
 	runtime.KeepAlive(headroom)

@@ -44,8 +44,8 @@ var (
 	field448   = new(big.Int).Sub(new(big.Int).Lsh(one, 448), new(big.Int).SetBit(one, 224, 1))
 )
 
-// hasSmallOrder tells an Edwards point by y alone, reduced, so that no other spelling of it gets by
-// (RFC 8032, 5.1.3 and 5.2.3).
+// hasSmallOrder reports whether an Edwards point has a small order. It looks only at y, reduced modulo the
+// field, so that an encoding which is not canonical is caught too (RFC 8032, 5.1.3 and 5.2.3).
 func hasSmallOrder(method Method, point []byte) bool {
 	encoded := slices.Clone(point)
 	slices.Reverse(encoded)
@@ -101,8 +101,8 @@ func hasSmallFactor(modulus *big.Int) bool {
 	return new(big.Int).GCD(nil, nil, modulus, smallPrimes()).Cmp(one) != 0
 }
 
-// changesNothing reports whether the exponent is 1 in disguise, so that a padded digest is its own signature.
-func (k *rsaKey) changesNothing() bool {
+// exponentActsAsOne reports whether raising to the exponent changes nothing, so that a padded digest is its own signature.
+func (k *rsaKey) exponentActsAsOne() bool {
 	two := big.NewInt(2)
 	return new(big.Int).Exp(two, k.exponent, k.modulus).Cmp(two) == 0
 }
@@ -112,7 +112,7 @@ func (k *rsaKey) checkRSAGroup() error {
 	switch {
 	case hasSmallFactor(k.modulus):
 		return &UnsoundKeyError{Cause: msg.UnsoundSmallFactor}
-	case k.changesNothing():
+	case k.exponentActsAsOne():
 		return &UnsoundKeyError{Cause: msg.UnsoundIdleExponent}
 	}
 	return nil

@@ -53,8 +53,8 @@ func (k *Key) setDSAParameters(parameters dsa.Parameters) error {
 // Inherits reports whether the key takes its parameters from its issuer's.
 func Inherits(k *Key) bool { return errors.Is(k.unusable, errNoParameters) }
 
-// Under returns the key as it works below the issuer's key (RFC 5280, 6.1.4 e).
-func Under(k, issuer *Key) *Key {
+// WithIssuerParameters returns the key as it works below the issuer's key (RFC 5280, 6.1.4 e).
+func WithIssuerParameters(k, issuer *Key) *Key {
 	if !Inherits(k) || issuer.Family != DSA || issuer.unusable != nil {
 		return k
 	}
@@ -64,8 +64,8 @@ func Under(k, issuer *Key) *Key {
 	return &whole
 }
 
-// readPair reads the Dss-Sig-Value of DSA and ECDSA (RFC 3279, 2.2.2 and 2.2.3).
-func readPair(signature []byte) (r, s *big.Int, ok bool) {
+// readDSSSignature reads the Dss-Sig-Value of DSA and ECDSA (RFC 3279, 2.2.2 and 2.2.3).
+func readDSSSignature(signature []byte) (r, s *big.Int, ok bool) {
 	outer := ber.NewReader(signature)
 	pair := outer.Enter(ber.Sequence, "signature")
 	r = pair.Unsigned("r")
@@ -76,7 +76,7 @@ func readPair(signature []byte) (r, s *big.Int, ok bool) {
 }
 
 func verifyDSA(key *dsa.PublicKey, digest, signature []byte) error {
-	r, s, ok := readPair(signature)
+	r, s, ok := readDSSSignature(signature)
 	// FIPS 186-4, 4.7: the leftmost bits of the hash.
 	if !ok || !dsa.Verify(key, digest[:min(len(digest), key.Q.BitLen()/8)], r, s) {
 		return errMismatch

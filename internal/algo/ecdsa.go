@@ -45,8 +45,8 @@ func p192() elliptic.Curve {
 	}
 }
 
-// isSlow reports whether the curve runs on generic big-number code.
-func isSlow(c elliptic.Curve) bool {
+// usesGenericArithmetic reports whether the curve runs on generic big-number code.
+func usesGenericArithmetic(c elliptic.Curve) bool {
 	return c != elliptic.P224() && c != elliptic.P256() && c != elliptic.P384() && c != elliptic.P521()
 }
 
@@ -90,19 +90,27 @@ func (c *curve) point(data []byte) (x, y *big.Int) {
 		return nil, nil
 	}
 	x = new(big.Int).SetBytes(data[1 : 1+size])
+	isUncompressed := data[0] == 4
+	isCompressed := data[0] == 2 || data[0] == 3
 	switch {
-	case data[0] == 4 && len(data) == 1+2*size:
+	case isUncompressed && len(data) == 1+2*size:
 		y = new(big.Int).SetBytes(data[1+size:])
-	case data[0]&^1 == 2 && len(data) == 1+size:
+	case isCompressed && len(data) == 1+size:
 		y = new(big.Int).ModSqrt(c.rightSide(x), p)
 		if y != nil && y.Bit(0) != uint(data[0]&1) {
 			y.Sub(p, y)
 		}
 	}
-	if y == nil || x.Cmp(p) >= 0 || y.Cmp(p) >= 0 || new(big.Int).Exp(y, big.NewInt(2), p).Cmp(c.rightSide(x)) != 0 {
+	if y == nil || !c.contains(x, y) {
 		return nil, nil
 	}
 	return x, y
+}
+
+func (c *curve) contains(x, y *big.Int) bool {
+	p := c.Params().P
+	inField := x.Cmp(p) < 0 && y.Cmp(p) < 0
+	return inField && new(big.Int).Exp(y, big.NewInt(2), p).Cmp(c.rightSide(x)) == 0
 }
 
 // findCurve reads ECParameters (RFC 3279, 2.3.5). A curve that is spelled out must equal a known one in every parameter.
@@ -125,7 +133,8 @@ func findCurve(parameters ber.Element) (*curve, error) {
 	b := new(big.Int).SetBytes(equation.Octets("b"))
 	base := r.Octets("base")
 	order := r.Unsigned("order")
-	if cofactorIsOne := !r.More() || r.Count(ber.Integer, "cofactor") == 1; r.Err() == nil && isPrime && cofactorIsOne {
+	cofactorIsOne := !r.More() || r.Count(ber.Integer, "cofactor") == 1
+	if r.Err() == nil && isPrime && cofactorIsOne {
 		for _, load := range curves {
 			c := load()
 			known := c.Params()
@@ -158,7 +167,7 @@ func (k *Key) parseECDSA(parameters ber.Element) error {
 }
 
 func verifyECDSA(key *ecdsa.PublicKey, digest, signature []byte) error {
-	r, s, ok := readPair(signature)
+	r, s, ok := readDSSSignature(signature)
 	switch {
 	case ok && ecdsa.Verify(key, digest, r, s):
 		return nil

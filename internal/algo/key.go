@@ -64,7 +64,9 @@ func ReadKey(r *ber.Reader) *Key {
 	default:
 		key.unusable = key.parsePostQuantum(id)
 	}
-	if key.unusable != nil && !IsUnsupported(key.unusable) && !IsUnsoundKey(key.unusable) && !Inherits(key) {
+	// Any other cause is a fault in the key's encoding.
+	hasKnownCause := IsUnsupported(key.unusable) || IsUnsoundKey(key.unusable) || Inherits(key)
+	if key.unusable != nil && !hasKnownCause {
 		key.unusable = &UnsoundKeyError{Cause: msg.Of(key.unusable)}
 	}
 	return key
@@ -124,7 +126,7 @@ func Cost(k *Key) int {
 	case k.dsa != nil:
 		size := (k.Bits + 1023) / 1024
 		return 2 * size * size // with the check of its group
-	case k.ecdsa != nil && isSlow(k.ecdsa.Curve):
+	case k.ecdsa != nil && usesGenericArithmetic(k.ecdsa.Curve):
 		return k.Bits * k.Bits / 8192
 	case k.Bits > 256:
 		return 5

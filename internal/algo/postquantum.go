@@ -107,7 +107,7 @@ func slhDSA(id slhdsa.ID, arc, strength int, prehash Digest) []*parameterSet {
 			return verifySLH(id, key, slhdsa.NewMessage(message), signature)
 		},
 	}
-	if strings.HasSuffix(id.String(), "f") { // What is fast to sign is slow to check.
+	if strings.HasSuffix(id.String(), "f") { // The sets that sign fast have longer signatures, which take longer to check.
 		pure.cost *= 3
 	}
 	hashed := pure
@@ -171,9 +171,13 @@ func (k *Key) parsePostQuantum(id Identifier) error {
 	return nil
 }
 
-// Outweighs reports whether the method is post-quantum, and a collision in the digest is easier than a
+// IsStrongerThanDigest reports whether the method is post-quantum, and a collision in the digest is easier than a
 // forgery (RFC 9882, 3.3; RFC 9814, 4).
-func Outweighs(method Method, d Digest) bool {
+func IsStrongerThanDigest(method Method, d Digest) bool {
 	set := parameterSetOf(method)
-	return set != nil && d.Available() && 4*d.New().Size() < set.strength
+	if set == nil || !d.Available() {
+		return false
+	}
+	collisionBits := 8 * d.New().Size() / 2
+	return collisionBits < set.strength
 }

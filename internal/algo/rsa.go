@@ -14,7 +14,7 @@ import (
 
 // RSA is checked here, because crypto/rsa refuses small keys, large exponents, an empty
 // salt and a mask hash of its own, all of which archives hold. Padding is never parsed: the whole
-// block is rebuilt and compared.
+// block is rebuilt and compared. A test holds the result against that of crypto/rsa.
 type rsaKey struct {
 	modulus, exponent *big.Int
 	pssOnly           bool
@@ -58,7 +58,10 @@ func (k *rsaKey) allows(s Scheme) error {
 	if k.pssOnly && s.Method != RSAPSS {
 		return msg.Error(msg.KeyOnlyPSS)
 	}
-	if want := k.restriction; want.Method != "" && (s.Digest != want.Digest || s.mask != want.mask || s.salt < want.salt) {
+	want := k.restriction
+	isRestricted := want.Method != ""
+	complies := s.Digest == want.Digest && s.mask == want.mask && s.salt >= want.salt
+	if isRestricted && !complies {
 		return msg.Error(msg.KeyOtherParameters)
 	}
 	return nil
@@ -114,8 +117,10 @@ func (k *rsaKey) verifyPSS(s Scheme, digest, signature []byte) error {
 		rest = rest[subtle.XORBytes(rest, rest, mask):]
 	}
 	data[0] &= 0xff >> (8*len(block) - bits)
-	if !bytes.Equal(data[:zeros+1], append(make([]byte, zeros), 1)) ||
-		!bytes.Equal(seed, s.Digest.Sum(make([]byte, 8), digest, data[zeros+1:])) {
+	salt := data[zeros+1:]
+	paddingFits := bytes.Equal(data[:zeros+1], append(make([]byte, zeros), 1)) // step 10
+	hashFits := bytes.Equal(seed, s.Digest.Sum(make([]byte, 8), digest, salt)) // steps 12 to 14
+	if !paddingFits || !hashFits {
 		return errMismatch
 	}
 	return nil

@@ -113,9 +113,15 @@ var errMismatch = msg.Error(msg.KeyMismatch)
 // IsMismatch reports whether err says that a signature is not over the message, as against ill-suited to its key.
 func IsMismatch(err error) bool { return errors.Is(err, errMismatch) }
 
-// Forbids reports whether the scheme's profile for CMS rules out the digest of the content (RFC 8419, 3).
-func Forbids(s Scheme, d Digest) bool {
-	return s.Method == Ed25519 && d != SHA512 || s.Method == Ed448 && d != SHAKE256
+// ForbidsDigest reports whether the scheme's profile for CMS rules out the digest of the content (RFC 8419, 3).
+func ForbidsDigest(s Scheme, d Digest) bool {
+	switch s.Method {
+	case Ed25519:
+		return d != SHA512
+	case Ed448:
+		return d != SHAKE256
+	}
+	return false
 }
 
 // HasStrayParameters reports whether a known digest or scheme has parameters that it does not take.
@@ -123,7 +129,7 @@ func (id Identifier) HasStrayParameters() bool {
 	scheme, isScheme := schemes[id.OID]
 	_, isDigest := digestsByOID[id.OID]
 	switch {
-	case id.Parameters.Raw == nil, id.OID == oidECKey, id.OID == oidDSA: // A key's identifier may bring the key's.
+	case id.Parameters.Raw == nil, id.OID == oidECKey, id.OID == oidDSA: // A key's identifier may come with the key's parameters.
 		return false
 	case scheme.Pure():
 		return true
@@ -213,12 +219,19 @@ func (s Scheme) Verify(key *Key, message, signature []byte) error {
 	if err := key.fits(s); err != nil {
 		return err
 	}
-	if s.Method == Ed25519 && ed25519.Verify(key.edwards, message, signature) ||
-		s.Method == Ed448 && ed448.Verify(key.edwards, message, signature, "") ||
-		key.postQuantum != nil && key.postQuantum.verify(key.Value, message, signature) {
-		return nil
+	var verifies bool
+	switch s.Method {
+	case Ed25519:
+		verifies = ed25519.Verify(key.edwards, message, signature)
+	case Ed448:
+		verifies = ed448.Verify(key.edwards, message, signature, "")
+	default: // Any other pure scheme is post-quantum, and the key fits it.
+		verifies = key.postQuantum.verify(key.Value, message, signature)
 	}
-	return errMismatch
+	if !verifies {
+		return errMismatch
+	}
+	return nil
 }
 
 // VerifyDigest checks a signature over a message whose hash under s.Digest is given.

@@ -78,7 +78,8 @@ func parseHeader(data []byte) (header, error) {
 	if h.tag == 0 {
 		return header{}, msg.Error(msg.BERStrayEnd)
 	}
-	for more := h.tag&0x1f == 0x1f; more; h.size++ {
+	const highTagNumber = 0x1f // X.690, 8.1.2.4: the number follows in further bytes.
+	for more := h.tag&highTagNumber == highTagNumber; more; h.size++ {
 		if h.size+1 >= len(data) || h.size > 4 {
 			return header{}, msg.Error(msg.BERBadTagNumber)
 		}
@@ -138,7 +139,7 @@ func findEnd(data []byte, at int) (int, error) {
 		if count > limits.OpenElements.Max {
 			return 0, limits.OpenElements
 		}
-		if isEndMark(data[at:]) {
+		if isEndOfContents(data[at:]) {
 			at += 2
 			depth--
 			continue
@@ -163,7 +164,7 @@ func findEnd(data []byte, at int) (int, error) {
 	return at, nil
 }
 
-func isEndMark(data []byte) bool { return len(data) >= 2 && data[0] == 0 && data[1] == 0 }
+func isEndOfContents(data []byte) bool { return len(data) >= 2 && data[0] == 0 && data[1] == 0 }
 
 // Peek returns the tag, header size and declared length of the element that head begins,
 // which need not be whole. The length is negative where it is indefinite.

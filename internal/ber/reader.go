@@ -7,7 +7,7 @@ import (
 
 // A Reader reads a run of elements, so that a parser runs top to bottom like its ASN.1 definition.
 //
-// The first failure sticks: it is shared with every Reader opened from this one, and later reads
+// The first failure is kept. It is shared with every Reader opened from this one, and later reads
 // return zero values. A parser asks Err once, at its end. Each read names its field for that error.
 type Reader struct {
 	rest  []byte

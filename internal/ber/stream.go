@@ -11,7 +11,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// A Stream reads elements that may be too large for memory. As with Reader, the first failure sticks.
+// A Stream reads elements that may be too large for memory. Like a Reader, it keeps its first failure.
 type Stream struct {
 	// Tee, if set, is given every byte as it is consumed.
 	Tee io.Writer
@@ -63,7 +63,7 @@ func (s *Stream) More() bool {
 	}
 	current := s.open[len(s.open)-1]
 	if current.indefinite {
-		return !isEndMark(s.ahead("element")) && s.err == nil
+		return !isEndOfContents(s.ahead("element")) && s.err == nil
 	}
 	return s.offset < current.end
 }

@@ -48,10 +48,18 @@ func (r *Reader) IntBytes(tag Tag, field string) []byte {
 		r.Fail(field, msg.Error(msg.BERBadInteger))
 		return []byte{0}
 	}
-	for len(body) > 1 && (body[0] == 0 && body[1] < 0x80 || body[0] == 0xff && body[1] >= 0x80) {
+	for len(body) > 1 && onlyRepeatsSign(body[0], body[1]) {
 		body = body[1:]
 	}
 	return body
+}
+
+// onlyRepeatsSign reports whether an integer's first byte is needless (X.690, 8.3.2).
+func onlyRepeatsSign(first, second byte) bool {
+	if second < 0x80 {
+		return first == 0
+	}
+	return first == 0xff
 }
 
 // Signed returns the number that two's complement bytes stand for.
@@ -122,12 +130,12 @@ func (r *Reader) String(tag Tag, field string) []byte {
 	if !r.Has(tag | constructed) {
 		return r.Next(tag, field).Body
 	}
-	joined, err := joinPieces([]byte{}, r.Any(field).Body, 1)
+	joined, err := joinSegments([]byte{}, r.Any(field).Body, 1)
 	r.Fail(field, err)
 	return joined
 }
 
-func joinPieces(joined, pieces []byte, depth int) ([]byte, error) {
+func joinSegments(joined, pieces []byte, depth int) ([]byte, error) {
 	if depth > limits.Depth.Max {
 		return nil, limits.Depth
 	}
@@ -138,7 +146,7 @@ func joinPieces(joined, pieces []byte, depth int) ([]byte, error) {
 		case piece.Tag == OctetString:
 			joined = append(joined, piece.Body...)
 		case piece.Tag == OctetString|constructed:
-			joined, err = joinPieces(joined, piece.Body, depth+1)
+			joined, err = joinSegments(joined, piece.Body, depth+1)
 		default:
 			err = wrongTag(piece.Tag, OctetString)
 		}
@@ -190,7 +198,7 @@ func (e Element) Text() (text string, ok bool) {
 	body := e.Body
 	if tag != e.Tag {
 		var err error
-		body, err = joinPieces(nil, body, 1)
+		body, err = joinSegments(nil, body, 1)
 		if err != nil {
 			return "", false
 		}
@@ -221,6 +229,6 @@ func (e Element) Text() (text string, ok bool) {
 
 // IsPrintable reports whether a PrintableString can hold the character (X.680, 41.4).
 func IsPrintable(c rune) bool {
-	return 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || '0' <= c && c <= '9' ||
-		strings.ContainsRune(" '()+,-./:=?", c)
+	isLetter := ('a' <= c && c <= 'z') || ('A' <= c && c <= 'Z')
+	return isLetter || strings.ContainsRune("0123456789 '()+,-./:=?", c)
 }

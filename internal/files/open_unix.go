@@ -9,8 +9,8 @@ import (
 	"syscall"
 )
 
-// Open is os.Open less its attempt to make the file pollable, which costs four system calls and fails for a regular file.
-// So closing a pipe does not end a read that waits on it.
+// Open is like os.Open, but does not try to make the file pollable. That costs four system calls, and fails
+// for a regular file. As a result, closing a pipe does not end a read that waits on it.
 func Open(path string) (*os.File, error) {
 	for {
 		descriptor, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)

@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 
-	"github.com/pngdsig/pngdsig/internal/files/pipes"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
@@ -24,7 +23,7 @@ func ReadAll(r io.Reader, limit limits.Limit) ([]byte, error) {
 
 // Read is os.ReadFile within the limit. Its errors name the file.
 func Read(path string, limit limits.Limit) ([]byte, error) {
-	return pipes.Read(path, func() ([]byte, error) { return readFile(path, limit) })
+	return readOnce(path, func() ([]byte, error) { return readFile(path, limit) })
 }
 
 func readFile(path string, limit limits.Limit) ([]byte, error) {

@@ -12,7 +12,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
-// A Tree is where paths lead. The zero Tree is the operating system; with an FS, no path leaves that.
+// A Tree resolves paths. The zero Tree uses the operating system. With an FS, no path leads outside it.
 type Tree struct{ FS fs.FS }
 
 func inFS(name string) string { return path.Clean(filepath.ToSlash(name)) }

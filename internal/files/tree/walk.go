@@ -12,13 +12,13 @@ import (
 type Links bool
 
 const (
-	// SkipFolderLinks is for what is trusted, so that no link widens that unseen.
+	// SkipFolderLinks is for trust anchors, so that a link cannot add more of them unnoticed.
 	SkipFolderLinks Links = false
-	// FollowFolderLinks is for evidence, since what is passed over may be a revocation.
+	// FollowFolderLinks is for evidence, since a file that is passed over may be a revocation.
 	FollowFolderLinks Links = true
 )
 
-// EachFile visits the root, unless that is a folder: then each regular file below it, but for what is hidden.
+// EachFile visits the root if it is a file, and otherwise each regular file below it that is not hidden.
 // What cannot be examined below the root is visited with its error, and the walk goes on unless visit fails.
 func (t Tree) EachFile(root string, links Links, visit func(path string, err error) error) error {
 	info, err := t.Stat(root)
@@ -58,7 +58,11 @@ func (w *walk) entry(path string, entry fs.DirEntry) error {
 		return w.folder(path)
 	case info.Mode().IsRegular():
 		return w.visit(path, nil)
-	case !info.IsDir(), w.links == SkipFolderLinks, slices.ContainsFunc(w.linked, func(met fs.FileInfo) bool { return os.SameFile(met, info) }):
+	case !info.IsDir(), w.links == SkipFolderLinks:
+		return nil
+	}
+	alreadyWalked := slices.ContainsFunc(w.linked, func(met fs.FileInfo) bool { return os.SameFile(met, info) })
+	if alreadyWalked {
 		return nil
 	}
 	w.linked = append(w.linked, info)

@@ -7,25 +7,25 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
-// differs reports whether the draft is another file than the one in hand.
-func (d *draft) differs() bool {
+// differs reports whether the candidate is another file than the one in hand.
+func (d *candidate) differs() bool {
 	for i := range d.chunks {
-		if d.removed[i] || d.mend(i).edits != nil {
+		if d.removed[i] || d.repair(i).edits != nil {
 			return true
 		}
 	}
 	return d.offset > 0 || d.end < d.source.size || d.transfer.kind != "" || d.damage != nil
 }
 
-// A describer lists the changes of a confirmed draft.
+// A describer lists the changes of a confirmed candidate.
 type describer struct {
-	*draft
-	textRoom int
+	*candidate
+	textBytesLeft int
 }
 
-func (d *draft) changes() []Change {
+func (d *candidate) changes() []Change {
 	changes := d.outerChanges()
-	describe := describer{draft: d, textRoom: limits.AddedTextTotal.Max}
+	describe := describer{candidate: d, textBytesLeft: limits.AddedTextTotal.Max}
 	previous := "" // the type of the last chunk that stays
 	next := 0      // the index of the next
 	for i := range d.chunks {
@@ -34,7 +34,7 @@ func (d *draft) changes() []Change {
 		}
 		if !d.removed[i] {
 			previous = d.chunks[i].kind
-			if d.mend(i).field != "" {
+			if d.repair(i).field != "" {
 				changes = append(changes, describe.damaged(i))
 			}
 			continue
@@ -47,10 +47,10 @@ func (d *draft) changes() []Change {
 	return changes
 }
 
-func (d *draft) outerChanges() (changes []Change) {
+func (d *candidate) outerChanges() (changes []Change) {
 	if d.offset > 0 {
 		effect := EffectOtherContent
-		if d.offset <= examinedBytes && isInertPrefix((&cursor{source: d.source}).take(d.offset)) {
+		if d.offset <= examinedBytes && isHarmlessPrefix((&cursor{source: d.source}).take(d.offset)) {
 			effect = EffectNone
 		}
 		changes = append(changes, Change{Kind: BytesBefore, Length: d.offset, Effect: effect})
@@ -79,7 +79,7 @@ func (d *describer) added(i int, breaksOrder bool) Change {
 
 func (d *describer) damaged(i int) Change {
 	c := d.chunks[i]
-	m := d.mend(i)
+	m := d.repair(i)
 	in := d.cursor(c.offset)
 	in.skip(m.edits[0].at + 1)
 	first := in.offset - 1
@@ -88,10 +88,10 @@ func (d *describer) damaged(i int) Change {
 	if m.field == FieldLength || m.field == FieldType {
 		return change
 	}
-	// A viewer may drop the chunk, or use it as it stands: neither may matter.
+	// A viewer may drop the chunk or use it as it stands. The damage is invisible only if both are.
 	change.Effect, _ = d.examine(c, c.piece(m))
 	if change.Invisible() {
-		change.Effect, _ = d.examine(c, c.piece(mend{}))
+		change.Effect, _ = d.examine(c, c.piece(repair{}))
 	}
 	return change
 }
@@ -104,7 +104,7 @@ func (d *describer) examine(c chunk, p piece) (Effect, *Text) {
 	}
 	// Any field of a harmless chunk has room for a document.
 	raw, _ := d.data(p, examinedBytes)
-	if marksDocument(raw) {
+	if hasDocumentMarker(raw) {
 		return EffectOtherContent, text
 	}
 	return EffectNone, text
@@ -114,10 +114,10 @@ func (d *describer) examineByType(c chunk, p piece) (Effect, *Text) {
 	if !isText(c.kind) {
 		return effectOfType(c.kind), nil
 	}
-	room := min(d.textRoom, limits.AddedTextBytes.Max)
+	room := min(d.textBytesLeft, limits.AddedTextBytes.Max)
 	data, whole := d.data(p, room)
 	text, ok := parseText(c.kind, data, room)
-	d.textRoom = max(0, d.textRoom-max(len(data), len(text.body)))
+	d.textBytesLeft = max(0, d.textBytesLeft-max(len(data), len(text.body)))
 	if !ok {
 		return EffectUnknown, nil
 	}

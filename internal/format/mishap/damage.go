@@ -10,13 +10,13 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
-// locateByte gives a chunk the mends of one byte that explain its syndrome. The CRC is linear: bits
+// locateByte gives a chunk the repairs of one byte that explain its syndrome. The CRC is linear: bits
 // e flipped in the d-th byte from the end leave the syndrome e·x^8d. So the syndrome is divided by
 // x^8 for each byte, and wherever it fits in eight bits, those may be the flipped ones. In a long
 // chunk several places fit, one in 16 MiB by chance.
 func locateByte(c chunk, syndrome uint32) chunk {
-	if m := mendCRC(c, syndrome); len(m.edits) == 1 {
-		c.mends = []mend{m}
+	if m := repairCRC(c, syndrome); len(m.edits) == 1 {
+		c.repairs = []repair{m}
 		return c
 	}
 	for at := prefixBytes + c.length - 1; at >= lengthBytes; at-- {
@@ -26,27 +26,27 @@ func locateByte(c chunk, syndrome uint32) chunk {
 		}
 		edits := []edit{{at: at, value: byte(syndrome)}}
 		if at >= prefixBytes {
-			c.mends = append(c.mends, mend{edits: edits, field: FieldData})
+			c.repairs = append(c.repairs, repair{edits: edits, field: FieldData})
 			continue
 		}
 		kind := []byte(c.kind)
 		kind[at-lengthBytes] ^= byte(syndrome)
 		if isType(string(kind)) {
 			c.kind = string(kind)
-			c.mends = []mend{{edits: edits, field: FieldType}}
+			c.repairs = []repair{{edits: edits, field: FieldType}}
 			return c
 		}
 	}
-	slices.SortStableFunc(c.mends, func(a, b mend) int {
+	slices.SortStableFunc(c.repairs, func(a, b repair) int {
 		return cmp.Compare(bits.OnesCount8(a.edits[0].value), bits.OnesCount8(b.edits[0].value))
 	})
-	c.mends = c.mends[:min(len(c.mends), limits.SearchMends.Max)]
+	c.repairs = c.repairs[:min(len(c.repairs), limits.SearchMends.Max)]
 	return c
 }
 
-// mendCRC takes the stored CRC to be what is wrong.
-func mendCRC(c chunk, syndrome uint32) mend {
-	return mend{edits: flips(c.held-crcBytes, syndrome), field: FieldCRC}
+// repairCRC takes the stored CRC to be what is wrong.
+func repairCRC(c chunk, syndrome uint32) repair {
+	return repair{edits: flips(c.storedBytes-crcBytes, syndrome), field: FieldCRC}
 }
 
 // flips returns the edits that XOR the four bytes at an offset with mask.
@@ -76,9 +76,9 @@ func (img *image) locateLength(c chunk, nearOnly bool) (chunk, bool) {
 		stored := in.peek(crcBytes)
 		if len(stored) == crcBytes && binary.BigEndian.Uint32(stored) == sum {
 			in.skip(crcBytes)
-			c.mends = []mend{{edits: flips(0, uint32(length^c.length)), field: FieldLength}}
+			c.repairs = []repair{{edits: flips(0, uint32(length^c.length)), field: FieldLength}}
 			c.length = length
-			c.held = length + frameBytes
+			c.storedBytes = length + frameBytes
 			c.end = in.offset
 			return c, true
 		}

@@ -29,7 +29,7 @@ type Signed struct {
 func SearchDetached(ctx context.Context, file io.ReaderAt, size int64, signed Signed) (*Original, error) {
 	s := &detachedSearch{source: newSource(ctx, file, size), signed: signed}
 	for _, next := range s.trials() {
-		if !s.affords() {
+		if !s.hasBudget() {
 			break
 		}
 		original := s.try(next)
@@ -134,7 +134,7 @@ func (s *detachedSearch) try(t trial) *Original {
 	in := cursor{source: s.source, offset: t.start, dropCR: t.transfer == LFToCRLF}
 	hash := s.signed.Digest.New()
 	var returns returnAdder
-	var held int64
+	var storedBytes int64
 	var sum []byte
 	for _, end := range t.ends {
 		if in.offset >= end {
@@ -142,7 +142,7 @@ func (s *detachedSearch) try(t trial) *Original {
 		}
 		for in.offset < end && s.err == nil {
 			part := in.next(end - in.offset)
-			held += int64(len(part))
+			storedBytes += int64(len(part))
 			if t.transfer == CRLFToLF {
 				part = returns.add(part)
 			}
@@ -151,15 +151,15 @@ func (s *detachedSearch) try(t trial) *Original {
 		s.worked += sumCost
 		sum = hash.Sum(sum[:0])
 		if bytes.Equal(sum, s.signed.Sum) {
-			return s.describe(t, in.offset, held)
+			return s.describe(t, in.offset, storedBytes)
 		}
 	}
 	return nil
 }
 
 // describe returns nil where the file is its own original.
-func (s *detachedSearch) describe(t trial, end, held int64) *Original {
-	o := &Original{pieces: []piece{{offset: t.start, held: held}}, dropCR: t.transfer == LFToCRLF, addCR: t.transfer == CRLFToLF}
+func (s *detachedSearch) describe(t trial, end, storedBytes int64) *Original {
+	o := &Original{pieces: []piece{{offset: t.start, storedBytes: storedBytes}}, dropCR: t.transfer == LFToCRLF, addCR: t.transfer == CRLFToLF}
 	hash := sha256.New()
 	o.Size, _ = io.Copy(hash, o.read(s.source)) // A failure is kept by the source.
 	hash.Sum(o.SHA256[:0])

@@ -56,18 +56,18 @@ const examinedBytes = 16 << 10
 // headerLines matches the header of an HTTP response or of a MIME part.
 var headerLines = regexp.MustCompile(`^((HTTP/[0-9.]+ |--|[A-Za-z][A-Za-z0-9-]*:|[ \t])[\t -~]*\r*\n|\r*\n)+$`)
 
-// isInertPrefix reports whether bytes before an image are known to be no picture or document:
+// isHarmlessPrefix reports whether bytes before an image are known to be no picture or document:
 // padding, a byte order mark, or header lines.
-func isInertPrefix(prefix []byte) bool {
+func isHarmlessPrefix(prefix []byte) bool {
 	prefix = bytes.TrimPrefix(prefix, []byte("\xef\xbb\xbf"))
 	if len(bytes.Trim(prefix, "\x00 \t\r\n")) == 0 {
 		return true
 	}
-	return headerLines.Match(prefix) && !bytes.ContainsRune(prefix, '<') && !marksDocument(prefix)
+	return headerLines.Match(prefix) && !bytes.ContainsRune(prefix, '<') && !hasDocumentMarker(prefix)
 }
 
-// marksDocument finds the marks of formats whose readers do not insist on the start of a file.
-func marksDocument(data []byte) bool {
+// hasDocumentMarker finds the marks of formats whose readers do not insist on the start of a file.
+func hasDocumentMarker(data []byte) bool {
 	lower := bytes.ToLower(data)
 	for _, mark := range []string{"%pdf-", "%!ps", "<svg", "<html", "<script", "<!doctype"} {
 		if bytes.Contains(lower, []byte(mark)) {
@@ -78,10 +78,10 @@ func marksDocument(data []byte) bool {
 }
 
 // effectAfter judges the bytes after the last chunk. A viewer of images stops at the trailer.
-func (d *draft) effectAfter() Effect {
+func (d *candidate) effectAfter() Effect {
 	head := d.cursor(d.end).take(examinedBytes)
 	switch {
-	case marksDocument(head):
+	case hasDocumentMarker(head):
 		return EffectOtherContent
 	case beginsChunk(head) && head[0] == 0: // A faulty chunk, which a reader of metadata may still use.
 		return EffectUnknown

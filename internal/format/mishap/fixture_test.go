@@ -111,7 +111,7 @@ func flip(file []byte, offset int, mask byte) []byte {
 	return file
 }
 
-// retouch alters a byte of a chunk's data, and mends the CRC.
+// retouch alters a byte of a chunk's data, and repairs the CRC.
 func retouch(file []byte, index, at int, mask byte) []byte {
 	magic, chunks := testpki.Split(file)
 	data := testpki.ChunkData(chunks[index])

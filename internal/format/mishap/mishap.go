@@ -1,5 +1,5 @@
 // Package mishap searches a failed dSIG image for the file that was signed. It takes out added
-// chunks and bytes around the image, undoes a text-mode transfer, and mends one damaged byte in
+// chunks and bytes around the image, undoes a text-mode transfer, and repairs one damaged byte in
 // each chunk. The signed digest picks a candidate, and the caller confirms it.
 //
 // It states facts, and neither words nor verdicts. It never takes out a whole dSIG pair.
@@ -126,7 +126,7 @@ type search struct {
 func (s *search) run() *Result {
 	result := &Result{Ending: NoImage}
 	metSigned := false
-	for from := int64(0); s.affords(); {
+	for from := int64(0); s.hasBudget(); {
 		begin, found := s.findStart(from)
 		if !found {
 			break
@@ -136,14 +136,16 @@ func (s *search) run() *Result {
 		from = begin.body()
 		if signed {
 			from = img.end // What a signed image holds in its chunks is not its original.
-			original := s.solve(img)
+			original := s.findOriginal(img)
 			if original != nil {
 				result = img.facts()
 				result.Original = original
 				break
 			}
 		}
-		if result.Ending == NoImage || signed && !metSigned {
+		// Without an original, the result describes the first signed image, or else the first of all.
+		isFirstSigned := signed && !metSigned
+		if result.Ending == NoImage || isFirstSigned {
 			result = img.facts()
 		}
 		metSigned = metSigned || signed

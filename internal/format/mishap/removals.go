@@ -11,41 +11,41 @@ import (
 // Chunks that hold no image data are tried in every combination. A chunk of image data, or an image
 // in an MNG, is tried alone, and only under withData.
 func removals(chunks []chunk, body []int, withData bool) iter.Seq[[]int] {
-	var suspects, metadata []int
-	var solitary [][]int
+	var removable, metadata []int
+	var alone [][]int
 	header := -1
 	for at, i := range body {
 		c := chunks[i]
 		switch {
 		case isEmbeddedHeader(c.kind):
 			header = at
-			solitary = append(solitary, body[at:at+1])
+			alone = append(alone, body[at:at+1])
 		case c.kind == "IEND" && header >= 0:
-			solitary = append(solitary, body[header:at+1])
+			alone = append(alone, body[header:at+1])
 			header = -1
 		case isImageData(c.kind) && c.length > 0:
-			solitary = append(solitary, body[at:at+1])
+			alone = append(alone, body[at:at+1])
 		default:
-			suspects = append(suspects, i)
+			removable = append(removable, i)
 		}
 		if isText(c.kind) || c.kind == "eXIf" || c.kind == "tIME" {
 			metadata = append(metadata, i)
 		}
 	}
 	if !withData {
-		solitary = nil
+		alone = nil
 	}
-	slices.Reverse(solitary) // The later a chunk, the less there is to hash again.
+	slices.Reverse(alone) // The later a chunk, the less there is to hash again.
 	stages := []iter.Seq[[]int]{
 		slices.Values([][]int{nil, metadata}),
-		subsets(suspects, 1),
-		runs(suspects, true),
-		slices.Values([][]int{suspects}),
-		slices.Values(solitary),
-		runs(suspects, false),
+		subsets(removable, 1),
+		runs(removable, true),
+		slices.Values([][]int{removable}),
+		slices.Values(alone),
+		runs(removable, false),
 	}
-	for few := 1; few <= len(suspects)/2; few++ {
-		stages = append(stages, subsets(suspects, few), subsets(suspects, len(suspects)-few))
+	for few := 1; few <= len(removable)/2; few++ {
+		stages = append(stages, subsets(removable, few), subsets(removable, len(removable)-few))
 	}
 	return func(yield func([]int) bool) {
 		for _, stage := range stages {
@@ -58,14 +58,14 @@ func removals(chunks []chunk, body []int, withData bool) iter.Seq[[]int] {
 	}
 }
 
-// runs yields neighbours among the suspects, shortest first. Programs put their chunks together,
+// runs yields neighbours among the removable chunks, shortest first. Programs put their chunks together,
 // and mostly at an edge: straight after the header, or beside the image data.
-func runs(suspects []int, atEdge bool) iter.Seq[[]int] {
-	gapBefore := func(at int) bool { return at == 0 || at == len(suspects) || suspects[at-1]+1 != suspects[at] }
+func runs(removable []int, atEdge bool) iter.Seq[[]int] {
+	gapBefore := func(at int) bool { return at == 0 || at == len(removable) || removable[at-1]+1 != removable[at] }
 	return func(yield func([]int) bool) {
-		for length := 2; length < len(suspects); length++ {
-			for from := len(suspects) - length; from >= 0; from-- {
-				if (gapBefore(from) || gapBefore(from+length)) == atEdge && !yield(suspects[from:from+length]) {
+		for length := 2; length < len(removable); length++ {
+			for from := len(removable) - length; from >= 0; from-- {
+				if (gapBefore(from) || gapBefore(from+length)) == atEdge && !yield(removable[from:from+length]) {
 					return
 				}
 			}
@@ -73,13 +73,13 @@ func runs(suspects []int, atEdge bool) iter.Seq[[]int] {
 	}
 }
 
-// subsets yields each choice of size suspects, the later ones first.
-func subsets(suspects []int, size int) iter.Seq[[]int] {
+// subsets yields each choice of size removable chunks, the later ones first.
+func subsets(removable []int, size int) iter.Seq[[]int] {
 	return func(yield func([]int) bool) {
 		set := make([]int, size)
-		for chosen := range combinations(len(suspects), size) {
+		for chosen := range combinations(len(removable), size) {
 			for at, i := range chosen {
-				set[size-1-at] = suspects[len(suspects)-1-i]
+				set[size-1-at] = removable[len(removable)-1-i]
 			}
 			if !yield(set) {
 				return

@@ -12,11 +12,11 @@ import (
 const (
 	blockBytes = 64 << 10
 	smallFile  = 1 << 20 // is read once, as one block
-	// reservedPasses pay for the step that is under way when the budget runs out.
+	// reservedPasses are kept out of the budget, since a step that is under way when it runs out is finished.
 	reservedPasses = 4
 )
 
-// A source is the file in hand, and the account of the work done on it. Its first failure sticks,
+// A source is the file that is searched, with a count of the work done on it. It keeps its first failure,
 // and from then on it reads as empty.
 type source struct {
 	ctx  context.Context
@@ -36,8 +36,8 @@ func newSource(ctx context.Context, file io.ReaderAt, size int64) *source {
 	return &source{ctx: ctx, file: file, size: size, budget: budget}
 }
 
-// affords reports whether a further step may begin.
-func (s *source) affords() bool {
+// hasBudget reports whether a further step may begin.
+func (s *source) hasBudget() bool {
 	if s.err == nil {
 		s.err = s.ctx.Err()
 	}

@@ -53,7 +53,7 @@ func (s start) body() int64 { return s.offset + nameBytes + int64(len(s.transfer
 // findStart returns the first magic at or after from.
 func (s *source) findStart(from int64) (start, bool) {
 	const stride = 4 << 10
-	for ; from < s.size && s.affords(); from += stride {
+	for ; from < s.size && s.hasBudget(); from += stride {
 		window := s.at(from, stride+startBytes)
 		window = window[:min(len(window), stride+startBytes)]
 		s.worked += int64(len(window))
@@ -62,8 +62,11 @@ func (s *source) findStart(from int64) (start, bool) {
 			continue
 		}
 		for i := range min(len(window), stride) {
-			// It also leaves one of the magic's two letters.
-			if i+nameBytes > len(window) || window[i+2] != 'N' && window[i+3] != 'G' {
+			if i+nameBytes > len(window) {
+				break
+			}
+			// One wrong byte also leaves either the N or the G.
+			if window[i+2] != 'N' && window[i+3] != 'G' {
 				continue
 			}
 			s.worked += startCost
@@ -76,7 +79,7 @@ func (s *source) findStart(from int64) (start, bool) {
 	return start{}, false
 }
 
-// matchStart takes a right magic, or one with a wrong byte that its header follows.
+// matchStart accepts a correct magic. It accepts one with a wrong byte only if the header chunk follows.
 func matchStart(head []byte, offset int64) (start, bool) {
 	var damaged start
 	for _, f := range families {

@@ -19,15 +19,15 @@ type edit struct {
 	insert bool
 }
 
-// A piece is a part of a candidate: literal bytes, or held bytes of the file with edits in order.
+// A piece is a part of a candidate: literal bytes, or stored bytes of the file with edits in order.
 type piece struct {
-	literal      []byte
-	offset, held int64
-	edits        []edit
+	literal             []byte
+	offset, storedBytes int64
+	edits               []edit
 }
 
 func (p piece) size() int64 {
-	size := int64(len(p.literal)) + p.held
+	size := int64(len(p.literal)) + p.storedBytes
 	for _, e := range p.edits {
 		if e.insert {
 			size++
@@ -41,14 +41,14 @@ type stream struct {
 	in      cursor
 	rest    []piece
 	piece   piece
-	done    int64 // of the piece's held bytes
+	done    int64 // of the piece's stored bytes
 	unread  []byte
 	returns *returnAdder // nil unless every line is to end in CR LF
 }
 
 // next returns some bytes, and none at the end or after a failure.
 func (s *stream) next() []byte {
-	for s.done == s.piece.held {
+	for s.done == s.piece.storedBytes {
 		if len(s.rest) == 0 {
 			return nil
 		}
@@ -60,7 +60,7 @@ func (s *stream) next() []byte {
 			return s.piece.literal
 		}
 	}
-	stop := s.piece.held
+	stop := s.piece.storedBytes
 	if len(s.piece.edits) > 0 {
 		stop = s.piece.edits[0].at
 	}

@@ -89,7 +89,7 @@ func (t textChunk) effect() Effect {
 		return EffectOrientation
 	case !t.whole, begins("png:"), begins("tiff:"):
 		return EffectUnknown
-	case marksDocument(t.body):
+	case hasDocumentMarker(t.body):
 		return EffectOtherContent
 	case strings.Contains(keyword, "xmp"):
 		return effectOfXMP(t.body)

@@ -21,21 +21,23 @@ const (
 
 // A chunk is a chunk of the file in hand or, in a long file, a run of sound image data.
 type chunk struct {
-	kind        string // once mended
-	length      int64  // of its data, once mended
+	kind        string // once repaired
+	length      int64  // of its data, once repaired
 	offset, end int64
-	held        int64 // the bytes that a cursor gives for it
+	storedBytes int64 // the bytes that a cursor gives for it
 	wrongCRC    bool
-	mends       []mend // what it may have been, likeliest first; none where it is sound
+	repairs     []repair // what it may have been, likeliest first; none where it is sound
 }
 
-// A mend is a way to make a chunk's CRC fit. It has a field where it undoes damage.
-type mend struct {
+// A repair is a way to make a chunk's CRC fit. It has a field where it undoes damage.
+type repair struct {
 	edits []edit
 	field Field
 }
 
-func (c chunk) piece(m mend) piece { return piece{offset: c.offset, held: c.held, edits: m.edits} }
+func (c chunk) piece(m repair) piece {
+	return piece{offset: c.offset, storedBytes: c.storedBytes, edits: m.edits}
+}
 
 // An image is the chunks that follow a magic.
 type image struct {
@@ -60,8 +62,8 @@ func (s *source) walk(begin start) *image {
 	}
 	img.trailer = len(img.chunks) - 1
 	// Some programs write, and read, chunks after the trailer.
-	for img.ending == Whole && img.hasRoom() {
-		c, syndrome, fits := img.readPlain(img.end)
+	for img.ending == Whole && img.mayReadChunk() {
+		c, syndrome, fits := img.readAsStated(img.end)
 		if !fits || syndrome != 0 || !isType(c.kind) {
 			break
 		}
@@ -70,20 +72,20 @@ func (s *source) walk(begin start) *image {
 	return img
 }
 
-func (img *image) hasRoom() bool {
+func (img *image) mayReadChunk() bool {
 	if len(img.chunks) >= limits.SearchChunks.Max {
 		img.source.cutShort = true
 		return false
 	}
-	return img.source.affords()
+	return img.source.hasBudget()
 }
 
 // step reads a chunk, and returns an ending where it is the last.
 func (img *image) step() Ending {
-	if !img.hasRoom() {
+	if !img.mayReadChunk() {
 		return Unfinished
 	}
-	c, syndrome, fits := img.readPlain(img.end)
+	c, syndrome, fits := img.readAsStated(img.end)
 	if !fits || syndrome != 0 {
 		c, fits = img.readFaulty(c, syndrome, fits)
 	}
@@ -102,18 +104,20 @@ func (img *image) step() Ending {
 
 func (img *image) add(c chunk) {
 	img.end = c.end
-	if n := len(img.chunks); n > limits.SearchChunks.Max/4 && isImageData(c.kind) && c.mends == nil {
-		if last := &img.chunks[n-1]; last.kind == c.kind && last.mends == nil {
+	// In a long file, neighbouring chunks of sound image data are joined, so that the list stays short.
+	isLong := len(img.chunks) > limits.SearchChunks.Max/4
+	if isLong && isImageData(c.kind) && c.repairs == nil {
+		if last := &img.chunks[len(img.chunks)-1]; last.kind == c.kind && last.repairs == nil {
 			last.end = c.end
-			last.held += c.held
+			last.storedBytes += c.storedBytes
 			return
 		}
 	}
 	img.chunks = append(img.chunks, c)
 }
 
-// readPlain takes a chunk at its word. The syndrome is its CRC as computed XOR its CRC as stored.
-func (img *image) readPlain(offset int64) (c chunk, syndrome uint32, fits bool) {
+// readAsStated reads a chunk of the length that it states. The syndrome is its CRC as computed XOR its CRC as stored.
+func (img *image) readAsStated(offset int64) (c chunk, syndrome uint32, fits bool) {
 	img.source.worked += chunkCost
 	in := img.cursor(offset)
 	prefix := in.take(prefixBytes)
@@ -121,8 +125,8 @@ func (img *image) readPlain(offset int64) (c chunk, syndrome uint32, fits bool) 
 		return chunk{offset: offset}, 0, false
 	}
 	c = chunk{kind: string(prefix[lengthBytes:]), length: int64(binary.BigEndian.Uint32(prefix)), offset: offset}
-	c.held = c.length + frameBytes
-	if c.held > in.size-offset {
+	c.storedBytes = c.length + frameBytes
+	if c.storedBytes > in.size-offset {
 		return c, 0, false
 	}
 	sum := crc32.ChecksumIEEE(prefix[lengthBytes:])
@@ -135,13 +139,13 @@ func (img *image) readPlain(offset int64) (c chunk, syndrome uint32, fits bool) 
 	return c, sum ^ binary.BigEndian.Uint32(stored), true
 }
 
-// readFaulty finds what a chunk may have been that overruns the file, or whose CRC is wrong.
+// readFaulty finds possible repairs for a chunk that overruns the file, or whose CRC is wrong.
 func (img *image) readFaulty(c chunk, syndrome uint32, fits bool) (chunk, bool) {
 	if c.kind == "" {
 		return c, false
 	}
 	if img.transfer.lossy {
-		restored, ok := img.restoreReturns(c.offset)
+		restored, ok := img.restoreCRs(c.offset)
 		if ok {
 			return restored, true
 		}
@@ -154,7 +158,7 @@ func (img *image) readFaulty(c chunk, syndrome uint32, fits bool) (chunk, bool) 
 		img.source.worked += c.length
 		located = locateByte(c, syndrome)
 	}
-	if isType(c.kind) && (!followed || located.mends == nil) {
+	if isType(c.kind) && (!followed || located.repairs == nil) {
 		resized, ok := img.locateLength(c, followed)
 		if ok {
 			return resized, true
@@ -163,13 +167,13 @@ func (img *image) readFaulty(c chunk, syndrome uint32, fits bool) (chunk, bool) 
 	// The whole CRC may be what is damaged, or the chunk was signed so. Only a signed digest can
 	// vouch for that, and none covers the outermost dSIG chunks.
 	if fits && located.kind != signatureType {
-		if m := mendCRC(c, syndrome); len(m.edits) > 1 {
-			located.mends = append(located.mends, m)
+		if m := repairCRC(c, syndrome); len(m.edits) > 1 {
+			located.repairs = append(located.repairs, m)
 		}
-		located.mends = append(located.mends, mend{})
+		located.repairs = append(located.repairs, repair{})
 	}
-	if located.mends == nil {
-		located.mends = []mend{{}}
+	if located.repairs == nil {
+		located.repairs = []repair{{}}
 	}
 	return located, fits
 }

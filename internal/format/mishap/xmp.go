@@ -50,15 +50,19 @@ func effectOfXMP(packet []byte) Effect {
 		if _, declares := token.(xml.Directive); err != nil || declares {
 			return EffectUnknown
 		}
-		element, ok := token.(xml.StartElement)
-		if ok && (!describes(element.Name) || slices.ContainsFunc(element.Attr, func(a xml.Attr) bool { return !describes(a.Name) })) {
+		if element, ok := token.(xml.StartElement); ok && !onlyDescribes(element) {
 			return EffectUnknown
 		}
 	}
 }
 
+func onlyDescribes(element xml.StartElement) bool {
+	return describes(element.Name) && !slices.ContainsFunc(element.Attr, func(a xml.Attr) bool { return !describes(a.Name) })
+}
+
 func describes(name xml.Name) bool {
-	// Thumbnails are pictures, which a catalogue may show in place of the image.
-	return slices.Contains(descriptiveSpaces, name.Space) && name.Local != "Thumbnails" ||
-		slices.Contains(descriptiveNames[name.Space], name.Local)
+	if name.Local == "Thumbnails" {
+		return false // They are pictures, which a catalogue may show in place of the image.
+	}
+	return slices.Contains(descriptiveSpaces, name.Space) || slices.Contains(descriptiveNames[name.Space], name.Local)
 }

@@ -62,7 +62,7 @@ func NewSigner(key crypto.Signer, certificate *pkix.Certificate, wanted pkix.Dig
 	}
 	if s.isMLDSA() { // RFC 9882, 3.3
 		s.Digest = algo.SHA512
-		if algo.Outweighs(certificate.Key.Family, wanted) {
+		if algo.IsStrongerThanDigest(certificate.Key.Family, wanted) {
 			return s, fmt.Errorf("%s is weaker than the %s key of %s; sha512 suits it", wanted, certificate.Key, certificate)
 		}
 	}

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// mostReturns is how many lost CRs are sought in one chunk.
-	mostReturns = 6
+	// mostLostCRs is how many lost CRs are sought in one chunk.
+	mostLostCRs = 6
 	// mostPlacings bounds the placings of all but the last of them. Far beyond it, 32 bits of CRC
 	// cannot tell the right placing from wrong ones.
 	mostPlacings = 1 << 20
@@ -38,8 +38,8 @@ func restorations(left []byte, at int64) (guesses []restoration) {
 
 func carriageReturn(at int64) edit { return edit{at: at, value: '\r', insert: true} }
 
-// restoreReturns reads a chunk in which CR LF became LF: in its length, its data or its CRC.
-func (img *image) restoreReturns(offset int64) (chunk, bool) {
+// restoreCRs reads a chunk in which CR LF became LF: in its length, its data or its CRC.
+func (img *image) restoreCRs(offset int64) (chunk, bool) {
 	prefix := img.cursor(offset).take(prefixBytes)
 	if len(prefix) < prefixBytes {
 		return chunk{}, false
@@ -51,23 +51,23 @@ func (img *image) restoreReturns(offset int64) (chunk, bool) {
 		if !isType(c.kind) || c.length > img.source.size-offset {
 			continue
 		}
-		for _, lost := range img.shortfalls(c, typeAt) {
-			c.held = typeAt + typeBytes + c.length + crcBytes - lost
+		for _, lost := range img.missingCounts(c, typeAt) {
+			c.storedBytes = typeAt + typeBytes + c.length + crcBytes - lost
 			for inCRC := range min(lost, 1) + 1 {
-				if img.source.affords() && img.placeReturns(&c, length.edits, lost-inCRC, inCRC) {
+				if img.source.hasBudget() && img.placeCRs(&c, length.edits, lost-inCRC, inCRC) {
 					return c, true
 				}
 			}
 		}
-		if isText(c.kind) && img.restoreEveryReturn(&c, length.edits) {
+		if isText(c.kind) && img.restoreEveryCR(&c, length.edits) {
 			return c, true
 		}
 	}
 	return chunk{}, false
 }
 
-// restoreEveryReturn tries a CR before each LF, as in text that was written with CR LF throughout.
-func (img *image) restoreEveryReturn(c *chunk, ofLength []edit) bool {
+// restoreEveryCR tries a CR before each LF, as in text that was written with CR LF throughout.
+func (img *image) restoreEveryCR(c *chunk, ofLength []edit) bool {
 	if c.length > int64(limits.AddedTextBytes.Max) {
 		return false
 	}
@@ -76,33 +76,33 @@ func (img *image) restoreEveryReturn(c *chunk, ofLength []edit) bool {
 	in.skip(dataAt)
 	edits := slices.Clone(ofLength)
 	restored := []byte(c.kind)
-	var held int64
+	var storedBytes int64
 	for _, b := range in.peek(c.length) {
 		if int64(len(restored)) >= typeBytes+c.length || len(edits) > limits.SearchLineEnds.Max {
 			break
 		}
 		if b == '\n' {
-			edits = append(edits, carriageReturn(dataAt+held))
+			edits = append(edits, carriageReturn(dataAt+storedBytes))
 			restored = append(restored, '\r')
 		}
 		restored = append(restored, b)
-		held++
+		storedBytes++
 	}
-	in.skip(held)
+	in.skip(storedBytes)
 	in.worked += int64(len(edits)) * lineEndCost
 	stored := binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE(restored))
 	if int64(len(restored)) != typeBytes+c.length || !bytes.Equal(in.take(crcBytes), stored) {
 		return false
 	}
-	c.held = dataAt + held + crcBytes
+	c.storedBytes = dataAt + storedBytes + crcBytes
 	c.end = in.offset
-	c.mends = []mend{{edits: edits}}
+	c.repairs = []repair{{edits: edits}}
 	return true
 }
 
-// shortfalls returns by how many bytes a chunk may be short, going by where the next type stands.
-func (img *image) shortfalls(c chunk, typeAt int64) []int64 {
-	most := min(mostReturns, c.length/2+1)
+// missingCounts returns by how many bytes a chunk may be short, going by where the next type stands.
+func (img *image) missingCounts(c chunk, typeAt int64) []int64 {
+	most := min(mostLostCRs, c.length/2+1)
 	in := img.cursor(c.offset)
 	in.skip(typeAt + typeBytes + c.length + crcBytes - most - 1)
 	tail := in.take(most + 1 + prefixBytes)
@@ -118,12 +118,12 @@ func (img *image) shortfalls(c chunk, typeAt int64) []int64 {
 	return append(likely, others...)
 }
 
-// placeReturns gives c the mends under which its CRC fits, with so many CRs in its data and CRC.
+// placeCRs gives c the repairs under which its CRC fits, with so many CRs in its data and CRC.
 //
 // Divided by x^8 for each byte taken in, a register is the sum of each byte times y^position, where
 // y = x^-8. A CR at position p, where that sum is P, multiplies all that follows by y. So k of them
 // give y^k·(the whole sum) + Σ y^t·D(t), where D = (1+y)·P + CR·y^p belongs to one line end alone.
-func (img *image) placeReturns(c *chunk, ofLength []edit, inData, inCRC int64) bool {
+func (img *image) placeCRs(c *chunk, ofLength []edit, inData, inCRC int64) bool {
 	typeAt := int64(lengthBytes - len(ofLength))
 	covered := typeBytes + c.length - inData
 	in := img.cursor(c.offset)
@@ -145,11 +145,11 @@ func (img *image) placeReturns(c *chunk, ofLength []edit, inData, inCRC int64) b
 			for _, i := range placing {
 				edits = append(edits, carriageReturn(typeAt+ends[i].position))
 			}
-			c.mends = append(c.mends, mend{edits: append(edits, sum.edits...)})
+			c.repairs = append(c.repairs, repair{edits: append(edits, sum.edits...)})
 		}
 	}
 	c.end = in.offset
-	return c.mends != nil
+	return c.repairs != nil
 }
 
 type lineEnd struct {
@@ -195,7 +195,7 @@ func (s *source) placings(ends []lineEnd, count int, target uint32) (found [][]i
 		}
 		return found
 	}
-	terms := make([][mostReturns]uint32, len(ends))
+	terms := make([][mostLostCRs]uint32, len(ends))
 	lastByTerm := make(map[uint32]int, len(ends))
 	for i, end := range ends {
 		terms[i][0] = end.term

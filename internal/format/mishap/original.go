@@ -15,26 +15,26 @@ import (
 	"github.com/pngdsig/pngdsig/internal/oid"
 )
 
-// What a candidate, and the caller's look at one, cost beside their bytes.
+// The fixed costs, in bytes of the budget, of trying a candidate and of having the caller confirm one.
 const (
 	candidateCost = 1 << 10
 	confirmCost   = 256 << 10
-	// glance is how many removals each draft is given before any is given all.
-	glance = 2
+	// quickRemovals is how many removals are tried on every candidate, before any candidate is searched in full.
+	quickRemovals = 2
 )
 
-func (s *search) solve(img *image) *Original {
+func (s *search) findOriginal(img *image) *Original {
 	if img.ending != Whole {
 		return nil
 	}
 	settled := map[int]bool{}
 	for _, thorough := range []bool{false, true} {
-		for d := range img.drafts() {
-			if !s.affords() {
+		for d := range img.candidates() {
+			if !s.hasBudget() {
 				return nil
 			}
 			s.worked += int64(len(img.chunks)) * chunkCost
-			if settled[d.number] || d.mendsUnsigned() {
+			if settled[d.number] || d.repairsUnsigned() {
 				continue
 			}
 			original, fitted := s.complete(d, thorough)
@@ -49,30 +49,30 @@ func (s *search) solve(img *image) *Original {
 
 // complete takes chunks out of each part until its digest fits, and has the result confirmed.
 // Once the digests have fitted, no other removal can do better.
-func (s *search) complete(d *draft, thorough bool) (_ *Original, fitted bool) {
+func (s *search) complete(d *candidate, thorough bool) (_ *Original, fitted bool) {
 	for _, p := range d.parts {
 		target := d.target(p)
 		if target == nil && len(d.parts) == 1 {
-			return s.completeBlindly(d, p, thorough), false
+			return s.completeWithoutDigest(d, p, thorough), false
 		}
 		if target != nil && !d.remove(p, thorough, target.fits) {
 			return nil, false
 		}
 	}
-	return s.offer(d), true
+	return s.confirmCandidate(d), true
 }
 
-// completeBlindly serves signers with no signed attributes, which state no digest.
-func (s *search) completeBlindly(d *draft, p part, thorough bool) (original *Original) {
+// completeWithoutDigest serves signers with no signed attributes, which state no digest.
+func (s *search) completeWithoutDigest(d *candidate, p part, thorough bool) (original *Original) {
 	d.remove(p, thorough, func([]int) bool {
-		original = s.offer(d)
+		original = s.confirmCandidate(d)
 		return original != nil
 	})
 	return original
 }
 
 // remove takes each likely set of chunks out in turn, and leaves out the first that fits.
-func (d *draft) remove(p part, thorough bool, fits func(set []int) bool) bool {
+func (d *candidate) remove(p part, thorough bool, fits func(set []int) bool) bool {
 	mark := func(set []int, removed bool) {
 		for _, i := range set {
 			d.removed[i] = removed
@@ -83,11 +83,12 @@ func (d *draft) remove(p part, thorough bool, fits func(set []int) bool) bool {
 	likeliest := d.number == 1
 	for set := range removals(d.chunks, p.body(), likeliest) {
 		count++
-		if !thorough && count > glance || !d.source.affords() {
+		hadItsTurn := !thorough && count > quickRemovals
+		if hadItsTurn || !d.source.hasBudget() {
 			break
 		}
 		d.source.worked += candidateCost + int64(len(set))*chunkCost
-		name := nameOf(set)
+		name := keyOf(set)
 		if tried[name] {
 			continue
 		}
@@ -103,7 +104,7 @@ func (d *draft) remove(p part, thorough bool, fits func(set []int) bool) bool {
 	return false
 }
 
-func nameOf(set []int) [sha256.Size]byte {
+func keyOf(set []int) [sha256.Size]byte {
 	var name []byte
 	for _, i := range set {
 		name = binary.AppendUvarint(name, uint64(i))
@@ -113,15 +114,15 @@ func nameOf(set []int) [sha256.Size]byte {
 
 // A target is a signed digest, and the chunks that it is over.
 type target struct {
-	*draft
+	*candidate
 	sum     []byte
 	covered []int
 	// states[n] has taken in the first n covered chunks, so a candidate is hashed from its first gap.
 	states []hash.Hash
 }
 
-// target returns that of the outermost pair which states a digest, or nil.
-func (d *draft) target(p part) *target {
+// target returns the digest of the outermost pair that states one, or nil.
+func (d *candidate) target(p part) *target {
 	for layer := range len(p.signatures) / 2 {
 		terminator := p.signatures[len(p.signatures)-1-layer]
 		digest, sum := d.signedDigest(terminator)
@@ -134,15 +135,15 @@ func (d *draft) target(p part) *target {
 				covered = append(covered, i)
 			}
 		}
-		return &target{draft: d, sum: sum, covered: append(covered, p.trailer), states: []hash.Hash{digest.New()}}
+		return &target{candidate: d, sum: sum, covered: append(covered, p.trailer), states: []hash.Hash{digest.New()}}
 	}
 	return nil
 }
 
 // signedDigest returns the first message digest in a terminating chunk (RFC 5652, 11.2).
-func (d *draft) signedDigest(terminator int) (algo.Digest, []byte) {
+func (d *candidate) signedDigest(terminator int) (algo.Digest, []byte) {
 	data, whole := d.data(d.piece(terminator), limits.SignatureBytes.Max)
-	if !whole || !d.source.affords() {
+	if !whole || !d.source.hasBudget() {
 		return "", nil
 	}
 	signed, err := cades.Parse(data)
@@ -187,8 +188,8 @@ func (t *target) fits(set []int) bool {
 	return bytes.Equal(state.Sum(nil), t.sum)
 }
 
-// offer asks the caller about a draft, unless it is the file in hand.
-func (s *search) offer(d *draft) *Original {
+// confirmCandidate asks the caller about a candidate, unless it is the file in hand.
+func (s *search) confirmCandidate(d *candidate) *Original {
 	if s.err != nil || !d.differs() {
 		return nil
 	}
@@ -203,10 +204,10 @@ func (s *search) offer(d *draft) *Original {
 	}
 	s.worked += confirmCost + int64(len(d.chunks))*chunkCost
 	sum := sha256.New()
-	candidate := io.TeeReader(d.stream(original.pieces...), sum)
-	intact, err := s.confirm(candidate)
+	content := io.TeeReader(d.stream(original.pieces...), sum)
+	intact, err := s.confirm(content)
 	if intact && err == nil {
-		_, err = io.Copy(io.Discard, candidate)
+		_, err = io.Copy(io.Discard, content)
 	}
 	if s.err == nil {
 		s.err = err

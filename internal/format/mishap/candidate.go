@@ -7,11 +7,11 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
-// A draft is a candidate in the making: a mend for each faulty chunk, and the chunks taken out.
-type draft struct {
+// A candidate is a guess at the original: a repair for each faulty chunk, and the chunks taken out.
+type candidate struct {
 	*image
-	number  int         // its place among the image's drafts, from 1
-	choice  map[int]int // among a chunk's mends
+	number  int         // its place among the image's candidates, from 1
+	choice  map[int]int // among a chunk's repairs
 	removed []bool
 	parts   []part
 }
@@ -32,14 +32,14 @@ func (p part) body() (body []int) {
 	return body
 }
 
-func (d *draft) mend(i int) mend {
-	if d.chunks[i].mends == nil {
-		return mend{}
+func (d *candidate) repair(i int) repair {
+	if d.chunks[i].repairs == nil {
+		return repair{}
 	}
-	return d.chunks[i].mends[d.choice[i]]
+	return d.chunks[i].repairs[d.choice[i]]
 }
 
-func (d *draft) piece(i int) piece { return d.chunks[i].piece(d.mend(i)) }
+func (d *candidate) piece(i int) piece { return d.chunks[i].piece(d.repair(i)) }
 
 // signedParts tells the file's own dSIG chunks from those of embedded images (dSIG, 7.3.2).
 func (img *image) signedParts(header int) []part {
@@ -69,10 +69,10 @@ func (img *image) signedParts(header int) []part {
 	return embedded
 }
 
-// drafts yields each way to pair the dSIG chunks and to mend the faulty ones, with the chunks that
+// candidates yields each way to pair the dSIG chunks and to repair the faulty ones, with the chunks that
 // no pair could have covered taken out.
-func (img *image) drafts() iter.Seq[*draft] {
-	return func(yield func(*draft) bool) {
+func (img *image) candidates() iter.Seq[*candidate] {
+	return func(yield func(*candidate) bool) {
 		header := slices.IndexFunc(img.chunks[:img.trailer], func(c chunk) bool { return c.kind == img.headerType })
 		if header < 0 {
 			return
@@ -85,7 +85,7 @@ func (img *image) drafts() iter.Seq[*draft] {
 					img.source.cutShort = true
 					return
 				}
-				d := &draft{image: img, number: count, choice: choice, removed: make([]bool, len(img.chunks)), parts: parts}
+				d := &candidate{image: img, number: count, choice: choice, removed: make([]bool, len(img.chunks)), parts: parts}
 				d.removeMisplaced(header)
 				if !yield(d) {
 					return
@@ -101,7 +101,11 @@ func pairings(parts []part) (ways [][]part) {
 	if len(parts) > 0 && !unpaired {
 		return [][]part{parts}
 	}
-	if len(parts) != 1 || len(parts[0].signatures) == 1 || len(parts[0].signatures) > 2*limits.Pairs.Max+1 {
+	if len(parts) != 1 {
+		return nil
+	}
+	pairs := len(parts[0].signatures) / 2
+	if pairs == 0 || pairs > limits.Pairs.Max {
 		return nil
 	}
 	for stray := range parts[0].signatures {
@@ -112,12 +116,12 @@ func pairings(parts []part) (ways [][]part) {
 	return ways
 }
 
-// choices counts through the mends of the faulty chunks. A chunk of no signed part keeps its first.
+// choices yields each combination of repairs for the faulty chunks. A chunk outside the signed parts keeps its first repair.
 func (img *image) choices(parts []part) iter.Seq[map[int]int] {
 	var open []int
 	for _, p := range parts {
 		for i := p.header; i <= p.trailer; i++ {
-			if len(img.chunks[i].mends) > 1 {
+			if len(img.chunks[i].repairs) > 1 {
 				open = append(open, i)
 			}
 		}
@@ -127,8 +131,8 @@ func (img *image) choices(parts []part) iter.Seq[map[int]int] {
 			choice := map[int]int{}
 			rest := number
 			for _, i := range open {
-				choice[i] = rest % len(img.chunks[i].mends)
-				rest /= len(img.chunks[i].mends)
+				choice[i] = rest % len(img.chunks[i].repairs)
+				rest /= len(img.chunks[i].repairs)
 			}
 			if rest > 0 || !yield(choice) {
 				return
@@ -138,7 +142,7 @@ func (img *image) choices(parts []part) iter.Seq[map[int]int] {
 }
 
 // removeMisplaced takes out what dSIG, 7.1.3 and 7.2.2, leave no room for.
-func (d *draft) removeMisplaced(header int) {
+func (d *candidate) removeMisplaced(header int) {
 	for i := range d.chunks {
 		d.removed[i] = i < header || i > d.trailer
 	}
@@ -152,8 +156,8 @@ func (d *draft) removeMisplaced(header int) {
 	}
 }
 
-// mendsUnsigned reports whether a chunk that no digest vouches for would be altered.
-func (d *draft) mendsUnsigned() bool {
+// repairsUnsigned reports whether a chunk that no digest vouches for would be altered.
+func (d *candidate) repairsUnsigned() bool {
 	for i, c := range d.chunks {
 		signed := func(p part) bool { return p.header <= i && i <= p.trailer }
 		if c.wrongCRC && !d.removed[i] && !slices.ContainsFunc(d.parts, signed) {
