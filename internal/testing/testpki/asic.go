@@ -38,8 +38,8 @@ func ZIP(comment string, members ...Member) []byte {
 		sizes := little(crc32.ChecksumIEEE(m.Data), uint32(len(packed)), uint32(len(m.Data)))
 		if !m.Unlisted {
 			count++
-			directory = slices.Concat(directory, []byte("PK\x01\x02\x14\x03"), m.fields(m.Name, sizes),
-				little[uint16](0, 0, 0), little(m.Attributes, uint32(len(file))), []byte(m.Name), m.Extra)
+			directory = append(directory, slices.Concat([]byte("PK\x01\x02\x14\x03"), m.fields(m.Name, sizes),
+				little[uint16](0, 0, 0), little(m.Attributes, uint32(len(file))), []byte(m.Name), m.Extra)...)
 		}
 		var descriptor []byte
 		if m.Descriptor {
@@ -50,7 +50,7 @@ func ZIP(comment string, members ...Member) []byte {
 			sizes = little[uint32](0, 0, 0)
 		}
 		name := cmp.Or(m.LocalName, m.Name)
-		file = slices.Concat(file, []byte("PK\x03\x04"), m.fields(name, sizes), []byte(name), m.Extra, packed, descriptor)
+		file = append(file, slices.Concat([]byte("PK\x03\x04"), m.fields(name, sizes), []byte(name), m.Extra, packed, descriptor)...)
 	}
 	return slices.Concat(file, directory, []byte("PK\x05\x06"), little(0, 0, count, count),
 		little(uint32(len(directory)), uint32(len(file))), little(uint16(len(comment))), []byte(comment))
