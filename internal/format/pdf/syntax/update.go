@@ -1,0 +1,116 @@
+package syntax
+
+import (
+	"bytes"
+	"maps"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/msg"
+)
+
+// CheckUpdate returns an error unless every viewer reads alike what this revision adds to an earlier one.
+// It says nothing of what the objects mean.
+//
+// A viewer that meets a wrong entry, a missing object or a syntax error may drop the tables and search the file for
+// objects, and can then show what no table lists. So an update may bring none of these, even where nothing is drawn.
+func (v *View) CheckUpdate(earlier *View) error {
+	if v.decryption != earlier.decryption {
+		return msg.Error(msg.PDFEncryptionChanged)
+	}
+	for _, s := range v.sections {
+		if (s.irregular || s.lax) && !slices.Contains(earlier.sections, s) {
+			return s.malformed()
+		}
+	}
+	for _, key := range []Name{"Root", "Info"} {
+		if ref, isRef := v.Trailer[key].(Ref); isRef && !v.Defines(ref) && earlier.Trailer[key] != ref {
+			return msg.Error(msg.PDFMissingObject(int64(ref.Number)))
+		}
+	}
+	changed, withdrawn := v.differences(earlier)
+	for _, number := range changed {
+		v.checkNewObject(earlier, number)
+	}
+	if err := v.TakeErr(); err != nil || len(withdrawn) == 0 {
+		return err
+	}
+	reached := v.Reach(v.Trailer["Root"]).Numbers
+	maps.Copy(reached, v.Reach(v.Trailer["Info"]).Numbers)
+	for _, number := range withdrawn {
+		if reached[number] {
+			return msg.Error(msg.PDFMissingObject(int64(number)))
+		}
+	}
+	return v.TakeErr()
+}
+
+// differences returns the numbers in use whose entries changed, and those that some viewer would cease or begin to find.
+func (v *View) differences(earlier *View) (changed, withdrawn []uint32) {
+	v.file.Spend(len(v.table) + len(earlier.table))
+	// 7.5.5: an object whose number is not below /Size is missing, though not for every viewer.
+	isWithinSize := func(in *View, number uint32) bool {
+		size, _ := in.Trailer["Size"].(Integer)
+		return Integer(number) < size
+	}
+	for number, before := range earlier.table {
+		now := v.entry(number)
+		if before.kind != free && (now == nil || now.generation != before.generation || isWithinSize(v, number) != isWithinSize(earlier, number)) {
+			withdrawn = append(withdrawn, number)
+		}
+	}
+	for number, now := range v.table {
+		before := earlier.entry(number)
+		if now.kind == free || before != nil && *before == *now {
+			continue
+		}
+		changed = append(changed, number)
+		if !isWithinSize(v, number) {
+			withdrawn = append(withdrawn, number)
+		}
+	}
+	slices.Sort(changed)
+	slices.Sort(withdrawn)
+	return changed, withdrawn
+}
+
+func (v *View) checkNewObject(earlier *View, number uint32) {
+	at, s := v.summarize(number)
+	e := v.table[number]
+	if s == nil || at == earlier.locate(number) && !e.contested {
+		return
+	}
+	isHardToFind := at.kind == plain && s.span.Start > earlier.End && !v.file.beginsLine(s.span.Start)
+	if s.lax || e.hybrid || isHardToFind {
+		v.Fail(msg.Error(msg.PDFIrregularObject(int64(number))))
+	}
+	if s.isStream {
+		v.extent(v.Stream(s.ref))
+	}
+	if at.kind == plain && v.isTable(s.span.Start) {
+		return // Its references are the trailer's.
+	}
+	// An object that is written again may keep the loose ends that it had.
+	kept := map[Ref]bool{}
+	if _, before := earlier.summarize(number); before != nil {
+		for _, ref := range before.refs {
+			kept[ref] = true
+		}
+	}
+	for _, ref := range s.refs {
+		if !kept[ref] && !v.Defines(ref) {
+			v.Fail(msg.Error(msg.PDFMissingObject(int64(ref.Number))))
+		}
+	}
+}
+
+// isTable reports whether the object at the offset is one of the view's cross-reference streams.
+func (v *View) isTable(offset int64) bool {
+	v.file.Spend(len(v.sections) / 16)
+	return slices.ContainsFunc(v.sections, func(s *section) bool { return s.streamAt == offset })
+}
+
+// beginsLine reports whether a viewer that searches for objects would look at the offset.
+func (f *File) beginsLine(offset int64) bool {
+	before := bytes.TrimRight(f.bytes(Span{offset - 32, offset}), " \t")
+	return bytes.HasSuffix(before, []byte("\n")) || bytes.HasSuffix(before, []byte("\r")) || bytes.HasSuffix(before, []byte("endobj"))
+}
