@@ -3,6 +3,7 @@ package main
 import (
 	"archive/zip"
 	"bytes"
+	"crypto"
 	"crypto/sha256"
 	"fmt"
 	"io/fs"
@@ -161,10 +162,47 @@ func TestAnExhibitOfRecordsAndContainers(t *testing.T) {
 	v.run(1, "replay worse.zip", "2 passed", "1 failed", "1 error")
 }
 
+// followRecipe unpacks an exhibit, and runs the steps of its README.
+func (v *vault) followRecipe(folder string, all parts) (string, error) {
+	testenv.Tool(v.t, "openssl")
+	testenv.Tool(v.t, "sha256sum")
+	for name, data := range all {
+		v.put(folder+"/"+name, []byte(data))
+	}
+	var steps []string
+	for _, line := range regexp.MustCompile(`(?m)^    \$ (.*)$`).FindAllStringSubmatch(all["README.txt"], -1) {
+		steps = append(steps, line[1])
+	}
+	command := exec.Command(testenv.Tool(v.t, "sh"), "-ec", strings.Join(steps, "\n"))
+	command.Dir = filepath.Join(v.folder, folder)
+	output, err := command.CombinedOutput()
+	return string(output), err
+}
+
+func TestTheRecipeFollowsEvidenceRecords(t *testing.T) {
+	v := newVault(t)
+	v.run(0, v.preserve+"scans")
+	v.run(0, v.preserve+"scans --renew")
+	v.run(0, v.preserve+"scans --renew --digest sha512")
+	deed := []byte("deed")
+	renewal := v.TSA.At(tp.Date(2021, 1, 1))
+	renewal.Hash = crypto.SHA384
+	v.put("scans/deed.txt", deed)
+	v.put("scans/deed.txt.ers", tp.NewRecord(v.TSA.At(tp.Date(2019, 1, 1)), deed).RenewTimestamp(v.TSA.At(tp.Date(2020, 1, 1))).RenewHashTree(renewal, deed).Encode())
+	v.run(0, packScans)
+	all := v.unzip("case.zip")
+	output, err := v.followRecipe("true", all)
+	if tokens := strings.Count(output, "Verification: OK"); err != nil || tokens != 4*3 || strings.Contains(all["README.txt"], "no recipe") {
+		t.Errorf("%v, with %d timestamps\n%s", err, tokens, output)
+	}
+	all["files/deed.txt"] = "Deed"
+	all.sumAgain()
+	if output, err := v.followRecipe("altered", all); err == nil || !strings.Contains(output, "imprint mismatch") {
+		t.Errorf("an altered file: %v\n%s", err, output)
+	}
+}
+
 func TestTheOpenSSLRecipeWorks(t *testing.T) {
-	testenv.Tool(t, "openssl")
-	testenv.Tool(t, "sha256sum")
-	shell := testenv.Tool(t, "sh")
 	if runtime.GOOS != "linux" {
 		t.Skip("other systems do not take all of these names")
 	}
@@ -180,20 +218,7 @@ func TestTheOpenSSLRecipeWorks(t *testing.T) {
 	}
 	v.run(0, packScans, "10 passed")
 	all := v.unzip("case.zip")
-	var steps []string
-	for _, line := range regexp.MustCompile(`(?m)^    \$ (.*)$`).FindAllStringSubmatch(all["README.txt"], -1) {
-		steps = append(steps, line[1])
-	}
-	follow := func(folder string, steps []string) (string, error) {
-		for name, data := range all {
-			v.put(folder+"/"+name, []byte(data))
-		}
-		command := exec.Command(shell, "-ec", strings.Join(steps, "\n"))
-		command.Dir = filepath.Join(v.folder, folder)
-		output, err := command.CombinedOutput()
-		return string(output), err
-	}
-	output, err := follow("true", steps)
+	output, err := v.followRecipe("true", all)
 	counts := []int{strings.Count(output, "Verification successful"), strings.Count(output, "signer.pem: OK"), strings.Count(output, "Verification: OK")}
 	if err != nil || !slices.Equal(counts, []int{10, 10, 2}) {
 		t.Errorf("%v, with %v signatures, chains and timestamps\n%s", err, counts, output)
@@ -202,7 +227,8 @@ func TestTheOpenSSLRecipeWorks(t *testing.T) {
 		t.Error("a name was run as a command")
 	}
 	all["files/-n.png"] = strings.Replace(all["files/-n.png"], "IDAT", "IDAU", 1)
-	if output, err := follow("altered", steps[1:]); err == nil || !strings.Contains(output, "verification failure") {
+	all.sumAgain()
+	if output, err := v.followRecipe("altered", all); err == nil || !strings.Contains(output, "verification failure") {
 		t.Errorf("an altered scan: %v\n%s", err, output)
 	}
 }

@@ -75,3 +75,9 @@ var (
 	ExhibitAspectTime   = define("exhibit.aspect-time", "the time")
 	ExhibitAspectScope  = define("exhibit.aspect-scope", "what was signed")
 )
+
+// The steps for an evidence record.
+var (
+	ReadmeClimb  = define("readme.climb", "the next line writes a script for evidence records. It hashes a digest together with the neighbours that the record lists, level by level, up to the value that a timestamp covers. Its numbers say where in the record each neighbour lies")
+	ReadmeRecord = define2[string, string]("readme.record", "follow the evidence record {record|quoted} from {name|quoted} to its first timestamp, and on through each renewal")
+)

@@ -47,6 +47,7 @@ var parts = []part{
 	{name: "load", run: (*bench).serviceLoad}, {name: "upload", run: (*bench).largeUpload},
 	{name: "preserve", run: (*bench).preserve},
 	{name: "baseline", run: (*bench).largeBaseline},
+	{name: "exhibit", run: (*bench).exhibits},
 }
 
 func main() {

@@ -23,6 +23,7 @@ type readme struct {
 	exhibit  *Exhibit
 	language *msg.Language
 	hasGiven bool // there are certificates in work/given.pem
+	hasClimb bool // work/climb has been written
 }
 
 func newReadme(out io.Writer, e *Exhibit, head *verify.Head, language *msg.Language) *readme {
