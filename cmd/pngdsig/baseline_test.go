@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -131,4 +132,20 @@ func TestThePageMarksWhatIsRenamedRenewedAndNew(t *testing.T) {
 		t.Errorf("the renames are %q", renames)
 	}
 	v.demandInOrder("second.html", `id="changes" Renamed</b>.<bdi>moved.png Renewed</b>.<bdi>a.png New</b>.<bdi>copy.png id="files" <em>Renewed <em>New <em>Renamed`)
+}
+
+func TestTheReportOnALargeContainerCanBeUsed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it validates 27,000 entries several times")
+	}
+	v := newVault(t)
+	var members []tp.Member
+	for i := range 27_000 {
+		members = append(members, tp.Member{Name: strconv.Itoa(i), Data: []byte{byte(i)}})
+	}
+	v.put("large.asice", tp.ZIP("", tp.SignedASiC(v.Signer, tp.Signer{}, members...)...))
+	v.run(0, "verify large.asice -o first.jsonl --exhibit case.zip"+trusting)
+	v.run(0, "report first.jsonl")
+	v.run(0, "verify large.asice -o first.jsonl --resume"+trusting)
+	v.run(0, "verify large.asice --baseline first.jsonl"+trusting, ": 1 same")
 }

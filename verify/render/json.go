@@ -21,14 +21,18 @@ func newJSONLines(out io.Writer, head verify.Head) (Writer, error) {
 	return w, writeLine(w, head)
 }
 
-func (w *jsonLines) Write(file *verify.File) error { return writeLine(w, file) }
+func (w *jsonLines) Write(file *verify.File) error {
+	return w.end(encodeReadably(file, func(file *verify.File) ([]byte, error) { return jsonout.Append(w.line[:0], file) }))
+}
 
 func (w *jsonLines) Close(summary verify.Summary) error { return w.finish(closing{Summary: summary}) }
 
 func (w *jsonLines) finish(c closing) error { return writeLine(w, c) }
 
-func writeLine[T any](w *jsonLines, value T) error {
-	encoded, err := jsonout.Append(w.line[:0], value)
+func writeLine[T any](w *jsonLines, value T) error { return w.end(jsonout.Append(w.line[:0], value)) }
+
+// end writes a line that was encoded.
+func (w *jsonLines) end(encoded []byte, err error) error {
 	if err == nil {
 		w.line = append(encoded, '\n')
 		_, err = w.out.Write(w.line)
@@ -51,7 +55,7 @@ func newJSON(out io.Writer, head verify.Head) (Writer, error) {
 }
 
 func (w *jsonDocument) Write(file *verify.File) error {
-	encoded, err := marshalIndented(file, "    ")
+	encoded, err := encodeReadably(file, func(file *verify.File) ([]byte, error) { return marshalIndented(file, "    ") })
 	if err == nil {
 		_, err = fmt.Fprintf(w.out, "%s\n    %s", w.separator, encoded)
 	}

@@ -1,7 +1,6 @@
 package reportfile
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -14,49 +13,12 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// decode is json.Unmarshal within the limits: three bytes of JSON can ask for hundreds of memory.
+// decode is json.Unmarshal within the limits.
 func decode(encoded []byte, into any) error {
-	var plain, wordings tally
-	counted := &plain
-	inString := false
-	for i := 0; i < len(encoded); i++ {
-		switch c := encoded[i]; {
-		case c == '\\':
-			i++
-		case c == '"':
-			inString = !inString
-		case inString:
-		case c == ',':
-			counted.items++
-		case c == '{' || c == '[':
-			if opensWording(encoded[:i]) {
-				counted = &wordings
-			}
-			counted.items++
-			counted.depth++
-			counted.deepest = max(counted.deepest, counted.depth)
-		case c == '}' || c == ']':
-			counted.depth--
-			if wordings.depth == 0 {
-				counted = &plain
-			}
-		}
-	}
-	// Package msg bounds how deep a wording nests.
-	err := cmp.Or(limits.ReportEntryItems.Check(plain.items), limits.ReportEntryDepth.Check(plain.deepest), limits.ReportWordingItems.Check(wordings.items))
-	if err != nil {
+	if err := limits.CheckReportJSON(encoded); err != nil {
 		return err
 	}
 	return json.Unmarshal(encoded, into)
-}
-
-// A tally measures some JSON.
-type tally struct{ items, depth, deepest int }
-
-// opensWording reports whether some JSON ends with the name of a member that holds wordings.
-func opensWording(before []byte) bool {
-	name := bytes.TrimRight(before, ": \t\r\n")
-	return bytes.HasSuffix(name, []byte(`wording"`)) || bytes.HasSuffix(name, []byte(`wordings"`))
 }
 
 // admit refuses what no validation gives as a result, and tidies the rest.

@@ -154,7 +154,7 @@ func (r *reader) report() error {
 	if err != nil {
 		return err
 	} else if token != json.Delim('{') {
-		return r.stranger()
+		return r.notAReport()
 	}
 	p := &part{}
 	members := map[string]json.RawMessage{}
@@ -176,7 +176,7 @@ func (r *reader) report() error {
 	return err
 }
 
-func (r *reader) stranger() error {
+func (r *reader) notAReport() error {
 	if len(r.parts) > 0 {
 		return errors.New("something that is no report follows the closing summary")
 	}
@@ -217,7 +217,7 @@ func (r *reader) files(p *part) error {
 	if err != nil || token == nil {
 		return err
 	} else if token != json.Delim('[') {
-		return r.stranger()
+		return r.notAReport()
 	}
 	headBytes := r.meter.read
 	for r.meter.read = 0; r.decoder.More(); r.meter.read = 0 {
@@ -237,7 +237,7 @@ func (r *reader) files(p *part) error {
 func (r *reader) checkSchema(value json.RawMessage) error {
 	var schema string
 	if json.Unmarshal(value, &schema) != nil {
-		return r.stranger()
+		return r.notAReport()
 	} else if schema != verify.Schema {
 		return fmt.Errorf("its schema is %.60q, and this program reads %q", schema, verify.Schema)
 	}
