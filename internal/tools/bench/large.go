@@ -91,7 +91,7 @@ func (b *bench) largeScan() error {
 	}
 	return b.compare(fmt.Sprintf("One B-LT scan of %d MiB", b.largeMiB),
 		hashing("large.png"),
-		b.validation("pngdsig verify", verify.Summary{Passed: 1}, o.flags("large.png")...),
+		b.validation("pngdsig verify", verify.Summary{Passed: 1}, o.flags("large.png")...).within(largeBound),
 		&trial{label: "openssl cms -verify", args: o.opensslVerify("detached/large.png.p7s", "large.png"), other: true},
 	)
 }

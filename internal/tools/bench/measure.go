@@ -30,6 +30,7 @@ type trial struct {
 	check func(status int, stdout, stderr []byte) error
 	// other is true of a program whose memory is not of interest, or is below the launcher's own.
 	other bool
+	bound bound
 	best  measurement
 	runs  int
 	spent time.Duration
@@ -172,6 +173,9 @@ func (b *bench) compare(title string, trials ...*trial) error {
 		row := fmt.Sprintf("  %-72s %8.3f s %9s %11s", t.label, t.best.Wall.Seconds(), ratio, memory)
 		if t.runs < b.rounds {
 			row += fmt.Sprintf("  (%d of the rounds)", t.runs)
+		}
+		if t.bound != (bound{}) {
+			row += "  " + t.bound.judge(t.best, trials[0].best)
 		}
 		fmt.Fprintln(b.out, strings.TrimRight(row, " "))
 	}

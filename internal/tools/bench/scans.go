@@ -111,7 +111,7 @@ func (b *bench) manyScans() error {
 	share := strconv.Itoa((b.scans + b.cores - 1) / b.cores)
 	trials := []*trial{
 		b.inParallel("openssl dgst -sha256", paths, "-n", share, "openssl", "dgst", "-sha256"),
-		b.validation("pngdsig verify", verify.Summary{Passed: b.scans}, o.flags("scans")...),
+		b.validation("pngdsig verify", verify.Summary{Passed: b.scans}, o.flags("scans")...).within(scansBound),
 		b.inParallel("a loop of openssl cms -verify", names, append([]string{"-I", "{}"}, o.opensslVerify("detached/{}.p7s", "scans/{}")...)...),
 	}
 	if err := findJava(); err != nil {

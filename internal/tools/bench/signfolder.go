@@ -18,14 +18,15 @@ func (b *bench) signFolder() error {
 	for _, key := range []struct {
 		name   string
 		signer *testpki.Identity
-	}{{name: "P-256", signer: testpki.New().Signer}, {name: "RSA-2048", signer: rsaPKI().Signer}} {
+		bound  bound
+	}{{name: "P-256", signer: testpki.New().Signer, bound: signFolderBound}, {name: "RSA-2048", signer: rsaPKI().Signer}} {
 		err := b.write(files{key.name + ".key": key.signer.KeyPEM(), key.name + ".pem": testpki.PEM("CERTIFICATE", key.signer.ChainBelowRoot()...)})
 		if err != nil {
 			return err
 		}
 		for _, jobs := range []int{1, b.cores} {
 			trials = append(trials, &trial{
-				label: fmt.Sprintf("pngdsig sign, %s, --jobs %d", key.name, jobs), output: output, check: b.allSigned,
+				label: fmt.Sprintf("pngdsig sign, %s, --jobs %d", key.name, jobs), output: output, check: b.allSigned, bound: key.bound,
 				args: []string{b.path("pngdsig"), "sign", "unsigned", "-o", output, "--key", key.name + ".key", "--cert", key.name + ".pem", "--jobs", strconv.Itoa(jobs)},
 			})
 		}

@@ -1,5 +1,8 @@
-// Package jsonout encodes a report's types as encoding/json does, in a quarter of the time: that
-// package scans again all that each wording and time writes. Strings are as plaintext.AppendJSON has them.
+// Package jsonout encodes a report's types as encoding/json does, but does not scan again what each wording
+// and time writes. Strings are as plaintext.AppendJSON has them. It has no part in any verdict.
+//
+// It is kept because it saves over a tenth on small files. Against encoding/json, verify takes 16% less CPU
+// time on the benchmark's 2,000 scans of 4 KiB, and 9% less on those of 256 KiB (the best of nine runs each).
 package jsonout
 
 import (
