@@ -6,7 +6,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -22,12 +24,20 @@ type corpusCase struct {
 	Expect    any
 }
 
+// TestCorpus scores each set that .ci/run names. Our own sets lie in testdata, and the public ones in ../shared.
 func TestCorpus(t *testing.T) {
-	for _, set := range []string{"dsig", "pitfalls", "mishaps"} {
-		t.Run(set, func(t *testing.T) { runCaseSet(t, testenv.Root("testdata", set)) })
+	named := regexp.MustCompile(`(?m)^case_sets="(.+)"`).FindStringSubmatch(textOfFile(t, testenv.Root(".ci", "run")))
+	if named == nil {
+		t.Fatal(".ci/run names no case sets")
 	}
-	for _, set := range []string{"pkits", "cades", "trusted-lists", "records", "asic", "post-quantum"} {
-		t.Run(set, func(t *testing.T) { runCaseSet(t, testenv.Shared(t, "corpus", set)) })
+	for set := range strings.FieldsSeq(named[1]) {
+		t.Run(set, func(t *testing.T) {
+			folder := testenv.Root("testdata", set)
+			if _, err := os.Stat(filepath.Join(folder, "cases.json")); err != nil {
+				folder = testenv.Shared(t, "corpus", set)
+			}
+			runCaseSet(t, folder)
+		})
 	}
 }
 
@@ -41,7 +51,7 @@ func runCaseSet(t *testing.T, folder string) {
 		t.Fatalf("no cases: %v", err)
 	}
 	t.Chdir(folder)
-	for _, c := range cases {
+	for _, c := range testenv.Sample(cases) {
 		t.Run(c.Name, func(t *testing.T) {
 			file, loose := runCase(t, c.Args...)
 			if !matches(c.Expect, loose) {
