@@ -82,6 +82,7 @@ func TestExtendStepByStep(t *testing.T) {
 }
 
 func TestOlderArchiveTimestampsSurvive(t *testing.T) {
+	testenv.Slow(t, "renews each older form twice in each carrier")
 	for name, archive := range map[string]func(*testpki.SignerInfo, testpki.Stamp){
 		"v2 wrapped":   func(s *testpki.SignerInfo, o testpki.Stamp) { s.ArchiveV2(o, testpki.Wrapped) },
 		"v2 unwrapped": func(s *testpki.SignerInfo, o testpki.Stamp) { s.ArchiveV2(o, testpki.Unwrapped) },

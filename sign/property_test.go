@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -40,7 +41,7 @@ func TestRandomStreamsInRandomNestings(t *testing.T) {
 	verdictOf := func(file []byte) policy.Verdict {
 		return v.Verify(t.Context(), verify.Input{Reader: bytes.NewReader(file)}).Verdict
 	}
-	for seed := range uint64(16) {
+	for seed := range uint64(testenv.Rounds(16)) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		// nest returns the file in further pairs, and how many signatures they hold.
 		nest := func(file []byte, pairs int) (_ []byte, signatures int) {

@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -159,7 +160,7 @@ func TestNoChangedOrCutContainerPasses(t *testing.T) {
 	file := asicOf(members)
 	original := check(t, v, file)
 	expect(t, original, "passed")
-	for i := range file {
+	for i := range testenv.Sample(file) {
 		changed := bytes.Clone(file)
 		changed[i] ^= 1 << (i % 8)
 		got := check(t, v, changed)
@@ -168,7 +169,7 @@ func TestNoChangedOrCutContainerPasses(t *testing.T) {
 		}
 	}
 	for _, sealed := range []int{1, 3, 4} { // Here the checksums are mended.
-		for i := range members[sealed].Data {
+		for i := range testenv.Sample(members[sealed].Data) {
 			changed := slices.Clone(members)
 			changed[sealed].Data = bytes.Clone(members[sealed].Data)
 			changed[sealed].Data[i] ^= 1 << (i % 8)

@@ -167,7 +167,7 @@ func TestNoMailPassesWithASealedByteChanged(t *testing.T) {
 	} {
 		whole := []byte(form(content))
 		expect(t, check(t, v, whole), "passed")
-		for i := range content {
+		for i := range testenv.Sample([]byte(content)) {
 			changed := []byte(content)
 			changed[i] ^= 1 << (i % 8)
 			if check(t, v, []byte(form(string(changed)))).Verdict == policy.Passed {

@@ -80,7 +80,7 @@ func TestOneRequestForEachObject(t *testing.T) {
 		var workers sync.WaitGroup
 		for range 8 {
 			workers.Go(func() {
-				for range 125 {
+				for range testenv.Rounds(125) {
 					if file := check(t, v, data); file.Verdict != want {
 						t.Error(file.Message)
 						return

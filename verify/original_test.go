@@ -68,7 +68,7 @@ func TestTheOriginalIsFoundThroughAnyInput(t *testing.T) {
 
 func TestABitFlippedInAnyByteIsMended(t *testing.T) {
 	scan, v := signedScan(t)
-	for at := range scan {
+	for at := range testenv.Sample(scan) {
 		failed := slices.Clone(scan)
 		failed[at] ^= 1 << (at % 8)
 		file := v.Verify(t.Context(), verify.Input{Reader: bytes.NewReader(failed)})

@@ -9,6 +9,7 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -188,7 +189,7 @@ func TestChangesInRecordsGainNothing(t *testing.T) {
 		"envelope": {envelope.Encode(), [][]byte{envelope.Elements[0], data, []byte("scan.tif")}},
 	} {
 		expect(t, checkRecord(t, v, c.file, data), "passed")
-		for i := range c.file {
+		for i := range testenv.Sample(c.file) {
 			changed := bytes.Clone(c.file)
 			changed[i] ^= 1 << (i % 8)
 			got := checkRecord(t, v, changed, data)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
@@ -24,7 +25,7 @@ type trial struct {
 }
 
 func eachTrial(t *testing.T, cases []*storedCase, run func(*trial)) {
-	for _, c := range cases {
+	for _, c := range testenv.Sample(cases) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			v := newVerifier(t, c.options)

@@ -33,7 +33,7 @@ func TestNoChangedOrCutFilePasses(t *testing.T) {
 	inner := tp.SignImage(tp.PNG(), pki.Signer, tp.Signer{})
 	for _, file := range [][]byte{tp.SignImage(inner, pki.Signer, tp.Signer{}), tp.SignImage(tp.MNG(inner), pki.Signer, tp.Signer{})} {
 		expect(t, check(t, v, file), "passed")
-		for i := range file {
+		for i := range testenv.Sample(file) {
 			changed := bytes.Clone(file)
 			changed[i] ^= 1 << (i % 8)
 			if check(t, v, changed).Verdict == policy.Passed || check(t, v, file[:i]).Verdict == policy.Passed {
@@ -60,7 +60,7 @@ func TestChangesInsideTheCMSGainNothing(t *testing.T) {
 		return values
 	}
 	for which, chunk := range chunks {
-		for i := range chunk {
+		for i := range testenv.Sample(chunk) {
 			changed := chunks
 			changed[which] = bytes.Clone(chunk)
 			changed[which][i] ^= 1 << (i % 8)

@@ -190,7 +190,7 @@ func TestAddedBytesBringNoStoredFileToPass(t *testing.T) {
 			}
 			passed := passes(stored)
 			passing[passed]++
-			for range 3 {
+			for range testenv.Rounds(3) {
 				i := random.IntN(len(extras))
 				extra := []byte(extras[i])
 				for place, file := range map[string][]byte{

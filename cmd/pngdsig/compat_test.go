@@ -44,6 +44,7 @@ func TestFlagsAreKept(t *testing.T) {
 }
 
 func TestExportedNamesAreKept(t *testing.T) {
+	testenv.Slow(t, "compiles every package")
 	const module = "github.com/pngdsig/pngdsig/"
 	listed, err := exec.Command("go", "list", "-export", "-f", "{{.Name}} {{.ImportPath}} {{.Export}}", module+"...").Output()
 	if err != nil {

@@ -203,6 +203,7 @@ func TestTheRecipeFollowsEvidenceRecords(t *testing.T) {
 }
 
 func TestTheOpenSSLRecipeWorks(t *testing.T) {
+	testenv.Slow(t, "starts OpenSSL for each step of a recipe")
 	if runtime.GOOS != "linux" {
 		t.Skip("other systems do not take all of these names")
 	}

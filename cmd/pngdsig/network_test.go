@@ -15,6 +15,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testlist"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/verify"
@@ -185,6 +186,7 @@ func (o *office) stamping(authority string) string {
 }
 
 func TestAuthorityWantsAClientCertificate(t *testing.T) {
+	testenv.Slow(t, "waits out the retries of a refused handshake")
 	if runtime.GOOS != "linux" {
 		t.Skip("SSL_CERT_FILE names the TLS roots only on Linux")
 	}

@@ -265,6 +265,7 @@ func TestAFullDiskLosesNothing(t *testing.T) {
 }
 
 func TestAKilledRunIsFinishedByTheSameCommand(t *testing.T) {
+	testenv.Slow(t, "preserves a large folder several times")
 	v := newVault(t)
 	var files []string
 	for i := range 300 {
@@ -304,6 +305,7 @@ func TestAKilledRunIsFinishedByTheSameCommand(t *testing.T) {
 }
 
 func TestBouncyCastleAcceptsWhatPreserveWrites(t *testing.T) {
+	testenv.Slow(t, "starts Java")
 	java := testenv.Tool(t, "java")
 	testenv.Tool(t, "javac")
 	jars := []string{"/usr/share/java/bcpkix.jar", "/usr/share/java/bcprov.jar", "/usr/share/java/bcutil.jar"}

@@ -49,6 +49,7 @@ func (p parts) claimOtherBuild() {
 }
 
 func TestAnotherBuildsReportsAreComparedToo(t *testing.T) {
+	testenv.Slow(t, "packs and replays many exhibits")
 	v := newVault(t)
 	signer := v.CA.Signer(tp.Cert{Name: "Scanner 77"})
 	stamped := tp.Sign([]byte("b"), signer, tp.Signer{})

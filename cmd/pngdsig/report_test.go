@@ -78,7 +78,10 @@ func reportCaseSet(t *testing.T, folder string, step int) {
 	whole := strictSchema(t, "")
 	byLine := []*jsonschema.Schema{strictSchema(t, "#/$defs/head"), strictSchema(t, "#/$defs/file"), strictSchema(t, "#/$defs/closing")}
 	t.Chdir(folder)
-	for i := 0; i < len(cases); i += step {
+	for i := range testenv.Sample(cases) {
+		if i%step != 0 {
+			continue
+		}
 		t.Run(cases[i].Name, func(t *testing.T) {
 			status, saved, _ := runWithInput(t, "", append(cases[i].Args, "--format", "json")...)
 			if err := against(whole, saved); err != nil {
@@ -152,6 +155,7 @@ func TestReportSchemaRefuses(t *testing.T) {
 }
 
 func TestReportIsTheSameTwice(t *testing.T) {
+	testenv.Slow(t, "validates two folders three times for each format")
 	t.Chdir(testenv.Root("testdata", "dsig"))
 	for _, format := range formatNames {
 		args := []string{"timestamp", "form", "--format", format, "--no-preview"}

@@ -84,7 +84,7 @@ func TestXMLOfEveryCase(t *testing.T) {
 			}
 			folder := t.TempDir()
 			t.Chdir(filepath.Dir(set))
-			for i, c := range cases {
+			for i, c := range testenv.Sample(cases) {
 				var stdout, stderr bytes.Buffer
 				status := run(t.Context(), append(slices.Clone(c.Args), "--format", "xml"), nil, &stdout, &stderr)
 				if stdout.Len() == 0 {
@@ -136,6 +136,7 @@ func TestXMLIdentifiesWhatWasSigned(t *testing.T) {
 }
 
 func TestXMLOfSavedAndOddReports(t *testing.T) {
+	testenv.Slow(t, "writes the XML of a whole case set twice")
 	folder := t.TempDir()
 	released := outputOf(t, "report", testenv.Root("testdata", "compat", "report.json"), "--format", "xml", "-o", filepath.Join(folder, "released.xml"))
 	if !slices.Contains(indicationsIn(t, released), "total-passed") {

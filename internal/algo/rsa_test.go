@@ -12,6 +12,7 @@ import (
 	"testing"
 	"testing/cryptotest"
 
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 )
 
@@ -132,7 +133,7 @@ func TestRSAAgreesWithTheStandardLibrary(t *testing.T) {
 	for _, key := range []*rsa.PrivateKey{
 		tp.NewRSAKey(1024, 3), tp.NewRSAKey(1025, 65537), tp.NewRSAKey(1026, 17), tp.NewRSAKey(1031, 1<<31-1),
 	} {
-		for round := range 16 {
+		for round := range testenv.Rounds(16) {
 			r := newRSATrial(chance, key, round%2 == 1)
 			sound := r.sign(t)
 			if !r.weAccept(sound) {

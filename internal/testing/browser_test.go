@@ -12,6 +12,7 @@ import (
 
 // TestInChromium runs the tests of the module in the folder browser, which "go test ./..." does not enter.
 func TestInChromium(t *testing.T) {
+	testenv.Slow(t, "builds the page and drives a browser")
 	testenv.Tool(t, "chromium", "chromium-browser", "google-chrome")
 	// The go command keeps a test's result until something that the test has read changes.
 	err := filepath.WalkDir(testenv.Root(), func(_ string, entry fs.DirEntry, err error) error {

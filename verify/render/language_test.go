@@ -43,7 +43,7 @@ func TestNoEnglishIsLeftOver(t *testing.T) {
 	english := regexp.MustCompile(`[ (](the|is|are|was|not|no|of|and|or|with|from|by|to|that|its|it|has|for|than|seconds?|hours?|days?|timestamp|signed|certificate|file|key|revoked|passed|failed)([ ,;:)]|\.\s)`)
 	for _, language := range []string{"de", "fr"} {
 		found := map[string]bool{}
-		for _, file := range report.Files {
+		for _, file := range testenv.Sample(report.Files) {
 			one := &verify.Report{Head: report.Head, Files: []verify.File{file}}
 			options := Options{Language: language, Verbose: true}
 			page := html.UnescapeString(markup.ReplaceAllString(rendered(t, HTML, one, options), "\n"))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/internal/testing/testreport"
 	"github.com/pngdsig/pngdsig/policy"
@@ -239,6 +240,7 @@ var oneOfEach = []string{
 const largestPage = 20_000_000
 
 func TestPageOfTenThousandFiles(t *testing.T) {
+	testenv.Slow(t, "renders 10,000 results")
 	asked := 0
 	picture := append([]byte("\xff\xd8"), strings.Repeat("\x01\x02\x03\xfb", 10_000)...)
 	page := rendered(t, HTML, manyFiles(reportOn(t, oneOfEach...), 10_000), Options{Preview: func(*verify.File) []byte { asked++; return picture }})

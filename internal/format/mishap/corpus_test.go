@@ -85,6 +85,7 @@ func TestCorpus(t *testing.T) {
 }
 
 func TestExifTool(t *testing.T) {
+	testenv.Slow(t, "starts ExifTool for each file")
 	exiftool := testenv.Tool(t, "exiftool")
 	signed := sign(sign(testpki.SizedPNG(64, 64, 1<<10)))
 	for _, c := range []struct {

@@ -87,6 +87,7 @@ func TestEveryWayOfSaving(t *testing.T) {
 }
 
 func TestBinaryContentKeepsItsBytesAtEveryBufferEdge(t *testing.T) {
+	testenv.Slow(t, "reads 1,320 mails")
 	for _, edge := range []int{1, HeadBytes() - 1200, HeadBytes() - 200} {
 		for size := edge; size < edge+220; size++ {
 			content := "\x00\n\r\n" + strings.Repeat("x", size) + "--B\r"

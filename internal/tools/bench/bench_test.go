@@ -15,6 +15,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestEveryPartRunsAtATinySize(t *testing.T) {
+	testenv.Slow(t, "builds the program and runs the whole benchmark")
 	for _, tool := range []string{"openssl", "xargs", "dd"} {
 		testenv.Tool(t, tool)
 	}

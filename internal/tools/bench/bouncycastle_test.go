@@ -10,6 +10,7 @@ import (
 )
 
 func TestBouncyCastleDoesTheChecksThatItIsTimedFor(t *testing.T) {
+	testenv.Slow(t, "starts Java")
 	if err := findJava(); err != nil {
 		testenv.Missing(t, "Java and Bouncy Castle: "+err.Error())
 	}

@@ -14,6 +14,7 @@ import (
 )
 
 func TestBouncyCastleAcceptsOurRecords(t *testing.T) {
+	testenv.Slow(t, "starts Java")
 	java := testenv.Tool(t, "java")
 	testenv.Tool(t, "javac")
 	jars := []string{"/usr/share/java/bcpkix.jar", "/usr/share/java/bcprov.jar", "/usr/share/java/bcutil.jar"}

@@ -223,6 +223,7 @@ func TestABlockedFile(t *testing.T) {
 }
 
 func TestAFileGetsTheSameReportInAnyCompany(t *testing.T) {
+	testenv.Slow(t, "validates a case set eight times")
 	t.Chdir(testenv.Root("testdata", "dsig"))
 	paths := walked(Selection{Paths: []string{"."}})
 	// Without evidence, whatever leaked from a neighbour would change a verdict.

@@ -108,6 +108,7 @@ func TestPKCS12FromNSS(t *testing.T) {
 }
 
 func TestTwoKeysFromKeytool(t *testing.T) {
+	testenv.Slow(t, "starts Java")
 	ca := testpki.New().CA
 	signing := ca.Signer(testpki.Cert{})
 	decrypting := ca.Signer(testpki.Cert{Key: testpki.RSAKey(2048, 0), KeyUsage: x509.KeyUsageKeyEncipherment})
