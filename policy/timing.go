@@ -124,7 +124,18 @@ func explainLostProof(results *checkResults, tokens []*timestampToken, assertion
 		return
 	}
 	untold := func(lost *checkResults) bool {
-		return lost.worst != nil && (!lost.broken() || f.reason != SigConstraintsFailure)
+		if lost.worst == nil || msg.LackSameIssuer(f.what, lost.worst.what) {
+			return false
+		}
+		return !lost.broken() || f.reason != SigConstraintsFailure
+	}
+	var lastCause Wording
+	causeOnce := func(cause Wording) Wording {
+		if cause == lastCause || msg.LackSameIssuer(cause, lastCause) {
+			return msg.TimeSameCause
+		}
+		lastCause = cause
+		return cause
 	}
 	var ofTokens, ofAssertions []Wording
 	for _, ts := range slices.Backward(tokens) {
@@ -133,12 +144,12 @@ func explainLostProof(results *checkResults, tokens []*timestampToken, assertion
 			if ts.verifies() {
 				note = msg.TimeIntactWithoutProof
 			}
-			ofTokens = append(ofTokens, note(ts.name(), ts.worst.what))
+			ofTokens = append(ofTokens, note(ts.name(), causeOnce(ts.worst.what)))
 		}
 	}
 	for _, a := range assertions {
 		if untold(&a.checkResults) {
-			ofAssertions = append(ofAssertions, msg.TimeWithoutProof(a.name(), a.worst.what))
+			ofAssertions = append(ofAssertions, msg.TimeWithoutProof(a.name(), causeOnce(a.worst.what)))
 		}
 	}
 	results.worst = f.saying(aside(msg.AsideNote, aside(msg.AsideNote, f.what, ofTokens), ofAssertions))

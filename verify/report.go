@@ -36,6 +36,14 @@ type Head struct {
 	Replay          string           `json:"replay,omitempty"`        // a command line that repeats the run offline
 	Roots           []Root           `json:"roots,omitempty"`         // where the files were looked for
 	Baseline        *Baseline        `json:"baseline,omitempty"`
+	OtherFiles      []OtherFile      `json:"other_files,omitempty"` // in a report of the page
+}
+
+// An OtherFile was supplied with the files of a report, and has no result of its own.
+type OtherFile struct {
+	Document
+	Use   string   `json:"use"`             // evidence, anchor, timestamp-anchor, signer, policy or unused
+	Holds []string `json:"holds,omitempty"` // the SHA-256 of its certificates and statuses, as in a File's Evidence
 }
 
 func (h *Head) note(notes ...msg.Text) {

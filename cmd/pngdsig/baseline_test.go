@@ -106,7 +106,7 @@ func TestLostProofComesFirst(t *testing.T) {
 			t.Errorf("%s was %q before", file.Path, file.VerdictBefore)
 		}
 	}
-	v.demandInOrder("second.html", "<main> do.not.pass.now No.longer.passes</b>.<bdi>a.png 4.same")
+	v.demandInOrder("second.html", "<main> do.not.pass.now No.longer.passes</b>.<a[^>]+><bdi>a.png 4.same")
 	v.demandInOrder("second.csv", ",verdict_before ,same, ,passed")
 	v.run(3, "report second.json", "4 files passed in the baseline")
 	v.run(0, "verify scans --baseline second.json -o third.txt"+trusting, "verdict in the baseline: indeterminate")
@@ -131,7 +131,7 @@ func TestThePageMarksWhatIsRenamedRenewedAndNew(t *testing.T) {
 	if filepath.ToSlash(renames) != "scans/box/d.png<scans/moved.png> <scans/box/d.png>scans/moved.png " {
 		t.Errorf("the renames are %q", renames)
 	}
-	v.demandInOrder("second.html", `id="changes" Renamed</b>.<bdi>moved.png Renewed</b>.<bdi>a.png New</b>.<bdi>copy.png id="files" <em>Renewed <em>New <em>Renamed`)
+	v.demandInOrder("second.html", `id="changes" Renamed</b>.<a[^>]+><bdi>moved.png Renewed</b>.<a[^>]+><bdi>a.png New</b>.<a[^>]+><bdi>copy.png id="files" <em>Renewed <em>New <em>Renamed`)
 }
 
 func TestTheReportOnALargeContainerCanBeUsed(t *testing.T) {

@@ -137,6 +137,7 @@ var (
 	ReportText       = define(msg.LimitReportText, 4_000)
 	PageProblems     = define(msg.LimitPageProblems, 100)
 	PageProblemBytes = define(msg.LimitPageProblemBytes, 2*mebibyte)
+	PageWarned       = define(msg.LimitPageWarned, 100)
 	PageOthers       = define(msg.LimitPageOthers, 20)
 	PageOtherBytes   = define(msg.LimitPageOtherBytes, mebibyte)
 	PageListBytes    = define(msg.LimitPageListBytes, 8*mebibyte)

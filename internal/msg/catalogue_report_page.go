@@ -29,7 +29,6 @@ func init() {
 	enter("page.show", "Show")
 	enter("page.all", "All ({files|#})", kindNumber)
 	enter("page.by-reason", "By reason")
-	enter("page.count", "({files|#} {verdict})", kindNumber, kindString)
 	enter("page.print-in-brief", "When printing, give only one entry for each file, without the particulars")
 	enter("page.filtered", "A filter is on: some files are not shown.")
 	enter("page.group", "{verdict}: {files|# file|# files}", kindString, kindNumber)

@@ -69,7 +69,7 @@ func unchanged(file *verify.File) answer {
 		intact = !slices.ContainsFunc(looseTokens(file), func(t policy.Timestamp) bool { return !t.ImprintOK || !t.SignatureOK })
 	}
 	if file.Content != nil {
-		what = msg.AnswerTheNamedFile(file.Content.Path)
+		what = namedContent(file)
 	} else if file.Format == verify.CMS || file.Format == verify.ASiC || file.Format == verify.TimestampedData {
 		what = msg.AnswerTheContent
 	}

@@ -137,6 +137,7 @@ type pageChanges struct {
 
 type changedFile struct {
 	Path, How string
+	Number    int // of the file
 	Change    msg.Text
 }
 
@@ -157,7 +158,7 @@ func listOf(v voice, file *verify.File) (list int, how string, listed bool) {
 	return listNew, "", file.SinceBaseline == verify.Added
 }
 
-func (c *pageChanges) add(v voice, file *verify.File) {
+func (c *pageChanges) add(v voice, file *verify.File, number int) {
 	c.counts.add(file)
 	kind, how, listed := listOf(v, file)
 	list := &c.lists[1][kind]
@@ -170,7 +171,7 @@ func (c *pageChanges) add(v voice, file *verify.File) {
 		c.unlisted++
 	default:
 		const longest = 500 // characters, so that the page stays small
-		*list = append(*list, changedFile{Path: v.visibleUpTo(file.Path, longest), How: v.visibleUpTo(how, longest), Change: markOf(file)})
+		*list = append(*list, changedFile{Path: v.visibleUpTo(file.Path, longest), How: v.visibleUpTo(how, longest), Number: number, Change: markOf(file)})
 	}
 }
 

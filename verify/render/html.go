@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"errors"
-	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -29,14 +28,17 @@ type page struct {
 	changes   pageChanges
 	folder    folder
 	language  translation
+	others    otherFiles
 	groups    []*group // in the order of verdicts
+	files     int
 
 	listBytes, previewBytes int
 }
 
-// A group is the files of one verdict.
+// A group is the files of one verdict. Those that passed with warnings are a group of their own.
 type group struct {
 	Verdict policy.Verdict
+	Warned  bool
 	Files   int
 	Full    []fullEntry
 	Listed  []template.HTML
@@ -51,8 +53,11 @@ func (g *group) Omitted() int { return g.Files - len(g.Full) - len(g.Listed) }
 type entry struct {
 	Path, SHA256 string
 	policy.Outcome
-	ReasonNumber, Warnings int
-	Change                 msg.Text // since a baseline
+	Number        int    // from 1, in the order of the report
+	Classes       string // of the filters that show it
+	Warnings      int
+	Change        msg.Text // since a baseline
+	FirstWarnings []string // of a file that passed
 }
 
 type fullEntry struct {
@@ -66,6 +71,7 @@ func newPage(out io.Writer, head verify.Head, options Options, v voice) *page {
 		overview: overview{voice: v},
 	}
 	p.folder = folderOf(&p.head)
+	p.others = otherFilesOf(&p.head)
 	p.templates = p.parseTemplates()
 	for _, verdict := range verdicts {
 		g := &group{Verdict: verdict, places: limits.PageOthers.Max, room: limits.PageOtherBytes.Max}
@@ -73,21 +79,25 @@ func newPage(out io.Writer, head verify.Head, options Options, v voice) *page {
 			g.places = limits.PageProblems.Max
 			g.room = limits.PageProblemBytes.Max
 		}
+		if verdict == policy.Passed {
+			p.groups = append(p.groups, &group{Verdict: verdict, Warned: true, places: limits.PageWarned.Max, room: g.room})
+		}
 		p.groups = append(p.groups, g)
 	}
 	return p
 }
 
 func (p *page) Write(file *verify.File) error {
-	file = reworded(p.voice, file)
+	file = p.forReader(file, p.options)
 	p.language.add(file)
-	rank := slices.Index(verdicts, known(file.Verdict))
+	p.others.add(file)
+	line := p.enter(file)
+	p.changes.add(p.voice, file, line.Number)
+	rank := slices.IndexFunc(p.groups, func(g *group) bool {
+		return g.Verdict == known(file.Verdict) && g.Warned == (line.FirstWarnings != nil)
+	})
 	g := p.groups[rank]
 	g.Files++
-	p.changes.add(p.voice, file)
-	p.overview.add(file, p.head.ValidationTime)
-	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, ReasonNumber: p.overview.Reasons.add(file.Outcome), Warnings: len(warningsOf(file)), Change: markOf(file)}
-	line = withTexts(line, p.visible)
 	if g.places > 0 {
 		g.places--
 		err := p.showInFull(g, file, line)
@@ -96,6 +106,23 @@ func (p *page) Write(file *verify.File) error {
 		}
 	}
 	return p.list(rank, line)
+}
+
+// enter counts a file in the overview, and returns its line. That holds a passed file's first warnings,
+// since the page may have no room to show the file in full.
+func (p *page) enter(file *verify.File) entry {
+	const few, longest = 3, 400
+	p.files++
+	warnings := furtherWarnings(file)
+	classes := p.overview.add(file, p.files, p.head.ValidationTime)
+	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, Number: p.files, Classes: strings.Join(classes, " "), Warnings: len(warnings), Change: markOf(file)}
+	line = withTexts(line, p.visible)
+	if file.Verdict == policy.Passed {
+		for _, warning := range warnings[:min(few, len(warnings))] {
+			line.FirstWarnings = append(line.FirstWarnings, p.visibleUpTo(warning, longest))
+		}
+	}
+	return line
 }
 
 func (p *page) showInFull(g *group, file *verify.File, line entry) error {
@@ -204,6 +231,7 @@ func (p *page) finish(c closing) error {
 	view := pageView{Language: p.Tag, Head: &p.head, Overview: p.overview.sorted(), Skipped: c.Summary.Skipped, Notes: p.language.notes(p.voice, &p.head)}
 	view.Provenance = p.provenance()
 	view.Changes = p.changes.view(&p.head)
+	view.OtherFiles = p.others.views(&p.head)
 	view.Skips = p.skippedView(c)
 	for _, g := range p.groups {
 		view.Files += g.Files
@@ -222,16 +250,4 @@ func (p *page) finish(c closing) error {
 	view.SecurityPolicy = "default-src 'none'; img-src data:; base-uri 'none'; form-action 'none'; style-src 'sha256-" +
 		base64.StdEncoding.EncodeToString(hash[:]) + "'"
 	return p.templates.ExecuteTemplate(&dateKeeper{out: p.out}, "page", view)
-}
-
-// filterRules make the radio buttons filter the list, with no script. They hold no text from a file.
-func filterRules(view pageView) string {
-	var rules strings.Builder
-	for _, g := range view.Groups {
-		fmt.Fprintf(&rules, "#files:has(#only-%s:checked) .group:not(.%[1]s){display:none}\n", g.Verdict)
-	}
-	for _, r := range view.Overview.Reasons {
-		fmt.Fprintf(&rules, "#files:has(#only-r%d:checked) :is(.group:not(.%s),.file:not(.r%[1]d)){display:none}\n", r.Number, r.Verdict)
-	}
-	return rules.String()
 }

@@ -134,5 +134,5 @@ func TestPathsAreRelativeToTheNamedFolder(t *testing.T) {
 	}
 	report := reportOn(t, "container/good.png", "longterm/vintage-renewed.png")
 	report.Roots = []verify.Root{{Path: "container"}}
-	wantAll(t, rendered(t, HTML, report, Options{}), "folder <bdi>container</bdi>", "<b>good.png</b>", "<td>good.png</td>", "<b>↗ longterm/vintage-renewed.png</b>")
+	wantAll(t, rendered(t, HTML, report, Options{}), "folder <bdi>container</bdi>", "<b>good.png</b>", `">good.png</a></td>`, "<b>↗ longterm/vintage-renewed.png</b>")
 }

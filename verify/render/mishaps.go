@@ -14,6 +14,7 @@ import (
 type mishapCount struct {
 	What               msg.Text
 	Files, Recoverable int
+	number             int // in the order met
 }
 
 // mishapCounts has few Kinds, since all that the catalogue does not know are one.
@@ -22,15 +23,16 @@ type mishapCounts struct {
 	Files, Recoverable, CutShort int
 }
 
-func (m *mishapCounts) add(file *verify.File) {
+// add counts a file, and returns the class of its filter, if it has one.
+func (m *mishapCounts) add(file *verify.File) string {
 	if file.Mishap == nil {
-		return
+		return ""
 	}
 	what := msg.TermMishap(string(file.Mishap.Kind))
 	at := slices.IndexFunc(m.Kinds, func(c mishapCount) bool { return c.What == what })
 	if at < 0 {
 		at = len(m.Kinds)
-		m.Kinds = append(m.Kinds, mishapCount{What: what})
+		m.Kinds = append(m.Kinds, mishapCount{What: what, number: at})
 	}
 	m.Files++
 	m.Kinds[at].Files++
@@ -41,6 +43,7 @@ func (m *mishapCounts) add(file *verify.File) {
 	if file.Mishap.CutShort {
 		m.CutShort++
 	}
+	return m.Kinds[at].Class()
 }
 
 // Sorted puts the commonest first.

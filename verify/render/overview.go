@@ -39,20 +39,33 @@ func (o overview) Restamps() msg.Text {
 type signerCount struct {
 	Name, Issuer, SHA256 string
 	Passed, Claimed      int
+	files, number        int // the number is in the order met
 }
 
 type renewal struct {
-	Path string
+	Path   string
+	Number int // of the file
 	need
 }
 
-func (o *overview) add(file *verify.File, now time.Time) {
-	o.Mishaps.add(file)
+// add counts a file, and returns the classes of the filters that show it.
+func (o *overview) add(file *verify.File, number int, now time.Time) []string {
+	classes := []string{reasonCount{Number: o.Reasons.add(file.Outcome)}.Class()}
+	if mishap := o.Mishaps.add(file); mishap != "" {
+		classes = append(classes, mishap)
+	}
 	for i := range file.Signatures {
-		if s := &file.Signatures[i]; s.Signer != nil {
-			o.addSigner(s)
+		signer := o.addSigner(&file.Signatures[i])
+		if signer != nil && !slices.Contains(classes, signer.Class()) {
+			signer.files++
+			classes = append(classes, signer.Class())
 		}
 	}
+	o.addRenewal(file, number, now)
+	return classes
+}
+
+func (o *overview) addRenewal(file *verify.File, number int, now time.Time) {
 	needs := needsOf(file.Renewal, now)
 	if needs == nil {
 		return
@@ -75,28 +88,33 @@ func (o *overview) add(file *verify.File, now time.Time) {
 	if at < soonest {
 		first := needs[0]
 		first.Cause = o.voice.visible(o.voice.Clause(renewCause(file)))
-		o.Renewals = slices.Insert(o.Renewals, at, renewal{Path: o.voice.visible(file.Path), need: first})
+		o.Renewals = slices.Insert(o.Renewals, at, renewal{Path: o.voice.visible(file.Path), Number: number, need: first})
 		o.Renewals = o.Renewals[:min(soonest, len(o.Renewals))]
 	}
 }
 
-func (o *overview) addSigner(s *policy.Signature) {
+// addSigner returns nil for a signer who is not counted apart.
+func (o *overview) addSigner(s *policy.Signature) *signerCount {
+	if s.Signer == nil {
+		return nil
+	}
 	hash := o.voice.visible(s.Signer.SHA256)
 	at := slices.IndexFunc(o.Signers, func(c signerCount) bool { return c.SHA256 == hash })
 	if at < 0 {
 		at = len(o.Signers)
 		if at == limits.PageSigners.Max {
 			o.OtherSigners++
-			return
+			return nil
 		}
 		const short = 200 // characters, so that the table stays small
-		o.Signers = append(o.Signers, signerCount{Name: o.voice.visibleUpTo(o.voice.Clause(nameOf(*s.Signer)), short), Issuer: o.voice.visibleUpTo(issuerOf(s.Signer.Issuer), short), SHA256: hash})
+		o.Signers = append(o.Signers, signerCount{Name: o.voice.visibleUpTo(o.voice.Clause(nameOf(*s.Signer)), short), Issuer: o.voice.visibleUpTo(issuerOf(s.Signer.Issuer), short), SHA256: hash, number: at})
 	}
 	if s.Verdict == policy.Passed {
 		o.Signers[at].Passed++
 	} else {
 		o.Signers[at].Claimed++
 	}
+	return &o.Signers[at]
 }
 
 // sorted puts the commonest first.

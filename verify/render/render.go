@@ -29,6 +29,8 @@ const (
 type Options struct {
 	Verbose bool // text: show every check
 	Color   bool // text: use terminal colours
+	// OmitHints leaves the advice on commands and flags out of text and HTML, for a reader who has no terminal.
+	OmitHints bool
 	// Language is that of text and HTML: "en", "de" or "fr". Empty means English, which the other formats keep.
 	Language string
 	// Preview, if set, returns a small PNG or JPEG of a file for HTML, or nil. It is asked only

@@ -45,6 +45,7 @@ func wantAll(t *testing.T, text string, wanted ...string) {
 func TestText(t *testing.T) {
 	report := reportOn(t, "comment/comments.png", "revocation/no-status.png", "container/pixel-changed.png", "timestamp/stamp-untrusted-revoked.png")
 	report.Summary.Skipped = 2
+	report.Files[0].Checks = append(report.Files[0].Checks, policy.Check{Status: policy.CheckWarning, Message: "Mind this."})
 	report.TrustedLists = []verify.TrustedList{{Source: "lu.xml", Message: "it cannot be fetched"}}
 	short := rendered(t, Text, report, Options{})
 	wantAll(t, short, "comment/comments.png: passed\n", "\n  signed comment: Box 12", "\n  unsigned comment (anyone could have written it): Checked",
@@ -278,7 +279,7 @@ func TestOverview(t *testing.T) {
 		file := verify.File{}
 		file.RenewBefore = now.AddDate(0, 1+i*7%120, 0)
 		file.Signatures = []policy.Signature{{Signer: &policy.Identity{SHA256: fmt.Sprint(i)}}}
-		o.add(&file, now)
+		o.add(&file, 0, now)
 	}
 	for i, r := range o.Renewals {
 		if !r.Before.Equal(now.AddDate(0, 1+i, 0)) {

@@ -33,7 +33,9 @@ func (p *page) parseTemplates() *template.Template {
 		"qualification": qualificationOf, "citation": citationOf, "tally": tallyOf, "troubled": troubled, "visible": v.visible,
 		"covers": coversOf, "recordTitle": recordTitle, "tokenTitle": titleOf, "consequence": consequenceOf, "moreChanges": msg.MishapMoreChanges,
 		"relative":      func(path string) string { return p.folder.relative(path) },
-		"sign":          func(verdict policy.Verdict) string { return signs[known(verdict)] },
+		"sign":          p.sign,
+		"withHints":     func() bool { return !p.options.OmitHints },
+		"suppliedIn":    func(hash string) string { return p.others.pathOf[hash] },
 		"indication":    func(verdict policy.Verdict) string { return indications[verdict] },
 		"verdict":       term[policy.Verdict](v, msg.TermVerdict),
 		"meaning":       term[policy.Verdict](v, msg.TermVerdictMeaning),
@@ -59,6 +61,13 @@ func (v voice) say(name msg.Code, values ...any) (template.HTML, error) {
 	}
 	text, err := msg.Compose("page."+name, values...)
 	return template.HTML(v.Clause(text)), err
+}
+
+func (p *page) sign(verdict policy.Verdict) string {
+	if verdict == policy.Passed && underSendersRoots(&p.head) {
+		verdict = policy.Indeterminate
+	}
+	return signs[known(verdict)]
 }
 
 // signs tell a verdict where colour does not.

@@ -67,7 +67,7 @@ func (w *textReport) flush() error {
 }
 
 func (w *textReport) Write(file *verify.File) error {
-	file = reworded(w.voice, file)
+	file = w.forReader(file, w.options)
 	w.language.add(file)
 	w.reasons.add(file.Outcome)
 	w.mishaps.add(file)
@@ -75,8 +75,8 @@ func (w *textReport) Write(file *verify.File) error {
 	w.say(1, msg.Verbatim(file.Message))
 	w.original(file.Original)
 	w.change(file)
-	if file.Content != nil {
-		w.say(1, msg.LineContent(file.Content.Path))
+	for _, content := range contentsOf(file) {
+		w.say(1, msg.LineContent(content.Path))
 	}
 	for _, sidecar := range file.Sidecars {
 		w.say(1, msg.LineSidecar(sidecar.Path))
@@ -89,7 +89,7 @@ func (w *textReport) Write(file *verify.File) error {
 	w.entries(file)
 	w.needs(file)
 	hint := hintFor(file, &w.head)
-	if !hint.IsZero() {
+	if !hint.IsZero() && !w.options.OmitHints {
 		w.say(1, msg.LineHint(hint))
 	}
 	return w.flush()
@@ -109,7 +109,7 @@ func (w *textReport) fileInShort(file *verify.File) {
 		w.say(1, msg.LineCertificate(file.Chain[0].Subject))
 		w.say(1, msg.LineStatus(statusOf(file.Chain[0])))
 	}
-	for _, warning := range warningsOf(file) {
+	for _, warning := range furtherWarnings(file) {
 		w.line(1, "", yellow, w.Clause(msg.LineWarning), ": "+warning)
 	}
 }
@@ -118,8 +118,8 @@ func (w *textReport) fileInFull(file *verify.File) {
 	if file.SHA256 != "" {
 		w.say(1, msg.LineFile(string(file.Format), file.Size, file.SHA256))
 	}
-	if file.Content != nil {
-		w.say(1, msg.LineContentHash(file.Content.SHA256))
+	for _, content := range contentsOf(file) {
+		w.say(1, msg.LineContentHash(content.SHA256))
 	}
 	w.chain(1, file.Chain)
 	w.checks(1, file.Checks)

@@ -22,6 +22,7 @@ type pageView struct {
 	Overview       overview
 	Changes        changesView
 	Skips          skippedView
+	OtherFiles     []otherFileView
 	Groups         []*group // those with files
 	Only           *fullEntry
 	Files, Skipped int
@@ -46,8 +47,23 @@ func (v pageView) subject(in voice) string {
 	return cmp.Or(v.Folder, in.Clause(v.Headline()))
 }
 
-// Headline says how many passed.
+// underSendersRoots is true of the replay of an exhibit under its own anchors, whose passes mean nothing yet.
+func underSendersRoots(head *verify.Head) bool {
+	code := msg.ExhibitSendersAnchors(nil).Code()
+	return slices.ContainsFunc(head.NoteWordings, func(note msg.Text) bool { return note.Code() == code })
+}
+
+func (v pageView) UnderSendersRoots() bool { return underSendersRoots(v.Head) }
+
+// Headline says how many passed, and under whose roots if they are not the reader's.
 func (v pageView) Headline() msg.Text {
+	if v.UnderSendersRoots() {
+		return msg.CaptionUnderSenders(v.tally())
+	}
+	return v.tally()
+}
+
+func (v pageView) tally() msg.Text {
 	problems := v.Files
 	for _, g := range v.Groups {
 		if g.Verdict == policy.Passed {
@@ -72,14 +88,29 @@ type fileView struct {
 	OfOriginal previewView
 }
 
-func (v fileView) Questions() []question { return questionsOn(v.File, v.found, v.Head.ValidationTime) }
-func (v fileView) Warnings() []string    { return warningsOf(v.File) }
-func (v fileView) ByteMap() byteMap      { return byteMapOf(v.File) }
-func (v fileView) Hint() msg.Text        { return hintFor(v.File, v.Head) }
+func (v fileView) Questions() []question {
+	questions := questionsOn(v.File, v.found, v.Head.ValidationTime)
+	for i, q := range questions {
+		if q.Asked == msg.AskReliance && v.passedForSender() {
+			questions[i] = ask(q.Asked, answer{Lead: msg.LeadNotYet, Detail: msg.AnswerSendersRoots})
+		}
+	}
+	return questions
+}
+
+func (v fileView) passedForSender() bool {
+	return v.Verdict == policy.Passed && underSendersRoots(v.Head)
+}
+
+func (v fileView) Warnings() []string { return furtherWarnings(v.File) }
+func (v fileView) ByteMap() byteMap   { return byteMapOf(v.File) }
+func (v fileView) Hint() msg.Text     { return hintFor(v.File, v.Head) }
 
 // Headline is the verdict in a few plain words.
 func (v fileView) Headline() msg.Text {
 	switch {
+	case v.passedForSender():
+		return msg.CaptionSendersRoots
 	case v.Verdict == policy.Failed && v.Original != nil && v.Original.AffectsPicture:
 		return msg.CaptionAffected
 	case v.Verdict == policy.Failed && v.Original != nil:

@@ -40,6 +40,18 @@ func (v voice) found(outcome policy.Outcome) string {
 	return v.Sentence(outcome.Wording)
 }
 
+// forReader is the file in the voice's language, and with no command in its remedy if the reader has no terminal.
+func (v voice) forReader(file *verify.File, options Options) *verify.File {
+	if options.OmitHints && file.RemedyWording == msg.Text(msg.RemedyRecover) {
+		plain := *file
+		plain.RemedyWording = msg.ShowSaveOriginal
+		plain.Remedy = msg.English.Sentence(plain.RemedyWording)
+		plain.Message = msg.English.Sentence(msg.WithRemedy(plain.Wording, plain.RemedyWording))
+		file = &plain
+	}
+	return reworded(v, file)
+}
+
 // reworded returns a part of a report with its messages in the voice's language, where the catalogue
 // knows their wordings. The rest stay as they are stored, which is in English.
 func reworded[T any](v voice, value T) T {

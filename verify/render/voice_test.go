@@ -101,6 +101,11 @@ func TestTemplatesSayEveryEntryAndHoldNoWords(t *testing.T) {
 	changed.Files[0].Original.Verdict = policy.Indeterminate
 	spoken(t, v, HTML, changed, picture)
 
+	supplied := reportOn(t, "container/good.png", "container/bytes-after-trailer.png")
+	supplied.Files[0].Checks = append(supplied.Files[0].Checks, policy.Check{Status: policy.CheckWarning})
+	supplied.OtherFiles = []verify.OtherFile{{Document: verify.Document{Path: "1"}, Holds: []string{supplied.Files[0].Evidence[0].SHA256}}}
+	spoken(t, v, HTML, supplied, Options{OmitHints: true})
+
 	container := reportOn(t, "container/good.png")
 	container.Files[0].Format = verify.ASiC
 	container.Files[0].Entries = slices.Repeat([]policy.Entry{{Name: "1.png", Covered: true}}, 2000)

@@ -143,6 +143,14 @@ func warningsIn(lists ...[]policy.Check) (warnings []string) {
 // warningsOf returns the warnings on a file and on what its verdict rests on.
 func warningsOf(file *verify.File) []string { return warningsIn(checksOf(file)...) }
 
+// furtherWarnings leaves out those that only repeat why the file did not pass.
+func furtherWarnings(file *verify.File) []string {
+	repeats := func(c policy.Check) bool {
+		return file.Verdict != policy.Passed && msg.LackSameIssuer(c.Wording, file.Wording)
+	}
+	return warningsIn(slices.DeleteFunc(slices.Concat(checksOf(file)...), repeats))
+}
+
 func checksOf(file *verify.File) [][]policy.Check {
 	lists := [][]policy.Check{file.Checks}
 	for i := range file.Signatures {

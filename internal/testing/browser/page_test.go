@@ -141,7 +141,7 @@ func everyVerdict(d pageTab, o office, supply func()) {
 	d.wantVerdicts("unsigned,passed")
 	d.wantText("#report", "notes.txt")
 	d.state("folder")
-	d.click("#only-passed")
+	d.click(".counts .passed a")
 	d.want(`[...document.querySelectorAll("[data-verdict]")].map(e => e.checkVisibility()) + " " + document.querySelectorAll("#files").length`, "false,true 1")
 }
 

@@ -3,8 +3,6 @@ package browser
 import (
 	"context"
 	"flag"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -59,21 +57,6 @@ func openPage(t *testing.T, browser context.Context, address string) pageTab {
 	return d
 }
 
-// await returns what a script, or its promise, gives.
-func (d pageTab) await(script string) string {
-	d.t.Helper()
-	got, err := chromedp.Run(d.ctx, chromedp.Evaluate[string]("Promise.resolve("+script+").then(String)", chromedp.EvalAwaitPromise))
-	if err != nil {
-		d.t.Fatalf("%.200s: %v", script, err)
-	}
-	return got
-}
-
-func (d pageTab) until(condition string) {
-	d.t.Helper()
-	d.await(`new Promise(done => { const look = () => ` + condition + ` ? done() : setTimeout(look, 20); look() })`)
-}
-
 func (d pageTab) settle() {
 	d.t.Helper()
 	d.until(`document.querySelector("#outcome").dataset.busy === "false"`)
@@ -125,17 +108,4 @@ func (d pageTab) state(name string) {
 	d.want(`document.documentElement.scrollWidth <= 360`, "true")
 	d.shoot(name + "-phone")
 	d.do(chromedp.EmulateViewport(1100, 800))
-}
-
-func (d pageTab) shoot(name string) {
-	if *screenshots == "" {
-		return
-	}
-	picture, err := chromedp.Run(d.ctx, chromedp.FullScreenshot(100))
-	if err == nil {
-		err = os.WriteFile(filepath.Join(*screenshots, filepath.Base(d.t.Name())+"-"+name+".png"), picture, 0o600)
-	}
-	if err != nil {
-		d.t.Fatal(err)
-	}
 }

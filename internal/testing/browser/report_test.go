@@ -4,8 +4,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-	"github.com/chromedp/chromedp/kb"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/internal/testing/testreport"
 	"github.com/pngdsig/pngdsig/verify"
@@ -42,26 +40,6 @@ func TestReport(t *testing.T) {
 		b := openTab(t, browser, pageOf(t, testreport.Hostile()))
 		b.want(`document.querySelectorAll("script, img, [onerror], [src], [style], a:not([href^='#'])").length`, "0")
 		b.want(`document.querySelector("summary b").innerText.replace("↗ ", "").replace(location.host, "127.0.0.1:1")`, plaintext.Line(testreport.HostileText))
-		b.fitsAPhone()
-	})
-	t.Run("filter", func(t *testing.T) {
-		b := openTab(t, browser, pageOf(t, testreport.On(t, "container/good.png", "revocation/revoked.png", "container/pixel-changed.png", "container/cut-off.png")))
-		const shown = `[...document.querySelectorAll(".file > summary > b")].filter(b => b.checkVisibility()).map(b => b.innerText.split("/")[1])`
-		b.want(shown, "pixel-changed.png,cut-off.png,revoked.png,good.png")
-		b.do(chromedp.Focus(chromedp.CSS("#all")), chromedp.KeyEvent(kb.ArrowDown))
-		b.want(shown, "pixel-changed.png,cut-off.png")
-		b.do(chromedp.Click(chromedp.CSS("fieldset summary")), chromedp.Click(chromedp.CSS("#only-r3")))
-		b.want(shown, "cut-off.png")
-		b.want(`document.querySelector(".filtered").checkVisibility()`, "true")
-		b.do(chromedp.Click(chromedp.CSS("#only-passed")), chromedp.Focus(chromedp.CSS(".passed .file > summary")), chromedp.KeyEvent(" "))
-		b.want(shown, "good.png")
-		b.want(`document.querySelector(".passed .file .answers").checkVisibility()`, "true")
-		b.do(chromedp.Click(chromedp.CSS("#all")), chromedp.Click(chromedp.CSS("#brief")))
-		t.Run("print in brief", func(t *testing.T) {
-			if text := (tab{t: t, ctx: b.ctx}).printed(); !strings.Contains(text, "revoked.png") || strings.Contains(text, "container.crc") {
-				t.Error(text)
-			}
-		})
 		b.fitsAPhone()
 	})
 }

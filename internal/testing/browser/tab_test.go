@@ -123,3 +123,39 @@ func (b tab) printed() string {
 	}
 	return string(text)
 }
+
+// await returns what a script, or its promise, gives.
+func (b tab) await(script string) string {
+	b.t.Helper()
+	got, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("Promise.resolve("+script+").then(String)", chromedp.EvalAwaitPromise))
+	if err != nil {
+		b.t.Fatalf("%.200s: %v", script, err)
+	}
+	return got
+}
+
+func (b tab) until(condition string) {
+	b.t.Helper()
+	b.await(`new Promise(done => { const look = () => ` + condition + ` ? done() : setTimeout(look, 20); look() })`)
+}
+
+func (b tab) shoot(name string) {
+	if *screenshots == "" {
+		return
+	}
+	picture, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
+	if err == nil {
+		err = os.WriteFile(filepath.Join(*screenshots, strings.ReplaceAll(b.t.Name(), "/", "-")+"-"+name+".png"), picture, 0o600)
+	}
+	if err != nil {
+		b.t.Fatal(err)
+	}
+}
+
+func (b tab) wantPrinted(present, absent string) {
+	b.t.Run("print", func(t *testing.T) {
+		if text := (tab{t: t, ctx: b.ctx}).printed(); !strings.Contains(text, present) || strings.Contains(text, absent) {
+			t.Error(text)
+		}
+	})
+}

@@ -14,15 +14,15 @@ function showReport(answer) {
   if (!html) return;
   const between = (start, end) => html.slice(html.indexOf(start) + start.length, html.indexOf(end));
   const body = make("template", {innerHTML: between("<body>", "</body>")}).content;
-  // This page has a main element of its own, and the chooser is its #files.
-  body.querySelector("main").replaceWith(...body.querySelector("main").childNodes);
-  body.getElementById("files")?.setAttribute("id", "listing");
-  body.querySelector('[href="#files"]')?.setAttribute("href", "#listing");
-  confineStyle(between("<style>", "</style>").replaceAll("#files:", "#listing:").replace(":root", "&"));
+  const main = body.querySelector("main"); // This page has one of its own.
+  main.replaceWith(make("div", {className: main.className}, ...main.childNodes));
+  body.getElementById("files")?.setAttribute("id", "listing"); // The chooser is this page's #files.
+  for (const link of body.querySelectorAll('[href="#files"]')) link.setAttribute("href", "#listing");
+  confineStyle(between("<style>", "</style>").replaceAll("#files", "#listing").replace(":root", "&"));
   report.ariaLabel = say("report");
   report.append(body);
   byID("status").className = "spoken";
-  byID("status").textContent = (report.querySelector(":scope > article .verdict h3") ?? report.querySelector(".subject")).textContent;
+  byID("status").textContent = (report.querySelector(":scope > div > article .verdict h3") ?? report.querySelector(".subject")).textContent;
 }
 
 // confineStyle keeps the report's rules to the report. Those for printed sheets cannot be nested.
