@@ -88,6 +88,8 @@ var (
 	ListCertificates   = define(msg.LimitListCertificates, 16)
 	ListPointers       = define(msg.LimitListPointers, 256)
 	ListPivots         = define(msg.LimitListPivots, 64)
+	CollectionLists    = define(msg.LimitCollectionLists, 512)
+	CollectionBytes    = define(msg.LimitCollectionBytes, 256*mebibyte)
 )
 
 // The limits on what is fetched.

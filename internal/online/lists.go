@@ -33,11 +33,16 @@ func listClients(config web.Config) map[ListRoute]*web.Client {
 
 // List gets a trusted list, which the caller verifies.
 func (c *Client) List(ctx context.Context, address string, route ListRoute) ([]byte, error) {
+	return c.ListIfChanged(ctx, address, route, nil)
+}
+
+// ListIfChanged is List with a [web.Request.Version].
+func (c *Client) ListIfChanged(ctx context.Context, address string, route ListRoute, version *web.Version) ([]byte, error) {
 	parsed, err := url.Parse(address)
 	if err == nil && route.Named && route.Unauthenticated && (parsed.User != nil || parsed.RawQuery != "") {
 		return nil, msg.Error(msg.ListsSecretInURL)
 	}
-	return c.lists[route].Do(ctx, web.Request{URL: address, Limit: limits.ListBytes})
+	return c.lists[route].Do(ctx, web.Request{URL: address, Limit: limits.ListBytes, Version: version})
 }
 
 // KeepLists adds trusted lists, each under its URL, to an evidence folder, which is made if need be.

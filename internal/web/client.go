@@ -89,6 +89,8 @@ type Request struct {
 	ContentType string
 	User        *url.Userinfo // for basic authentication; may be nil
 	Limit       limits.Limit  // on the reply
+	// Version, if set, is that of the copy at hand, if any. Then the reply may be ErrUnchanged. Any other good reply overwrites it.
+	Version *Version
 	// Busy, if set, knows a successful reply that only says to ask again. The last such is returned.
 	Busy func(reply []byte) bool
 }
@@ -197,7 +199,7 @@ func (c *Client) attempt(ctx context.Context, request Request) ([]byte, error) {
 	paced := &pacedReader{deadline: time.Now().Add(c.config.Timeout)}
 	paced.timer = time.AfterFunc(c.config.Timeout, func() { cancel(errTooSlow) })
 	defer paced.timer.Stop()
-	body, err := c.exchange(r, paced, request.Limit)
+	body, err := c.exchange(r, paced, request)
 	var wrapped *url.Error
 	var private *PrivateAddressError
 	switch {
@@ -227,6 +229,7 @@ func (request Request) build(ctx context.Context) (*http.Request, error) {
 		return nil, msg.Error(msg.WebInvalidURL)
 	}
 	r.Header.Set("User-Agent", "pngdsig/"+version.String())
+	request.Version.makeConditional(r.Header)
 	if request.Body != nil {
 		r.Header.Set("Content-Type", request.ContentType)
 	}
@@ -237,22 +240,29 @@ func (request Request) build(ctx context.Context) (*http.Request, error) {
 	return r, nil
 }
 
-func (c *Client) exchange(r *http.Request, paced *pacedReader, limit limits.Limit) ([]byte, error) {
+func (c *Client) exchange(r *http.Request, paced *pacedReader, request Request) ([]byte, error) {
 	response, err := c.http.Do(r)
 	if err != nil {
 		return nil, err
 	}
 	defer response.Body.Close()
+	if response.StatusCode == http.StatusNotModified && request.Version.isKnown() {
+		return nil, ErrUnchanged
+	}
 	switch response.StatusCode {
 	case http.StatusOK, http.StatusCreated, http.StatusNonAuthoritativeInfo:
 	default:
 		return nil, statusError(r, response)
 	}
-	if response.ContentLength > int64(limit.Max) {
-		return nil, limit
+	if response.ContentLength > int64(request.Limit.Max) {
+		return nil, request.Limit
 	}
 	paced.in = response.Body
-	return files.ReadAll(paced, limit)
+	body, err := files.ReadAll(paced, request.Limit)
+	if err == nil {
+		request.Version.read(response.Header)
+	}
+	return body, err
 }
 
 func statusError(asked *http.Request, response *http.Response) *StatusError {

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"io/fs"
 	"strings"
-	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	network "github.com/pngdsig/pngdsig/internal/web"
 )
 
@@ -16,6 +16,7 @@ const fetchesAtOnce = 4
 
 type download struct {
 	data            []byte
+	files           []liststore.File // in place of data, for a folder or a pack
 	err             error
 	live            bool // it was asked of the network in this run
 	unauthenticated bool // its server's TLS certificate has an unknown issuer
@@ -31,7 +32,15 @@ func (l *loader) read(source string) download {
 	if isURL(source) {
 		return l.fetched[source]
 	}
+	if info, err := l.Files.Stat(source); err == nil && info.IsDir() {
+		files, err := liststore.ReadFolder(l.Files, source)
+		return download{files: files, err: err}
+	}
 	data, err := l.Files.ReadFile(source, limits.ListBytes)
+	if liststore.IsZIP(data) {
+		files, err := liststore.ReadPack(source, data)
+		return download{files: files, err: err}
+	}
 	pathError, ok := errors.AsType[*fs.PathError](err)
 	if ok {
 		err = pathError.Err // The caller names the file.
@@ -55,16 +64,7 @@ func (l *loader) fetch(ctx context.Context, urls []string) {
 		}
 	}
 	downloads := make([]download, len(wanted))
-	slots := make(chan struct{}, fetchesAtOnce)
-	var running sync.WaitGroup
-	for i, url := range wanted {
-		slots <- struct{}{}
-		running.Go(func() {
-			downloads[i] = l.download(ctx, url)
-			<-slots
-		})
-	}
-	running.Wait()
+	inParallel(fetchesAtOnce, len(wanted), func(i int) { downloads[i] = l.download(ctx, wanted[i]) })
 	for i, url := range wanted {
 		l.fetched[url] = downloads[i]
 	}

@@ -1,6 +1,6 @@
 // Package listload gathers the trusted lists of a run: those that the user names, the pivots that
-// lead to a list of lists, and the national lists that it points to. Every list is verified each
-// time, wherever its bytes come from.
+// lead to a list of lists, and the national lists that it points to. It also updates the trust store.
+// Every list is verified each time, wherever its bytes come from.
 package listload
 
 import (
@@ -14,16 +14,18 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
 
 // Config says which lists to load, and how to reach them.
 type Config struct {
-	Sources []string  // paths, or http and https URLs
-	Files   tree.Tree // where the paths lead
-	Signers []*pkix.Certificate
-	Time    time.Time // the validation time
+	Sources []string            // paths of lists, folders and packs, or http and https URLs
+	Files   tree.Tree           // where the paths lead
+	Store   *liststore.Store    // may be nil
+	Signers []*pkix.Certificate // the EU's list of lists needs none
+	Time    time.Time           // the validation time
 
 	// Get fetches a URL, and is nil when offline. It is called from several goroutines at once.
 	// A pivot's URL comes from a list that is not yet trusted, so Get must guard private addresses
@@ -43,7 +45,7 @@ type Config struct {
 	Keep func(url string, data []byte)
 }
 
-// Result holds the named lists in their order, then the pivots, then the lists pointed to in theirs.
+// Result holds the named lists in their order, then the pivots, those of the store, folders and packs, and those pointed to.
 type Result struct {
 	Lists []Loaded
 }
@@ -60,8 +62,8 @@ type Loaded struct {
 	Superseded bool
 
 	// doubt says why it may not be the latest issue, and lapse why it is refused once past its next update.
-	doubt, lapse msg.Text
-	named        bool
+	doubt, lapse  msg.Text
+	named, stored bool
 }
 
 // ErrOffline is the cause where a URL was neither saved nor may be fetched.
@@ -81,7 +83,7 @@ func (r Result) Services() []*trustlist.Service {
 // Load reads and verifies the lists. A fault in a named one is an error; a fault in one that a
 // list of lists points to is a Problem in the result.
 func Load(ctx context.Context, config Config) (Result, error) {
-	l := loader{Config: config, fetched: map[string]download{}}
+	l := newLoader(config)
 	lists, err := l.loadNamed(ctx)
 	if err == nil {
 		lists = append(lists, l.loadPointedTo(ctx, lists)...)
@@ -131,34 +133,71 @@ func missing(url, territory string, cause error) Loaded {
 
 type loader struct {
 	Config
-	fetched map[string]download
+	notice       notice
+	keepsContent bool // each candidate has its bytes
+	fetched      map[string]download
 }
 
-// loadPointedTo loads the national lists that the current lists of lists point to.
+func newLoader(config Config) *loader {
+	return &loader{Config: config, notice: builtIn, fetched: map[string]download{}}
+}
+
+// A nationalPointer leads to a national list that programs can read.
+type nationalPointer struct {
+	trustlist.Pointer
+	parent *trustlist.List
+}
+
+func nationalPointers(parents []*trustlist.List) (pointers []nationalPointer) {
+	for _, parent := range parents {
+		for _, p := range parent.Pointers {
+			if p.XML && !p.IsListOfLists() {
+				pointers = append(pointers, nationalPointer{Pointer: p, parent: parent})
+			}
+		}
+	}
+	return pointers
+}
+
+// isAccountedFor reports whether the list pointed to is among the lists, or the reason why it is missing.
+func isAccountedFor(p trustlist.Pointer, lists []Loaded) bool {
+	return slices.ContainsFunc(lists, func(other Loaded) bool {
+		if other.List == nil {
+			return other.Territory == p.Territory
+		}
+		return describes(p, other.List)
+	})
+}
+
+// loadPointedTo loads the national lists that the current lists of lists point to. Those of a store come by its updates alone.
 func (l *loader) loadPointedTo(ctx context.Context, named []Loaded) []Loaded {
+	parents := slices.DeleteFunc(currentListsOfLists(named), func(parent *trustlist.List) bool {
+		return slices.ContainsFunc(named, func(loaded Loaded) bool { return loaded.List == parent && loaded.stored })
+	})
 	var pointers []trustlist.Pointer
 	var urls []string
-	for _, parent := range currentListsOfLists(named) {
-		for _, p := range parent.Pointers {
-			if p.XML && !p.IsListOfLists() && !slices.Contains(urls, p.URL) {
-				pointers = append(pointers, p)
-				urls = append(urls, p.URL)
-			}
+	for _, p := range nationalPointers(parents) {
+		if !slices.Contains(urls, p.URL) {
+			pointers = append(pointers, p.Pointer)
+			urls = append(urls, p.URL)
 		}
 	}
 	l.fetch(ctx, urls)
 	var lists []Loaded
 	for _, p := range pointers {
 		c, err := l.obtain(p.URL, l.fetched[p.URL], current, func(data []byte) (*candidate, error) { return verifyPointedTo(p, data) })
-		isNamed := slices.ContainsFunc(named, func(other Loaded) bool { return describes(p, other.List) })
 		switch {
 		case err == nil:
 			lists = append(lists, c.Loaded)
-		case !isNamed || !errors.Is(err, ErrOffline):
+		case !isAccountedFor(p, named) || !errors.Is(err, ErrOffline):
 			lists = append(lists, missing(p.URL, p.Territory, err))
 		}
 	}
 	return lists
+}
+
+func misnamed(list *trustlist.List) error {
+	return msg.Error(msg.ListsMisnamed(fmt.Sprintf("%.100s", list.Type), fmt.Sprintf("%.100s", list.Territory)))
 }
 
 func verifyPointedTo(p trustlist.Pointer, data []byte) (*candidate, error) {
@@ -167,7 +206,7 @@ func verifyPointedTo(p trustlist.Pointer, data []byte) (*candidate, error) {
 		return nil, err
 	}
 	if !describes(p, list) {
-		return nil, msg.Error(msg.ListsMisnamed(fmt.Sprintf("%.100s", list.Type), fmt.Sprintf("%.100s", list.Territory)))
+		return nil, misnamed(list)
 	}
 	return &candidate{Loaded: Loaded{Source: p.URL, List: list}, vouched: true}, nil
 }
@@ -183,7 +222,7 @@ func sameSeries(a, b *trustlist.List) bool { return a.Territory == b.Territory &
 func currentListsOfLists(verified []Loaded) []*trustlist.List {
 	var current []*trustlist.List
 	for _, loaded := range verified {
-		if loaded.List.IsListOfLists() && !isSuperseded(loaded.List, verified) {
+		if loaded.List != nil && loaded.List.IsListOfLists() && !isSuperseded(loaded.List, verified) {
 			current = append(current, loaded.List)
 		}
 	}

@@ -3,10 +3,12 @@ package listload
 import (
 	"cmp"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
@@ -16,51 +18,125 @@ type candidate struct {
 	Loaded
 	vouched bool
 	unnamed error // why it was not vouched for at once
+	entry   liststore.Entry
+	content liststore.Verified // only during an update
 }
 
-// loadNamed returns the named lists and then the pivots that led to them, all vouched for.
+// loadNamed returns the named lists, the pivots that led to them, and what the collections gave.
 func (l *loader) loadNamed(ctx context.Context) ([]Loaded, error) {
-	l.fetch(ctx, slices.DeleteFunc(slices.Clone(l.Sources), func(source string) bool { return !isURL(source) }))
-	var named []*candidate
-	for _, source := range l.Sources {
-		c, err := l.obtain(source, l.read(source), current, func(data []byte) (*candidate, error) { return l.open(source, data) })
+	named, collections, err := l.openSources(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var collected []*candidate
+	for _, c := range collections {
+		collected = append(collected, c.issues...)
+	}
+	// Whoever names a signer for the EU's list alone means that signer, and no other.
+	isPinned := len(l.Signers) > 0 && l.Store == nil && len(vouched(slices.Concat(named, collected))) == 0
+	if isPinned {
+		l.notice = notice{}
+	}
+	l.followIssues(slices.Concat(named, collected))
+	pivots, pivotProblem := l.openPivots(ctx, named)
+	all := slices.Concat(named, pivots, collected)
+	l.followIssues(all)
+	parents := currentListsOfLists(vouched(all))
+	for _, c := range named {
+		c.vouched = c.vouched || slices.ContainsFunc(parents, c.vouchBy)
+		if !c.vouched {
+			return nil, fmt.Errorf("trusted list %s: %w", c.Source, c.refusal(pivotProblem))
+		}
+	}
+	lists := vouched(slices.Concat(named, pivots))
+	for _, c := range collections {
+		more, err := l.loadCollection(c, parents, lists)
 		if err != nil {
-			return nil, fmt.Errorf("trusted list %s: %w", source, err)
+			return nil, fmt.Errorf("%s: %w", c.title, err)
+		}
+		lists = append(lists, more...)
+	}
+	return lists, nil
+}
+
+// openSources opens each named list, and the lists of lists in each folder, pack or store.
+func (l *loader) openSources(ctx context.Context) (named []*candidate, collections []*collection, err error) {
+	if l.Store != nil {
+		c, err := l.openStore()
+		if err != nil {
+			return nil, nil, err
+		}
+		collections = append(collections, c)
+	}
+	l.fetch(ctx, slices.DeleteFunc(slices.Clone(l.Sources), func(source string) bool { return !isURL(source) }))
+	for _, source := range l.Sources {
+		got := l.read(source)
+		if got.files != nil {
+			c, err := l.openCollection("trusted lists "+source, got.files)
+			if err != nil {
+				return nil, nil, err
+			}
+			collections = append(collections, c)
+			continue
+		}
+		c, err := l.obtain(source, got, current, l.opener(source))
+		if err != nil {
+			return nil, nil, fmt.Errorf("trusted list %s: %w", source, err)
 		}
 		c.named = true
 		named = append(named, c)
 	}
-	followIssues(named)
-	pivots, pivotProblem := l.openPivots(ctx, named)
-	all := slices.Concat(named, pivots)
-	followIssues(all)
-	parents := currentListsOfLists(vouched(all))
-	for _, c := range named {
-		c.vouched = c.vouched || slices.ContainsFunc(parents, c.vouchBy)
-		switch {
-		case c.vouched:
-		case c.List.IsListOfLists() && pivotProblem != nil:
-			return nil, fmt.Errorf("trusted list %s: %w, and no pivot leads to it (%w)", c.Source, c.unnamed, pivotProblem)
-		default:
-			return nil, fmt.Errorf("trusted list %s: %w as a signer of lists, or for %.100q by a verified list of lists",
-				c.Source, c.unnamed, c.List.Territory)
-		}
-	}
-	return vouched(all), nil
+	return named, collections, nil
 }
 
-// open verifies a list with the given signers or, failing that, with the certificate that it carries.
-func (l *loader) open(source string, data []byte) (*candidate, error) {
-	c := &candidate{Loaded: Loaded{Source: source}, vouched: true}
-	var err error
-	c.List, err = trustlist.Parse(data, l.Signers)
+// ErrNewSigner is among the causes where nothing leads to the signer of the EU's list of lists.
+var ErrNewSigner = errors.New("no pivot leads to it")
+
+// refusal says why nothing vouches for the list.
+func (c *candidate) refusal(pivotProblem error) error {
+	switch {
+	case isEU(c.List) && pivotProblem != nil:
+		return fmt.Errorf("%w, and %w (%w)", c.unnamed, ErrNewSigner, pivotProblem)
+	case isEU(c.List):
+		return fmt.Errorf("%w as a signer of lists, and %w", c.unnamed, ErrNewSigner)
+	case pivotProblem != nil && c.List.IsListOfLists():
+		return fmt.Errorf("%w, and no pivot leads to it (%w)", c.unnamed, pivotProblem)
+	}
+	return fmt.Errorf("%w as a signer of lists, or for %.100q by a verified list of lists", c.unnamed, c.List.Territory)
+}
+
+func (l *loader) opener(source string) opener {
+	return func(data []byte) (*candidate, error) {
+		return l.open(liststore.File{Name: source, Data: data}, l.Signers)
+	}
+}
+
+// open verifies a list with the signers or, failing that, with the certificate that it carries.
+func (l *loader) open(file liststore.File, signers []*pkix.Certificate) (*candidate, error) {
+	if file.Err != nil {
+		return nil, file.Err
+	}
+	c := &candidate{Loaded: Loaded{Source: file.Name, doubt: file.Entry.Note}, vouched: true, entry: file.Entry}
+	cached := file.Cached()
+	list, canonical, err := trustlist.ParseCached(file.Data, cached, signers)
 	unnamed, ok := errors.AsType[*trustlist.UnnamedSignerError](err)
 	if ok {
 		c.vouched = false
 		c.unnamed = err
-		c.List, err = trustlist.Parse(data, []*pkix.Certificate{unnamed.Signer})
+		list, canonical, err = trustlist.ParseCached(file.Data, cached, []*pkix.Certificate{unnamed.Signer})
 	}
-	return c, err
+	if err != nil {
+		return nil, err
+	}
+	if file.Entry.SHA256 != "" && file.Entry.SHA256 != hex.EncodeToString(list.SHA256[:]) {
+		return nil, liststore.ErrLost
+	}
+	c.List = list
+	file.Recache(cached, canonical)
+	if l.keepsContent {
+		c.content = liststore.Verified{Signed: file.Data, Canonical: canonical}
+	}
+	return c, nil
 }
 
 // openPivots opens the pivots of the lists of lists that nothing vouches for yet. It goes on past
@@ -76,9 +152,9 @@ func (l *loader) openPivots(ctx context.Context, named []*candidate) (pivots []*
 	urls = slices.Compact(urls)
 	l.fetch(ctx, urls)
 	for _, url := range urls {
-		pivot, err := l.obtain(url, l.fetched[url], anyAge, func(data []byte) (*candidate, error) { return l.open(url, data) })
+		pivot, err := l.obtain(url, l.fetched[url], anyAge, l.opener(url))
 		if err == nil && !pivot.List.IsListOfLists() {
-			err = errors.New("it is not a list of lists")
+			err = errNotOfLists
 		}
 		if err != nil {
 			problem = cmp.Or(problem, fmt.Errorf("pivot %.200q: %w", url, err))
@@ -89,21 +165,34 @@ func (l *loader) openPivots(ctx context.Context, named []*candidate) (pivots []*
 	return pivots, problem
 }
 
+var errNotOfLists = errors.New("it is not a list of lists")
+
+func bySequence(a, b *candidate) int { return cmp.Compare(a.List.Sequence, b.List.Sequence) }
+
 // followIssues goes through the lists of lists from the oldest. Each names the signers of the next,
 // and retires those that it leaves out (TS 119 615, 4.1).
-func followIssues(candidates []*candidate) {
-	bySequence := func(a, b *candidate) int { return cmp.Compare(a.List.Sequence, b.List.Sequence) }
-	latest := map[string]*trustlist.List{}
+func (l *loader) followIssues(candidates []*candidate) {
+	var accepted []*trustlist.List
 	for _, c := range slices.SortedStableFunc(slices.Values(candidates), bySequence) {
 		if !c.List.IsListOfLists() {
 			continue
 		}
-		previous := latest[c.List.Territory]
-		c.vouched = c.unnamed == nil || previous != nil && c.vouchBy(previous)
+		var previous *trustlist.List
+		for _, earlier := range accepted {
+			if earlier.Territory == c.List.Territory && earlier.Sequence < c.List.Sequence {
+				previous = earlier
+			}
+		}
+		c.vouched = c.unnamed == nil || l.leadsTo(previous, c)
 		if c.vouched {
-			latest[c.List.Territory] = c.List
+			accepted = append(accepted, c.List)
 		}
 	}
+}
+
+// leadsTo reports whether the previous issue, which may be nil, or else the notice vouches for a list of lists.
+func (l *loader) leadsTo(previous *trustlist.List, c *candidate) bool {
+	return l.notice.admits(c.List, previous) || previous != nil && c.vouchBy(previous)
 }
 
 // vouchBy accepts the list if the parent's pointer for it names its signer's key. That pointer's
