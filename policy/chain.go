@@ -60,6 +60,7 @@ func (r *run) judgeChain(leaf *pkix.Certificate, vc validationContext) *chain {
 			return r.deadEnd(leaf, err)
 		}
 		c := &chain{path: path}
+		r.noteListsOf(path, vc)
 		r.judgeAnchor(&c.checkResults, path, vc)
 		c.valid = c.worst == nil
 		if c.valid {
@@ -85,6 +86,7 @@ func (r *run) deadEnd(leaf *pkix.Certificate, err error) *chain {
 		c.path = end.Chain
 		switch end.Fault {
 		case pkix.NoIssuer:
+			r.noteTerritory(territoryOf(end.Chain.Anchor().Issuer))
 			f = doubt(NoCertificateChainFound, aside(msg.AsideNotFetched, f.what, wordings(r.facts.FetchFailures[end.Chain.Anchor().SHA256])), msg.RemedyNameRoot)
 		case pkix.UnsupportedAlgorithm:
 			f = unsupported(err)
@@ -175,7 +177,7 @@ func (vc validationContext) tooLate(reason Reason, happened Wording) *finding {
 func IdentityOf(c *pkix.Certificate) Identity {
 	return Identity{
 		Name: c.Subject.Short(), Subject: c.Subject.String(), Issuer: c.Issuer.String(),
-		Serial: c.SerialNumber.Text(16), SHA256: hex.EncodeToString(c.SHA256[:]),
+		Serial: c.SerialNumber.Text(16), SHA256: hex.EncodeToString(c.SHA256[:]), Pseudonym: hasPseudonym(c),
 	}
 }
 
@@ -192,6 +194,7 @@ func (c *chain) links() []Link {
 	links := make([]Link, len(c.path))
 	for i, cert := range c.path {
 		links[i] = Link{Identity: IdentityOf(cert), NotBefore: cert.NotBefore, NotAfter: cert.NotAfter, Revocation: Revocation{Status: StatusUnknown}}
+		links[i].ClaimsQualified = claimsQualified(cert)
 		if c.valid {
 			links[i].Anchor = i == len(c.path)-1
 			links[i].Revocation = c.statuses[i]

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
@@ -14,6 +15,8 @@ type checkResults struct {
 	worst  *finding
 	lapse  deadline // the first at which a check that passed will fail
 	relied []relied
+	// agedStatus is set where the signer's status is older than a qualified signature allows.
+	agedStatus Wording
 }
 
 // A checkResult is a Check before it is worded. Most are copied several times, and some are never reported.
@@ -77,6 +80,7 @@ func (results *checkResults) merge(other *checkResults) {
 	results.checks = append(results.checks, other.checks...)
 	results.relied = append(results.relied, other.relied...)
 	results.lapse = earlier(results.lapse, other.lapse)
+	results.agedStatus = cmp.Or(results.agedStatus, other.agedStatus)
 	results.count(other.worst)
 }
 

@@ -118,6 +118,7 @@ type run struct {
 	asking       []pkix.Hash // the certificates whose status is being judged
 	wants        []Want
 	relied       []relied
+	territories  []string // whose trusted lists bear on the file
 	signerKeys   map[*cades.Signer][]pkix.Hash
 	anyUnchecked bool  // some token gives no firm proof
 	refused      error // a limit that was passed on the way
@@ -144,6 +145,7 @@ func (e *Engine) Judge(facts *Case) (Result, []Want) {
 	if r.refused != nil {
 		return RefusalOf(msg.VerdictRefused(msg.Of(r.refused))), nil
 	}
+	result.Territories = slices.Sorted(slices.Values(r.territories))
 	result.Checks = append(result.Checks, facts.deltaWarnings()...)
 	if facts.Certificate != nil { // No timestamp prolongs a certificate.
 		result.Renewal = Renewal{RenewBefore: result.RenewBefore, RenewCause: result.RenewCause, RenewWording: result.RenewWording}

@@ -19,14 +19,14 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
-// Load returns the policy "default", "strict" or "legacy", or else reads a YAML or JSON file.
+// Load returns the policy "default", "strict", "qualified" or "legacy", or else reads a YAML or JSON file.
 func Load(nameOrPath string) (*Policy, error) {
 	if p := builtIn(strings.ToLower(nameOrPath)); p != nil {
 		return p, nil
 	}
 	data, err := files.Read(nameOrPath, limits.PolicyBytes)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("policy %q is neither default, strict nor legacy, and no such file exists", nameOrPath)
+		return nil, fmt.Errorf("policy %q is neither default, strict, qualified nor legacy, and no such file exists", nameOrPath)
 	} else if err != nil {
 		return nil, fmt.Errorf("policy: %w", err)
 	}
@@ -77,7 +77,7 @@ func parse(data []byte) (*Policy, error) {
 		if word(key) == "extends" {
 			p = builtIn(word(name))
 			if p == nil {
-				return atLine(name, fmt.Errorf("extends: %w", expected(name, "one of default, strict, legacy")))
+				return atLine(name, fmt.Errorf("extends: %w", expected(name, "one of default, strict, legacy, qualified")))
 			}
 		}
 		return nil
@@ -161,6 +161,9 @@ func (p *Policy) appendSettings(out []byte, commented bool) []byte {
 	out = append(out, "extends: default\n"...)
 	section := ""
 	for _, s := range p.settings() {
+		if age, isAge := s.value.(limit); isAge && !commented && *age.field == nil {
+			continue // A policy without it keeps the hash that it had before there was such a key.
+		}
 		if s.section != section {
 			section = s.section
 			out = fmt.Appendf(out, "%s:\n", section)

@@ -18,11 +18,13 @@ func (r *run) judgeTrusted(results *checkResults, c *pkix.Certificate, isLeaf bo
 		data := r.compromisesOf(ca, nil, caRevocation{}, vc)
 		above = above.with(ca, r.judgeHeard(results, ca, false, data, vc))
 	}
-	var data []*revocationData
+	var data, fromSupplied []*revocationData
 	for _, path := range r.issuingPaths(c, nil) {
 		heard, _ := r.revocationDataFor(path, above, vc)
 		// A stranger can fit an RSA key of their own to the signature on c, so such a word cancels nothing.
-		if !r.isSupplied(path[1]) {
+		if r.isSupplied(path[1]) {
+			fromSupplied = append(fromSupplied, heard...)
+		} else {
 			for _, rd := range heard {
 				rd.firm = lasting{}
 			}
@@ -32,6 +34,9 @@ func (r *run) judgeTrusted(results *checkResults, c *pkix.Certificate, isLeaf bo
 	r.judgeAllegations(results, c, isLeaf, r.allegedOfTrusted(c), data, vc)
 	data = append(data, r.compromisesOfTwins(pkix.Path{c}, caRevocation{}, vc)...)
 	own := r.judgeHeard(results, c, isLeaf, data, vc)
+	if isLeaf && vc.isToken() && own.revoked.never() {
+		r.noteAuthorityStatus(results, c, fromSupplied, vc)
+	}
 	return own.report, above.with(c, own)
 }
 

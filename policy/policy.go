@@ -52,6 +52,8 @@ type Policy struct {
 	Paths      pkix.PolicyInputs
 	Revocation struct {
 		Signer, Chain, AfterSigning, Timestamps Level
+		// MaxAge, if set, is the greatest age of the signer's status at the best signature time.
+		MaxAge *time.Duration
 	}
 	Timestamps struct {
 		Intact, Trusted, Qualified Level
@@ -108,6 +110,9 @@ func builtIn(name string) *Policy {
 	case "default":
 	case "legacy":
 		p.Algorithms.Level = Warn
+	case "qualified":
+		p.Signatures.MinQualification = Qualified
+		p.Revocation.MaxAge = new(qualifiedMaxAge)
 	case "strict":
 		p.Signatures.MinLevel = cades.LevelBT
 		p.Revocation.Timestamps = Require

@@ -35,12 +35,14 @@ type proof struct {
 	key         pkix.Hash // of the authority
 	authority   *pkix.Certificate
 	qualified   bool // it comes from a qualified timestamp
+	withdrawn   bool // its authority is not known to have made it while it was listed
 	overContent bool // it dates a signer's content, and not the signature value alone
 }
 
 func (p proof) outdoes(other proof) bool {
 	return p.key == other.key && !p.latest().After(other.latest()) && !p.lapse.before(other.lapse) &&
-		p.strength >= other.strength && (p.qualified || !other.qualified) && (p.overContent || !other.overContent)
+		p.strength >= other.strength && (p.qualified || !other.qualified) && (p.overContent || !other.overContent) &&
+		(!p.withdrawn || other.withdrawn)
 }
 
 // withProofs adds each of more unless another is as good, and drops those that it outdoes.

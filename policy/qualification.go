@@ -44,6 +44,9 @@ var standings = map[trustlist.Level]Standing{
 }
 
 func (r *run) judgeQualification(results *checkResults, q Qualification) {
+	if standings[q.Level] > AnyStanding && !results.agedStatus.IsZero() {
+		results.warn(CheckQualification, results.agedStatus)
+	}
 	least := r.Policy.Signatures.MinQualification
 	switch {
 	case least == AnyStanding:

@@ -66,9 +66,12 @@ type Result struct {
 	Timestamps []Timestamp `json:"timestamps"` // those that belong to no signer
 	// EvidenceRecords are those that lie in no signature.
 	EvidenceRecords []EvidenceRecord `json:"evidence_records,omitzero"`
-	Chain           []Link           `json:"chain"`             // for a certificate that stands alone
-	Evidence        []Evidence       `json:"evidence"`          // all that the judgement relied on
-	Entries         []Entry          `json:"entries,omitempty"` // the data entries of a container
+	Chain           []Link           `json:"chain"`    // for a certificate that stands alone
+	Evidence        []Evidence       `json:"evidence"` // all that the judgement relied on
+	// Territories are those whose trusted lists bear on the file, such as "IT": each that lists a certificate
+	// of a path, and that of an issuer which was not found. There are none where no list is trusted.
+	Territories []string `json:"territories,omitempty"`
+	Entries     []Entry  `json:"entries,omitempty"` // the data entries of a container
 }
 
 // Refusal returns the Result of a file that could not be judged.
@@ -241,6 +244,8 @@ type Identity struct {
 	Issuer  string `json:"issuer"`
 	Serial  string `json:"serial"`
 	SHA256  string `json:"sha256"`
+	// Pseudonym is true where the certificate says that the name is not the holder's own.
+	Pseudonym bool `json:"pseudonym,omitempty"`
 }
 
 // A Link is one certificate of a chain.
@@ -250,6 +255,8 @@ type Link struct {
 	NotAfter   time.Time  `json:"not_after"`
 	Anchor     bool       `json:"anchor"`
 	Revocation Revocation `json:"revocation"`
+	// ClaimsQualified is the certificate's own word. Only a trusted list makes it so.
+	ClaimsQualified bool `json:"claims_qualified,omitempty"`
 }
 
 // Beside those of pkix, the states of a Revocation.

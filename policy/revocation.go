@@ -65,6 +65,9 @@ func (r *run) judgeStatus(results *checkResults, path pkix.Path, i int, above ca
 		return result
 	}
 	results.lastsUntil(level, lapse)
+	if i == 0 && vc.isSignature {
+		fresh = r.judgeStatusAge(results, path, data, fresh, vc)
+	}
 	results.rely(fresh)
 	if result.revoked.never() {
 		result.report = fresh[0].report()

@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,6 +43,7 @@ func (p *Policy) settings() []setting {
 		{section: "revocation", key: "signer", comment: "a fresh status for the signer", value: level(&p.Revocation.Signer)},
 		{section: "revocation", key: "chain", comment: "a fresh status for each CA below the anchor", value: level(&p.Revocation.Chain)},
 		{section: "revocation", key: "after_signing", comment: "the signer's status was issued at or after the best signature time", value: level(&p.Revocation.AfterSigning)},
+		{section: "revocation", key: "max_age", comment: "none, or the greatest age of the signer's status at the best signature time", value: limit{field: &p.Revocation.MaxAge}},
 		{section: "revocation", key: "timestamps", comment: "a fresh status for each timestamp authority and its CAs", value: level(&p.Revocation.Timestamps)},
 		{section: "timestamps", key: "intact", comment: "no timestamp is unreadable, forged or over other data", value: level(&p.Timestamps.Intact)},
 		{section: "timestamps", key: "trusted", comment: "require: at least one trusted timestamp covers the signature", value: level(&p.Timestamps.Trusted)},
@@ -118,12 +120,59 @@ func (f form) String() string { return string(cmp.Or(*f.field, cades.LevelCMS)) 
 type span struct{ field *time.Duration }
 
 func (s span) set(node *yaml.Node) error {
-	d, err := time.ParseDuration(strings.ReplaceAll(word(node), " ", ""))
-	if err != nil || d < 0 {
+	d, ok := parseSpan(word(node))
+	if !ok {
 		return expected(node, "a duration such as 90s, 5m or 2h")
 	}
 	*s.field = d
 	return nil
+}
+
+var (
+	unitNames = strings.NewReplacer(" ", "", "days", "d", "day", "d", "hours", "h", "hour", "h", "minutes", "m", "minute", "m", "min", "m", "seconds", "s", "second", "s")
+	wholeDays = regexp.MustCompile(`^(\d{1,5})d(\d.*)?$`)
+)
+
+// parseSpan reads what time.ParseDuration does, and also days and units in full.
+func parseSpan(text string) (time.Duration, bool) {
+	text = unitNames.Replace(text)
+	if parts := wholeDays.FindStringSubmatch(text); parts != nil {
+		days, _ := strconv.Atoi(parts[1]) // They are digits.
+		text = fmt.Sprintf("%dh%s", 24*days, parts[2])
+	}
+	d, err := time.ParseDuration(text)
+	return d, err == nil && d >= 0
+}
+
+// spanText leaves out minutes and seconds where there are none.
+func spanText(d time.Duration) string {
+	if d > 0 && d%time.Hour == 0 {
+		return fmt.Sprintf("%dh", int64(d.Hours()))
+	}
+	return span{field: &d}.String()
+}
+
+// A limit is a span that may be absent.
+type limit struct{ field **time.Duration }
+
+func (l limit) set(node *yaml.Node) error {
+	d, ok := parseSpan(word(node))
+	switch {
+	case word(node) == "none":
+		*l.field = nil
+	case ok:
+		*l.field = &d
+	default:
+		return expected(node, "none, or a duration such as 30m, 24h or 7d")
+	}
+	return nil
+}
+
+func (l limit) String() string {
+	if *l.field == nil {
+		return "none"
+	}
+	return spanText(**l.field)
 }
 
 func (s span) String() string {

@@ -7,15 +7,14 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
-	"github.com/pngdsig/pngdsig/pkix/trustlist"
 )
 
 // extractProofs returns what a passed token proves. Beside the unchecked proof there is a firm one
 // for as long as the token would also pass if every status on its path were required.
-func (r *run) extractProofs(ts *timestampToken, vc validationContext) []proof {
+func (r *run) extractProofs(ts *timestampToken, path pkix.Path, vc validationContext) []proof {
 	p := proof{
 		interval: ts.when, lapse: ts.lapse, key: ts.authority.Key.ID, authority: ts.authority,
-		qualified:   ts.report.Qualification.Level == trustlist.QualifiedTimestamp,
+		withdrawn:   r.mayBeBackdated(vc, path),
 		overContent: ts.kind == cades.ArchiveTimestamp || ts.kind == cades.ContentTimestamp,
 	}
 	proofs := []proof{p}

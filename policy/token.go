@@ -134,8 +134,12 @@ func (r *run) judgeToken(ts *timestampToken, leafStatus, caStatus Level) {
 			Authority: signerOf(links), Chain: links, Qualification: ts.report.Qualification,
 		}
 		if ts.worst == nil {
-			ts.report.Qualification = r.qualify(trustlist.QualifyTimestamp, vc.anchors, by.path, ts.when.latest())
-			ts.proofs = r.extractProofs(ts, vc)
+			var qualifiedUntil deadline
+			ts.report.Qualification, qualifiedUntil = r.qualifyToken(vc, by.path)
+			ts.proofs = r.extractProofs(ts, by.path, vc)
+			if ts.report.Qualification.Level == trustlist.QualifiedTimestamp {
+				ts.proofs = withQualified(ts.proofs, qualifiedUntil)
+			}
 			passed = msg.TimestampAttested(by.certificate.String(), token.Time)
 		}
 	}

@@ -122,3 +122,18 @@ func (r *run) judgeListing(results *checkResults, listed *pkix.Certificate, at t
 	}
 	results.fail(CheckPath, doubt(NoCertificateChainFound, aside(msg.AsideSetAside, msg.ChainNotListed(listed.String(), at), refusals), remedy))
 }
+
+// noteListsOf enters the territory of each list that holds a certificate of the path.
+func (r *run) noteListsOf(path pkix.Path, vc validationContext) {
+	for _, c := range path {
+		for _, service := range vc.anchors.services[holderOf(c)] {
+			r.noteTerritory(service.List.Territory)
+		}
+	}
+}
+
+func (r *run) noteTerritory(territory string) {
+	if territory != "" && len(r.Trust.Services) > 0 && !slices.Contains(r.territories, territory) {
+		r.territories = append(r.territories, territory)
+	}
+}
