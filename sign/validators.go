@@ -70,8 +70,11 @@ func newValidators(ctx context.Context, trust verify.Options, level cades.Level)
 
 // anchored reports whether the options trust any signer at all.
 func anchored(trust verify.Options) bool {
-	return len(trust.Trust)+len(trust.Anchors)+len(trust.TrustedLists) > 0 || trust.SystemTrust
+	return len(trust.Trust)+len(trust.Anchors) > 0 || trust.SystemTrust || listed(trust)
 }
+
+// listed reports whether the options trust any list.
+func listed(trust verify.Options) bool { return len(trust.TrustedLists) > 0 || trust.TrustStore != "" }
 
 func (v *validators) anchored() bool { return anchored(v.trust) }
 
@@ -98,7 +101,7 @@ func (v *validators) open(at time.Time) (*verify.Verifier, error) {
 func (v *validators) closed(ctx context.Context, at time.Time, given []*pkix.Certificate, authorityStatus policy.Level) (*verify.Verifier, error) {
 	rules := *v.policy
 	rules.Revocation.Timestamps = authorityStatus
-	if len(v.trust.TrustedLists) == 0 {
+	if !listed(v.trust) {
 		given = nil
 	} else { // Qualification was judged with the lists.
 		rules.Signatures.MinQualification = policy.AnyStanding

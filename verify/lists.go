@@ -17,7 +17,7 @@ import (
 
 // loadLists verifies the trusted lists. Offline, a URL gives what the evidence folders have saved of it.
 func (v *Verifier) loadLists(ctx context.Context, options Options, stores []*online.Saved) (listload.Result, error) {
-	if len(options.TrustedLists) == 0 {
+	if len(options.TrustedLists) == 0 && options.TrustStore == "" {
 		if len(options.ListSigners) > 0 {
 			return listload.Result{}, errors.New("a trusted list's signer is named, but no trusted list")
 		}
@@ -30,6 +30,12 @@ func (v *Verifier) loadLists(ctx context.Context, options Options, stores []*onl
 	}
 	signers := v.admit(msg.RunListSignerRejected, named, bundle.Settings.RejectsSigners)
 	config := listload.Config{Sources: options.TrustedLists, Files: files, Signers: signers, Time: v.head.ValidationTime}
+	if options.TrustStore != "" {
+		config.Store, err = v.openStore(ctx, options, signers)
+		if err != nil {
+			return listload.Result{}, err
+		}
+	}
 	if v.network != nil {
 		return fetchLists(ctx, config, options, v.network, stores)
 	}
@@ -115,6 +121,6 @@ func describeList(loaded listload.Loaded) TrustedList {
 	}
 	return TrustedList{
 		Source: loaded.Source, Used: !loaded.Superseded, Wording: loaded.Warning, Territory: list.Territory, Sequence: list.Sequence,
-		Issued: list.Issued, NextUpdate: list.NextUpdate, SHA256: hex.EncodeToString(list.SHA256[:]),
+		Issued: list.Issued, NextUpdate: list.NextUpdate, SHA256: hex.EncodeToString(list.SHA256[:]), ListOfLists: list.IsListOfLists(),
 	}
 }

@@ -29,6 +29,7 @@ type Head struct {
 	Policy          PolicyID         `json:"policy"`
 	TrustAnchors    []Anchor         `json:"trust_anchors"`
 	TrustedLists    []TrustedList    `json:"trusted_lists"`
+	TrustStore      *TrustStore      `json:"trust_store,omitempty"`
 	ExpectedSigners []string         `json:"expected_signers"`        // SHA-256 of certificates
 	Notes           []string         `json:"notes"`                   // what a reader should know about the run as a whole
 	NoteWordings    []policy.Wording `json:"note_wordings,omitempty"` // the Notes as codes with arguments
@@ -67,15 +68,16 @@ type Anchor struct {
 
 // A TrustedList is a list that was loaded, or that could not be.
 type TrustedList struct {
-	Source     string         `json:"source"`
-	Used       bool           `json:"used"`
-	Message    string         `json:"message,omitempty"` // why not, or a warning
-	Wording    policy.Wording `json:"wording,omitzero"`  // the Message as a code with arguments
-	Territory  string         `json:"territory,omitempty"`
-	Sequence   int            `json:"sequence,omitempty"`
-	Issued     time.Time      `json:"issued,omitzero"`
-	NextUpdate time.Time      `json:"next_update,omitzero"`
-	SHA256     string         `json:"sha256,omitempty"`
+	Source      string         `json:"source"`
+	Used        bool           `json:"used"`
+	Message     string         `json:"message,omitempty"` // why not, or a warning
+	Wording     policy.Wording `json:"wording,omitzero"`  // the Message as a code with arguments
+	Territory   string         `json:"territory,omitempty"`
+	Sequence    int            `json:"sequence,omitempty"`
+	Issued      time.Time      `json:"issued,omitzero"`
+	NextUpdate  time.Time      `json:"next_update,omitzero"`
+	SHA256      string         `json:"sha256,omitempty"`
+	ListOfLists bool           `json:"list_of_lists,omitempty"`
 }
 
 // A Format is what a file turned out to be, by its content.

@@ -38,8 +38,12 @@ type Options struct {
 	Anchors []*pkix.Certificate
 	// SystemTrust adds the operating system's roots to Trust.
 	SystemTrust bool
-	// TrustedLists are paths or URLs of ETSI TS 119 612 lists, and ListSigners the certificates that may sign them.
+	// TrustedLists are paths or URLs of ETSI TS 119 612 lists, or folders or packs of them. ListSigners are the
+	// certificates that may sign them; those of the EU's list of lists are built in.
 	TrustedLists, ListSigners []string
+	// TrustStore, if set, is the folder of the EU's lists that "pngdsig trust update" keeps. It is always the
+	// operating system's. With a Network, it is brought up to date first if it is a day old.
+	TrustStore string
 
 	// Signers, if any, are certificates (paths, or SHA-256 in hexadecimal) of which one must have signed each file.
 	Signers []string
@@ -143,6 +147,9 @@ func (v *Verifier) With(call Call) (*Verifier, error) {
 		return nil, err
 	}
 	derived.head.TrustedLists = describeLists(derived.lists)
+	if store := v.head.TrustStore; store != nil {
+		derived.head.TrustStore = trustStoreAt(store.Updated, derived.call.Began)
+	}
 	config.Trust.Services = derived.lists.Services()
 	derived.engine = v.engine.With(config)
 	return &derived, nil

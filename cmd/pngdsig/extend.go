@@ -31,8 +31,7 @@ input or output.`,
 			if err != nil {
 				return fmt.Errorf("--due-before: %w", err)
 			}
-			trust := s.trust.options
-			if len(trust.Trust)+len(trust.TrustedLists) == 0 && !trust.SystemTrust {
+			if !s.trust.trustsSigners() {
 				return errors.New("--due-before needs trust anchors, since only a file that passes has a renewal date; name them with --trust")
 			}
 			return nil

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/online/listload"
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/pkix/trustlist"
 	"github.com/pngdsig/pngdsig/sign"
 )
@@ -13,6 +14,11 @@ import (
 // withListFlags adds the flags that would mend a failure to load a trusted list.
 func withListFlags(err error) error {
 	switch {
+	case errors.Is(err, liststore.ErrAbsent), errors.Is(err, liststore.ErrDamaged):
+		return fmt.Errorf(`%w; run "pngdsig trust update"`, err)
+	case errors.Is(err, listload.ErrNewSigner):
+		return fmt.Errorf("%w; if the Commission has named new signers, take their certificates from its notice in the Official Journal, "+
+			"and give them with --trusted-list-signer here and in each later command, or get a later pngdsig", err)
 	case errors.Is(err, listload.ErrOffline):
 		return msg.Wrap(msg.HintFetchList, err)
 	case errors.As(err, new(*trustlist.UnnamedSignerError)):

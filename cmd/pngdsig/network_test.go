@@ -55,7 +55,7 @@ func (o *office) run(status int, line string, says ...string) {
 	o.t.Helper()
 	command := exec.Command("pngdsig", strings.Fields(line)...)
 	command.Dir = o.folder
-	command.Env = append(os.Environ(), "SSL_CERT_FILE=tls.pem")
+	command.Env = append(os.Environ(), "SSL_CERT_FILE=tls.pem", "PNGDSIG_TRUST_DIR=store")
 	output, err := command.CombinedOutput()
 	text := strings.Join(strings.Fields(string(output)), " ")
 	if command.ProcessState.ExitCode() != status {

@@ -12,7 +12,7 @@ func newPolicyCommand() *cobra.Command {
 		Short: "Print a policy's effective rules as commented YAML that loads again",
 		Example: `  pngdsig policy show strict
   pngdsig policy show default > mine.yaml`,
-		Args:              needs("default, strict, legacy or one policy file", justOne),
+		Args:              needs("default, strict, qualified, legacy or one policy file", justOne),
 		ValidArgsFunction: completePolicy,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			p, err := policy.Load(args[0])
@@ -33,4 +33,4 @@ func newPolicyCommand() *cobra.Command {
 	return parent
 }
 
-var completePolicy = cobra.FixedCompletions([]string{"default", "strict", "legacy"}, cobra.ShellCompDirectiveDefault)
+var completePolicy = cobra.FixedCompletions([]string{"default", "strict", "qualified", "legacy"}, cobra.ShellCompDirectiveDefault)

@@ -101,8 +101,7 @@ func (p *preserving) printTotals(job *batch.Preserving, done sign.Preservation) 
 	if job.NotPassing > 0 {
 		console.Tell(fmt.Sprintf("Files that do not pass today: %d. A record dates them as they are, and cannot mend them.", job.NotPassing))
 	}
-	trust := p.trust.options
-	if len(trust.Trust)+len(trust.TrustedLists) == 0 && !trust.SystemTrust && len(done.Tokens) > 0 {
+	if !p.trust.trustsSigners() && len(done.Tokens) > 0 {
 		console.Tell("With no --trust, no signature was checked for trust, and no validation data was gathered.")
 	}
 }

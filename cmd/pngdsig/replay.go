@@ -13,6 +13,7 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
@@ -21,6 +22,7 @@ import (
 // A replay is one call of replay.
 type replay struct {
 	trust    verify.Options
+	trustEU  bool
 	evidence []string
 	policy   string
 	at       string
@@ -48,6 +50,8 @@ no result, the seal is broken, or the exhibit's reports say what its files do no
 	flags := cmd.Flags()
 	flags.StringArrayVar(&r.trust.Trust, "trust", nil, "anchors at `PATH`, in place of all the exhibit's anchors and lists (repeatable)")
 	flags.StringArrayVar(&r.trust.TSATrust, "tsa-trust", nil, "like --trust, for timestamp authorities only, at `PATH` (repeatable)")
+	flags.BoolVar(&r.trustEU, "trust-eu", false, "like --trust, with the EU's lists that \"pngdsig trust update\" keeps")
+	flags.StringArrayVar(&r.trust.ListSigners, "trusted-list-signer", nil, "for --trust-eu, further signers of the list of lists, at `PATH` (repeatable)")
 	flags.StringArrayVar(&r.evidence, "evidence", nil, "certificates, CRLs and OCSP responses at `PATH`, beside the exhibit's own (repeatable)")
 	flags.StringVar(&r.policy, "policy", "", "a policy `NAME-or-FILE` in place of the exhibit's (default with --trust: default)")
 	_ = cmd.RegisterFlagCompletionFunc("policy", completePolicy) // The flag exists.
@@ -107,7 +111,10 @@ func (r *replay) options(ctx context.Context, path string) (options exhibit.Opti
 			return options, fmt.Errorf("--at: %w", err)
 		}
 	}
-	if len(r.trust.Trust)+len(r.trust.TSATrust) > 0 {
+	if r.trustEU {
+		r.trust.TrustStore, err = liststore.DefaultFolder()
+	}
+	if err == nil && (r.trustEU || len(r.trust.Trust)+len(r.trust.TSATrust)+len(r.trust.ListSigners) > 0) {
 		options.Trust, err = verify.New(ctx, r.trust)
 	}
 	return options, err

@@ -34,7 +34,7 @@ lowest of the others that applies.`,
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(newVerifyCommand(), newReplayCommand(), newCertCommand(), newInspectCommand(), newReportCommand(), newPolicyCommand(), newServeCommand(),
+	root.AddCommand(newVerifyCommand(), newReplayCommand(), newCertCommand(), newInspectCommand(), newReportCommand(), newPolicyCommand(), newTrustCommand(), newServeCommand(),
 		newSignCommand(), newExtendCommand(), newCountersignCommand(), newRecoverCommand(), newPreserveCommand())
 	root.AddCommand(newHelpTopics()...)
 	for _, command := range toolCommands {

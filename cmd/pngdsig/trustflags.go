@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -16,6 +17,7 @@ import (
 type trustFlags struct {
 	options verify.Options
 	network verify.Network
+	eu      bool
 	online  bool
 	policy  string
 	at      string
@@ -27,10 +29,11 @@ func (f *trustFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&o.Trust, "trust", nil, "trust anchors for signers and timestamps: a file or folder at `PATH` (repeatable)")
 	flags.StringArrayVar(&o.TSATrust, "tsa-trust", nil, "anchors for timestamp authorities only, at `PATH` (repeatable)")
 	flags.BoolVar(&o.SystemTrust, "system-trust", false, "also trust the operating system's roots")
-	flags.StringArrayVar(&o.TrustedLists, "trusted-list", nil, "an EU trusted list or list of lists at `PATH-or-URL` (repeatable)")
+	flags.BoolVar(&f.eu, "trust-eu", false, "trust the EU's lists that \"pngdsig trust update\" keeps; --online updates them daily")
+	flags.StringArrayVar(&o.TrustedLists, "trusted-list", nil, "a trusted list, a list of lists, or a folder or pack of them, at `PATH-or-URL` (repeatable)")
 	flags.StringArrayVar(&o.ListSigners, "trusted-list-signer", nil, "certificates that may sign a trusted list, at `PATH` (repeatable)")
 	flags.StringArrayVar(&o.Evidence, "evidence", nil, "further certificates, CRLs and OCSP responses at `PATH`; not trusted (repeatable)")
-	flags.StringVar(&f.policy, "policy", "default", "default, strict, legacy, or a YAML or JSON file: `NAME-or-FILE`")
+	flags.StringVar(&f.policy, "policy", "default", "default, strict, qualified, legacy, or a YAML or JSON file: `NAME-or-FILE`")
 	flags.BoolVar(&f.online, "online", false, "fetch missing issuers, OCSP responses and CRLs")
 	flags.BoolVar(&f.network.AllowPrivate, "allow-private-network", false, "let URLs in certificates reach loopback, private and link-local addresses")
 	flags.StringVar(&f.network.SaveEvidence, "save-evidence", "", "keep all that is fetched in `DIR`, to repeat the run offline with --evidence and --at")
@@ -47,6 +50,10 @@ func (f *trustFlags) registerForVerdicts(cmd *cobra.Command) {
 // verifyOptions checks the flags. The files that they name are read by verify.New.
 func (f *trustFlags) verifyOptions() (options verify.Options, err error) {
 	options = f.options
+	options.TrustStore, err = f.store()
+	if err != nil {
+		return options, err
+	}
 	if f.online {
 		options.Network = &f.network
 	} else if f.network.SaveEvidence != "" {
@@ -62,10 +69,27 @@ func (f *trustFlags) verifyOptions() (options verify.Options, err error) {
 	return options, err
 }
 
+// store returns the folder of the trust store, if that is trusted.
+func (f *trustFlags) store() (string, error) {
+	if !f.eu {
+		return "", nil
+	}
+	return liststore.DefaultFolder()
+}
+
+// trustsSigners reports whether any anchor for signers is named.
+func (f *trustFlags) trustsSigners() bool {
+	return len(f.options.Trust)+len(f.options.TrustedLists) > 0 || f.options.SystemTrust || f.eu
+}
+
 // inputs returns the paths that the flags name, which no output may replace.
 func (f *trustFlags) inputs() []string {
 	o := f.options
-	return slices.Concat(o.Trust, o.TSATrust, o.TrustedLists, o.ListSigners, o.Signers, o.Evidence, []string{f.policy})
+	paths := slices.Concat(o.Trust, o.TSATrust, o.TrustedLists, o.ListSigners, o.Signers, o.Evidence, []string{f.policy})
+	if folder, _ := f.store(); folder != "" { // verifyOptions reports the error.
+		paths = append(paths, liststore.IndexPath(folder))
+	}
+	return paths
 }
 
 // repeat adds the flags that trust the same offline.
@@ -74,6 +98,7 @@ func (f *trustFlags) repeat(words *commandLine) {
 	words.add("--trust", o.Trust...)
 	words.add("--tsa-trust", o.TSATrust...)
 	words.addIf("--system-trust", o.SystemTrust)
+	words.addIf("--trust-eu", f.eu)
 	words.add("--trusted-list", o.TrustedLists...)
 	words.add("--trusted-list-signer", o.ListSigners...)
 	words.add("--signer", o.Signers...)

@@ -9,21 +9,24 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// A translation is what a report has to say about its own language.
+// A translation is what a report has to say about its own language, and which lists its files bear on.
 type translation struct {
+	bearing     territories
 	keptEnglish bool // a finding had no wording that the catalogue knows
 }
 
 func (t *translation) add(file *verify.File) {
+	t.bearing.add(file.Territories...)
 	t.keptEnglish = t.keptEnglish || file.Message != "" && !msg.Known(file.Wording)
 }
 
 // notes are those on the run, after any on what could not be translated.
 func (t translation) notes(v voice, head *verify.Head) []msg.Text {
+	notes := append(notesOf(head), listNotes(head, t.bearing)...)
 	if v.Tag == msg.English.Tag || !t.keptEnglish {
-		return notesOf(head)
+		return notes
 	}
-	return slices.Insert(notesOf(head), 0, msg.Verbatim(v.Sentence(msg.OnlyInEnglish)))
+	return slices.Insert(notes, 0, msg.Verbatim(v.Sentence(msg.OnlyInEnglish)))
 }
 
 // citationOf gives the clauses that a check enforces, with the language's word between two numbers.

@@ -3,11 +3,9 @@ package render
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
-	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -15,23 +13,11 @@ import (
 // hintFor names the flag to try on a file, where one could change its verdict.
 func hintFor(file *verify.File, head *verify.Head) msg.Text {
 	hint := flagHint(file, head)
-	dropped := droppedLists(head)
-	if hint.IsZero() || len(dropped) == 0 || !restsOnLists(file) {
+	dropped := droppedLists(file, head)
+	if hint.IsZero() || dropped == "" || !restsOnLists(file) {
 		return hint
 	}
-	return msg.HintDroppedLists(strings.Join(dropped, ", "), hint)
-}
-
-// droppedLists names the territories for which a list was pointed to, but none is in use.
-func droppedLists(head *verify.Head) (names []string) {
-	for _, list := range head.TrustedLists {
-		inUse := func(other verify.TrustedList) bool { return other.Used && other.Territory == list.Territory }
-		if list.SHA256 == "" && !slices.ContainsFunc(head.TrustedLists, inUse) {
-			names = append(names, plaintext.Line(cmp.Or(list.Territory, list.Source)))
-		}
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	return msg.HintDroppedLists(dropped, hint)
 }
 
 // restsOnLists reports whether one more trusted list could change the verdict, by an anchor or a qualified status.
@@ -60,6 +46,9 @@ func flagHint(file *verify.File, head *verify.Head) msg.Text {
 	case policy.NoSigningCertificateFound:
 		return msg.HintCertificate
 	case policy.NoCertificateChainFound:
+		if wantsEULists(file, head) {
+			return msg.HintEU
+		}
 		if len(head.TrustAnchors) == 0 && len(head.TrustedLists) == 0 {
 			return msg.HintNoTrust
 		}

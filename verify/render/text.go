@@ -73,6 +73,9 @@ func (w *textReport) Write(file *verify.File) error {
 	w.mishaps.add(file)
 	w.verdict(0, msg.Verbatim(file.Path), file.Outcome)
 	w.say(1, msg.Verbatim(file.Message))
+	if lacksOnlyARoot(file) {
+		w.say(1, msg.LineMatches)
+	}
 	w.original(file.Original)
 	w.change(file)
 	for _, content := range contentsOf(file) {
@@ -87,6 +90,9 @@ func (w *textReport) Write(file *verify.File) error {
 		w.fileInShort(file)
 	}
 	w.entries(file)
+	if issues := listsOf(file, &w.head); issues != nil {
+		w.say(1, msg.LineLists(issues))
+	}
 	w.needs(file)
 	hint := hintFor(file, &w.head)
 	if !hint.IsZero() && !w.options.OmitHints {
@@ -155,6 +161,9 @@ func (w *textReport) signer(depth int, s *policy.Signature) {
 	}
 	if s.Signer != nil {
 		w.say(depth, signer(s.Signer.Subject))
+		if s.Signer.Pseudonym {
+			w.say(depth, msg.LinePseudonym)
+		}
 	} else {
 		w.say(depth, msg.LineNoSigner)
 	}
@@ -252,6 +261,7 @@ func (w *textReport) finish(c closing) error {
 	}
 	if w.options.Verbose {
 		w.say(0, msg.LineValidated(w.head.ValidationTime, w.head.Tool, w.head.Policy.Name))
+		w.language.bearing.addAll(&w.head)
 	}
 	for _, note := range w.language.notes(w.voice, &w.head) {
 		w.say(0, msg.LineNote(note))

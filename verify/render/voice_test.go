@@ -118,6 +118,7 @@ func TestTemplatesSayEveryEntryAndHoldNoWords(t *testing.T) {
 	crowded.Online = true
 	crowded.Summary.Skipped = 1
 	crowded.TrustAnchors[0].TimestampsOnly = true
+	crowded.Files[0].Signatures[0].Signer.Pseudonym = true
 	crowded.TrustedLists[0].Used = true
 	crowded.TrustedLists[0].Sequence = 1
 	crowded.Notes = slices.Repeat(crowded.Notes, 5)

@@ -47,7 +47,11 @@ func nameOf(id policy.Identity) msg.Text {
 	if id.Name == "" && id.Subject == "" {
 		return msg.ShowNoName
 	}
-	return msg.Verbatim(cmp.Or(id.Name, id.Subject))
+	name := msg.Verbatim(cmp.Or(id.Name, id.Subject))
+	if id.Pseudonym {
+		return msg.ShowPseudonym(name)
+	}
+	return name
 }
 
 // issuerOf shortens a distinguished name.
@@ -162,7 +166,7 @@ func checksOf(file *verify.File) [][]policy.Check {
 	return lists
 }
 
-// notesOf returns what a reader should know about the run as a whole.
+// notesOf returns what a reader should know about the run as a whole, but for the faults of lists.
 func notesOf(head *verify.Head) (notes []msg.Text) {
 	for _, note := range head.Notes {
 		notes = append(notes, msg.Verbatim(note))
@@ -173,19 +177,14 @@ func notesOf(head *verify.Head) (notes []msg.Text) {
 	if head.Shard != "" {
 		notes = append(notes, msg.ShowShard(head.Shard))
 	}
-	for _, list := range head.TrustedLists {
-		switch {
-		case !list.Used:
-			notes = append(notes, msg.ShowListUnused(list.Source, list.Message))
-		case list.Message != "":
-			notes = append(notes, msg.ShowListNote(list.Source, list.Message))
-		}
+	if head.TrustStore != nil {
+		notes = append(notes, storeNote(head))
 	}
 	return notes
 }
 
 func englishNotes(head *verify.Head) (notes []string) {
-	for _, note := range notesOf(head) {
+	for _, note := range append(notesOf(head), eachListNote(head)...) {
 		notes = append(notes, note.String())
 	}
 	return notes

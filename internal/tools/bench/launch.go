@@ -13,9 +13,9 @@ const launchVariable = "PNGDSIG_BENCH_MEASUREMENT"
 
 // A measurement is what one command cost.
 type measurement struct {
-	Wall   time.Duration
-	Peak   int64 // resident bytes; 0 where the system does not tell
-	Status int
+	Wall, CPU time.Duration
+	Peak      int64 // resident bytes; 0 where the system does not tell
+	Status    int
 }
 
 // launchIfAsked turns this process into a launcher, which measures the command in its arguments.
@@ -32,7 +32,8 @@ func launchIfAsked() {
 	start := time.Now()
 	err := cmd.Run()
 	if state := cmd.ProcessState; state != nil {
-		encoded, _ := json.Marshal(measurement{Wall: time.Since(start), Peak: peakMemory(state), Status: state.ExitCode()}) // Numbers always encode.
+		m := measurement{Wall: time.Since(start), CPU: state.UserTime() + state.SystemTime(), Peak: peakMemory(state), Status: state.ExitCode()}
+		encoded, _ := json.Marshal(m) // Numbers always encode.
 		err = os.WriteFile(report, encoded, 0o600)
 	}
 	if err != nil {

@@ -24,6 +24,7 @@ import (
 type bench struct {
 	out    io.Writer
 	folder string // where the inputs are made and the commands run
+	lists  string // the folder of the EU's lists
 	rounds int
 	cores  int
 	load   time.Duration
@@ -45,6 +46,7 @@ var parts = []part{
 	{name: "files", run: (*bench).moreFiles}, {name: "crl", run: (*bench).largeCRL}, {name: "growth", run: (*bench).growth}, {name: "limits", run: (*bench).refusals},
 	{name: "failed", run: (*bench).failedScans},
 	{name: "load", run: (*bench).serviceLoad}, {name: "upload", run: (*bench).largeUpload},
+	{name: "store", run: (*bench).coldStart},
 	{name: "preserve", run: (*bench).preserve},
 	{name: "baseline", run: (*bench).largeBaseline},
 	{name: "exhibit", run: (*bench).exhibits},
@@ -67,6 +69,7 @@ func run(args []string, out io.Writer) error {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	chosen := flags.String("parts", strings.Join(names, ","), "the parts to run")
 	keep := flags.String("keep", "", "make the inputs in this new `folder` and leave them there, with the program")
+	flags.StringVar(&b.lists, "lists", "../shared/corpus/eu-lists", "a `folder` or pack of the EU's trusted lists")
 	flags.IntVar(&b.rounds, "rounds", 5, "how often each command runs; the best time counts")
 	flags.IntVar(&b.cores, "cores", 2, "the cores for pngdsig, and the processes for OpenSSL")
 	flags.IntVar(&b.scans, "scans", 2_000, "the number of scans")

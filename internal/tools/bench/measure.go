@@ -76,6 +76,9 @@ func (b *bench) measure(trials ...*trial) error {
 			if t.runs == 0 || m.Wall < t.best.Wall {
 				t.best.Wall = m.Wall
 			}
+			if t.runs == 0 || m.CPU < t.best.CPU {
+				t.best.CPU = m.CPU
+			}
 			t.best.Peak = max(t.best.Peak, m.Peak)
 			t.runs++
 			t.spent += m.Wall

@@ -1,6 +1,6 @@
 // Command page builds the stand-alone page: one HTML file with the validator inside. From the repository:
 //
-//	go run ./internal/tools/page -o pngdsig.html [--trust PATH]...
+//	go run ./internal/tools/page -o pngdsig.html [--trust PATH]... [--trust-pack FILE.zip]
 package main
 
 import (
@@ -46,17 +46,22 @@ func main() {
 		trust = append(trust, path)
 		return nil
 	})
+	pack := flag.String("trust-pack", "", "build in the EU's lists, from a `FILE` that \"pngdsig trust export\" wrote")
 	flag.Parse()
 	log.SetFlags(0)
 	if flag.NArg() > 0 {
 		log.Fatal("page: it takes only flags")
 	}
-	if err := build(*out, *version, trust); err != nil {
+	if err := build(*out, *version, trust, *pack); err != nil {
 		log.Fatal("page: ", err)
 	}
 }
 
-func build(out, version string, trust []string) error {
+func build(out, version string, trust []string, packPath string) error {
+	pack, err := packOf(packPath)
+	if err != nil {
+		return err
+	}
 	anchors, err := anchorsOf(trust)
 	if err != nil {
 		return err
@@ -73,7 +78,25 @@ func build(out, version string, trust []string) error {
 	if len(html) >= maxBytes {
 		return fmt.Errorf("the page has %d bytes, and must stay under %d", len(html), maxBytes)
 	}
+	if pack != nil { // It lies outside the bound.
+		validator.Pack = pack
+		html, err = page.StandAlone(validator)
+	}
+	if err != nil {
+		return err
+	}
 	return atomicfile.Write(out, html)
+}
+
+// packOf reads a pack that the page will accept. An empty path gives none.
+func packOf(path string) ([]byte, error) {
+	if path == "" {
+		return nil, nil
+	}
+	if _, err := verify.New(context.Background(), verify.Options{TrustedLists: []string{path}}); err != nil {
+		return nil, err
+	}
+	return files.Read(path, limits.ListBytes)
 }
 
 // anchorsOf returns the certificates that the command would trust, and nothing else of their files,

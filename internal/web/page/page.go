@@ -26,6 +26,7 @@ type Validator struct {
 	WASM    []byte // of the command submission/worker
 	Runtime string // the wasm_exec.js of the Go that built it
 	Anchors string // certificates, as PEM
+	Pack    []byte // of trusted lists; may be nil
 }
 
 // settings are what the script reads.
@@ -41,8 +42,8 @@ type language struct {
 }
 
 type view struct {
-	Served                                        bool
-	SecurityPolicy, Style, Script, Settings, WASM string
+	Served                                              bool
+	SecurityPolicy, Style, Script, Settings, WASM, Pack string
 }
 
 // Served returns the page that sends files to the service which it came from.
@@ -58,9 +59,11 @@ func StandAlone(v Validator) ([]byte, error) {
 	if err := errors.Join(err, zipper.Close()); err != nil {
 		return nil, err
 	}
-	return assemble(
-		view{SecurityPolicy: "worker-src blob:; script-src 'wasm-unsafe-eval'", WASM: encode(packed.Bytes())},
-		"standalone.js", settings{Worker: v.Runtime + source("worker.js"), Anchors: v.Anchors})
+	shown := view{SecurityPolicy: "worker-src blob:; script-src 'wasm-unsafe-eval'", WASM: encode(packed.Bytes())}
+	if v.Pack != nil {
+		shown.Pack = encode(v.Pack)
+	}
+	return assemble(shown, "standalone.js", settings{Worker: v.Runtime + source("worker.js"), Anchors: v.Anchors})
 }
 
 // encode spells each 13 bits as two of the 91 characters from ! on, passing over <, which could end

@@ -75,7 +75,7 @@ function add(chosen) {
   setItems([...kept, ...chosen.map(item => ({...item, role: "", drop, number: ++added}))], {reveal: true});
 }
 
-const bearsOnTrust = item => ["anchor", "timestamp-anchor", "signer", "policy"].includes(item.role);
+const bearsOnTrust = item => ["anchor", "timestamp-anchor", "lists", "signer", "policy"].includes(item.role);
 
 function changeRole(item, role) {
   for (const other of items) if (role === "content" && other.role === "content") other.role = "document";

@@ -22,12 +22,13 @@ async function compile() {
   return WebAssembly.compile(await new Response(unpacked).arrayBuffer());
 }
 
+const pack = byID("pack") && new Blob([decode(byID("pack").textContent)]);
 const workerURL = URL.createObjectURL(new Blob([settings.worker], {type: "text/javascript"}));
 
 async function ask(request, files, signal) {
   let worker = idle;
   idle = undefined;
-  const message = {request: JSON.stringify(request), anchors: settings.anchors, files};
+  const message = {request: JSON.stringify(request), anchors: settings.anchors, pack, files};
   try {
     if (worker) {
       worker.postMessage(message);

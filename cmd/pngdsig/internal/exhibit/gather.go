@@ -25,8 +25,9 @@ import (
 
 // needs are what the results name outside their own files.
 type needs struct {
-	relied   map[string]policy.Evidence
-	claimers []string // the files in which a signature policy may be named that was at hand
+	relied      map[string]policy.Evidence
+	territories []string // whose trusted lists bear on them
+	claimers    []string // the files in which a signature policy may be named that was at hand
 }
 
 func (n *needs) add(file *verify.File) {
@@ -34,6 +35,11 @@ func (n *needs) add(file *verify.File) {
 		if known, met := n.relied[e.SHA256]; !met || known.Origin == policy.FromFile {
 			e.DER = slices.Clone(e.DER) // Else all of its file would be held.
 			n.relied[e.SHA256] = e
+		}
+	}
+	for _, territory := range file.Territories {
+		if !slices.Contains(n.territories, territory) {
+			n.territories = append(n.territories, territory)
 		}
 	}
 	if namesPolicy(file.Signatures) {
@@ -117,37 +123,7 @@ func (p *Packer) trust(head *verify.Head) (map[string][]byte, error) {
 			parts[folder+anchor.SHA256+".pem"] = pemOf(der)
 		}
 	}
-	return parts, p.addLists(parts, head.TrustedLists)
-}
-
-func (p *Packer) addLists(parts map[string][]byte, lists []verify.TrustedList) error {
-	if len(lists) == 0 {
-		return nil
-	}
-	signers, err := p.certificates(p.options.ListSigners)
-	if err != nil {
-		return err
-	}
-	for _, signer := range signers {
-		rejected := slices.ContainsFunc(signers, func(other bundle.Anchor) bool {
-			return other.Certificate.Key.ID == signer.Certificate.Key.ID && other.Settings.RejectsSigners()
-		})
-		if !rejected {
-			parts[listSignersFolder+hashOf(&signer.Certificate.Signed)+".pem"] = pemOf(signer.Certificate.Raw)
-		}
-	}
-	err = p.eachFile(slices.Concat(p.options.TrustedLists, p.evidencePaths()), tree.FollowFolderLinks, func(_ string, data []byte) {
-		sum := format.SumOf(data).SHA256
-		if slices.ContainsFunc(lists, func(list verify.TrustedList) bool { return list.SHA256 == sum }) {
-			parts[listsFolder+sum+".xml"] = data
-		}
-	})
-	for _, list := range lists {
-		if err == nil && list.SHA256 != "" && parts[listsFolder+list.SHA256+".xml"] == nil {
-			err = fmt.Errorf("%s: %w", list.Source, errChanged)
-		}
-	}
-	return err
+	return parts, nil
 }
 
 var extensions = map[cades.ItemKind]string{cades.Certificate: ".cer", cades.CRL: ".crl", cades.OCSP: ".ocsp"}

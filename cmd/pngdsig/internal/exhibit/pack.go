@@ -104,7 +104,7 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 func fingerprintOf(file *verify.File) string {
 	fingerprint := fmt.Sprintln(file.Verdict, file.Reason, file.Code, file.RenewBefore.Unix(), file.ProvenTime.Unix())
 	for _, s := range file.Signatures {
-		fingerprint += fmt.Sprintln(s.Verdict, s.Code, s.BestSignatureTime.Unix(), len(s.Chain))
+		fingerprint += fmt.Sprintln(s.Verdict, s.Code, s.BestSignatureTime.Unix(), len(s.Chain), s.Qualification.Level)
 	}
 	for _, evidence := range file.Evidence {
 		fingerprint += fmt.Sprintln(evidence.SHA256[:8], evidence.ProvenTime.Unix())
@@ -141,7 +141,7 @@ func (p *Packer) write(ctx context.Context, run *batch.Run) error {
 	if err != nil {
 		return err
 	}
-	if err := p.writeRest(ctx, out, m, parts, run.Jobs); err != nil {
+	if err := p.writeRest(ctx, out, m, parts, head.TrustedLists, run.Jobs); err != nil {
 		return err
 	}
 	whole, err := out.close(ctx)
@@ -231,9 +231,9 @@ func (p *Packer) writeFile(ctx context.Context, out *archive, name string, part 
 
 var errInput = errors.New("it is an input, which the exhibit would replace")
 
-// writeRest adds the evidence and the reports. It takes all the evidence only where that which
+// writeRest adds the lists, the evidence and the reports. It takes all of the first two only where what
 // the results name does not give the same results.
-func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts map[string][]byte, jobs int) error {
+func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts map[string][]byte, lists []verify.TrustedList, jobs int) error {
 	report, err := atomicfile.Create(p.Path)
 	if err != nil {
 		return err
@@ -241,7 +241,7 @@ func (p *Packer) writeRest(ctx context.Context, out *archive, m manifest, parts 
 	defer report.Discard()
 	var size int64
 	for _, all := range []bool{false, true} {
-		if err := p.addEvidence(ctx, parts, all); err != nil {
+		if err := errors.Join(p.addLists(parts, lists, all), p.addEvidence(ctx, parts, all)); err != nil {
 			return err
 		}
 		var html, readme bytes.Buffer

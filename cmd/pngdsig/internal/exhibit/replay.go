@@ -92,7 +92,7 @@ func (e *Exhibit) policy() (*policy.Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"default", "strict", "legacy"} {
+	for _, name := range []string{"default", "strict", "qualified", "legacy"} {
 		builtIn, err := policy.Load(name)
 		if err == nil && builtIn.SHA256() == rules.SHA256() {
 			return builtIn, nil

@@ -31,6 +31,7 @@ const (
 	Evidence        Role = "evidence"
 	Anchor          Role = "anchor"
 	TimestampAnchor Role = "timestamp-anchor"
+	Lists           Role = "lists" // a pack of the EU's trusted lists
 	Signer          Role = "signer"
 	Policy          Role = "policy"
 	Unused          Role = "unused"

@@ -26,6 +26,10 @@ type Page struct {
 	Service *verify.Verifier
 	// Anchors are those built into a stand-alone page. There, a request may add its own.
 	Anchors []*pkix.Certificate
+	// Pack, if set, is the trusted lists that are built in likewise.
+	Pack *io.SectionReader
+	// Last may be nil.
+	Last *LastTrust
 }
 
 // Answer fills an empty job with the request's items, whose bytes are in data, and runs it. Its error
@@ -50,7 +54,7 @@ func (p Page) Answer(ctx context.Context, job *Job, request Request, data []*io.
 	return answer, ctx.Err()
 }
 
-// sort gives each item its role. A root or a policy that comes with documents, or in a folder, may be
+// sort gives each item its role. A root, a pack or a policy that comes with documents, or in a folder, may be
 // their sender's, and so waits for the user's word.
 func (p Page) sort(ctx context.Context, job *Job, items []Item, data []*io.SectionReader) ([]Sorted, error) {
 	sorted := make([]Sorted, len(items))
@@ -58,6 +62,11 @@ func (p Page) sort(ctx context.Context, job *Job, items []Item, data []*io.Secti
 	withDocuments := map[int]bool{}
 	for i, item := range items {
 		name := job.Files.Add(item.Name, data[i])
+		if isPack(data[i]) {
+			sorted[i], meant[i] = p.sortPack(name, job.Language)
+			withDocuments[item.Drop] = withDocuments[item.Drop] || item.Parted || strings.Contains(name, "/")
+			continue
+		}
 		found, certificates := sniff(ctx, &job.Files, name)
 		sorted[i] = Sorted{Path: name, Roles: found.roles(p.Service == nil), Note: job.Language.Sentence(p.noteOn(found))}
 		for _, c := range certificates {
@@ -103,7 +112,7 @@ func (p Page) noteOn(found kind) msg.Text {
 func (p Page) fill(ctx context.Context, job *Job, request Request, answer *Answer) (err error) {
 	trust := p.Service
 	if trust == nil {
-		trust, err = verify.New(ctx, verify.Options{FS: &job.Files, Anchors: p.Anchors, Trust: job.paths[Anchor], TSATrust: job.paths[TimestampAnchor]})
+		trust, err = p.ownTrust(ctx, job)
 		if err != nil {
 			return err
 		}
@@ -177,7 +186,7 @@ func (p Page) policyOf(job *Job, builtIn string) (*policy.Policy, error) {
 		return policy.Parse(path.Base(name), data)
 	case builtIn == "":
 		return nil, nil
-	case p.Service != nil || !slices.Contains([]string{"default", "strict", "legacy"}, builtIn):
+	case p.Service != nil || !slices.Contains([]string{"default", "strict", "qualified", "legacy"}, builtIn):
 		return nil, msg.Error(msg.SubmissionPolicyRefused(builtIn)) // Load would take it for a path.
 	}
 	return policy.Load(builtIn)
@@ -197,12 +206,7 @@ func (p Page) trusted(head verify.Head, language *msg.Language) []Trusted {
 		}
 		all = append(all, describe(anchor.Identity, language.Sentence(why)))
 	}
-	for _, list := range head.TrustedLists {
-		if list.Used {
-			all = append(all, Trusted{Name: plaintext.Line(list.Source), SHA256: list.SHA256, Why: language.Sentence(msg.SubmissionTrustedList)})
-		}
-	}
-	return all
+	return append(all, p.trustedLists(head, language)...)
 }
 
 func describe(identity policy.Identity, why string) Trusted {

@@ -181,7 +181,11 @@ func (r *fileReport) signer(who *policy.Identity) *node {
 	if who == nil {
 		return nil
 	}
-	return element("SignerInformation", reference("SignerCertificate", r.certificate(*who)), leaf("Signer", cmp.Or(who.Name, who.Subject)))
+	signer := element("SignerInformation", reference("SignerCertificate", r.certificate(*who)), leaf("Signer", cmp.Or(who.Name, who.Subject)))
+	if who.Pseudonym {
+		signer.with("Pseudonym", "true")
+	}
+	return signer
 }
 
 func qualityOf(q policy.Qualification) *node {

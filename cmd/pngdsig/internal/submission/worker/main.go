@@ -1,7 +1,7 @@
 //go:build js && wasm
 
 // Command worker is the validator of the stand-alone page. It runs in a web worker, and answers
-// each message {request, anchors, files} with messages of progress and then {answer} or {failure}.
+// each message {request, anchors, pack, files} with messages of progress and then {answer} or {failure}.
 package main
 
 import (
@@ -22,8 +22,9 @@ func main() {
 		return nil
 	}))
 	post("ready", true)
+	last := &submission.LastTrust{}
 	for message := range messages {
-		encoded, err := answer(message)
+		encoded, err := answer(message, last)
 		if err != nil {
 			post("failure", err.Error())
 			continue
@@ -34,7 +35,7 @@ func main() {
 
 func post(name string, value any) { js.Global().Call("postMessage", map[string]any{name: value}) }
 
-func answer(message js.Value) ([]byte, error) {
+func answer(message js.Value, last *submission.LastTrust) ([]byte, error) {
 	var request submission.Request
 	if err := json.Unmarshal([]byte(message.Get("request").String()), &request); err != nil {
 		return nil, err
@@ -46,12 +47,19 @@ func answer(message js.Value) ([]byte, error) {
 	files := message.Get("files")
 	shared := &pieces{}
 	data := make([]*io.SectionReader, files.Length())
+	open := func(value js.Value) *io.SectionReader {
+		file := &blob{file: value, size: int64(value.Get("size").Float()), pieces: shared}
+		return io.NewSectionReader(file, 0, file.size)
+	}
 	for i := range data {
-		file := &blob{file: files.Index(i), size: int64(files.Index(i).Get("size").Float()), pieces: shared}
-		data[i] = io.NewSectionReader(file, 0, file.size)
+		data[i] = open(files.Index(i))
+	}
+	page := submission.Page{Anchors: builtIn.Certificates, Last: last}
+	if pack := message.Get("pack"); pack.Truthy() {
+		page.Pack = open(pack)
 	}
 	job := &submission.Job{Progress: func(done, total int) { post("progress", []any{done, total}) }}
-	answer, err := submission.Page{Anchors: builtIn.Certificates}.Answer(context.Background(), job, request, data)
+	answer, err := page.Answer(context.Background(), job, request, data)
 	if err != nil {
 		return nil, err
 	}
