@@ -37,7 +37,7 @@ func (q *statusSearch) readResponse(response *OCSPResponse, responders *Pool) er
 	if response.flaw != nil {
 		return response.flaw
 	}
-	sources, err := q.responseSigners(response, responders)
+	sources, err := q.knownSigners(response, responders)
 	if err != nil {
 		return err
 	}
@@ -72,6 +72,41 @@ func (a answer) status(c *Certificate, producedAt time.Time) (Status, error) {
 		return Status{}, msg.Error(msg.OCSPStatusAfterSigning)
 	}
 	return status, nil
+}
+
+// A signersKey is all that the signers of a response depend on, within one Validator.
+type signersKey struct {
+	response   Hash
+	responders *Pool
+	issuers    string // the hashes of the CA's path
+	listed     string // those of the Listing's responders
+}
+
+type foundSigners struct {
+	sources []Source
+	err     error
+}
+
+func hashesOf(certificates []*Certificate) string {
+	var hashes []byte
+	for _, c := range certificates {
+		hashes = append(hashes, c.SHA256[:]...)
+	}
+	return string(hashes)
+}
+
+// knownSigners searches once for each response. Every token of an old evidence record asks about
+// every response, and each of these may come from another responder.
+func (q *statusSearch) knownSigners(response *OCSPResponse, responders *Pool) ([]Source, error) {
+	key := signersKey{response: response.SHA256, responders: responders, issuers: hashesOf(q.path[1:]), listed: hashesOf(q.listing.Responders)}
+	found, known := q.signers[key]
+	if !known {
+		found.sources, found.err = q.responseSigners(response, responders)
+		q.signers[key] = found
+	} else if len(found.sources) > 1 && !q.step(len(found.sources)) {
+		return nil, q.exhausted
+	}
+	return found.sources, found.err
 }
 
 // responseSigners finds who signed the response, among those entitled to (RFC 6960, 4.2.2.2).

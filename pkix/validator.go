@@ -14,6 +14,7 @@ type Validator struct {
 	pools         []*Pool
 	cache         *Cache
 	checked       map[signatureKey]error
+	signers       map[signersKey]foundSigners
 	missingIssuer []*Certificate
 
 	steps, signatures int
@@ -24,7 +25,7 @@ type Validator struct {
 // The first pool is the file's own: only its CRLs count against the budget of signature checks.
 // The cache may be nil.
 func NewValidator(cache *Cache, pools ...*Pool) *Validator {
-	return &Validator{pools: pools, cache: cache, checked: map[signatureKey]error{}}
+	return &Validator{pools: pools, cache: cache, checked: map[signatureKey]error{}, signers: map[signersKey]foundSigners{}}
 }
 
 // Exhausted returns an error once the budget has run out. From then on answers are incomplete:

@@ -158,3 +158,15 @@ func TestWeakAlgorithmIsNamed(t *testing.T) {
 		t.Errorf("%+v", result.Signatures[0].Checks)
 	}
 }
+
+// An old record has many tokens of one authority, and for each a response from the responder of its day.
+func TestManyRespondersStayWithinTheBudget(t *testing.T) {
+	w := newWorld(t)
+	s := w.sign(tp.Signer{})
+	for range 60 {
+		s.Timestamp(w.TSA.At(year(2020)))
+		w.give(tp.OCSP(tp.Response{Responder: w.Root.Responder(tp.Cert{NoCheck: true})}, tp.Answer{Cert: w.TSA}))
+	}
+	result, _ := w.judge(year(2026))
+	passes.check(t, result)
+}

@@ -141,6 +141,10 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 		d, err = reopenCMS(ctx, in, job, archiveDigest)
 	case format.Timestamp:
 		err = errLoneToken
+	case format.EvidenceRecord:
+		err = errRecord
+	case format.TimestampedData:
+		err = errTimestampedData
 	case format.ASiC:
 		err = zipRefusal(in.From(0).Buffered(ctx))
 	case format.Unknown:
@@ -161,7 +165,11 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 	return d, nil
 }
 
-var errLoneToken = fmt.Errorf("%w: it is a timestamp that stands alone", ErrUnsigned)
+var (
+	errLoneToken       = fmt.Errorf("%w: it is a timestamp that stands alone", ErrUnsigned)
+	errRecord          = fmt.Errorf("%w: it is an evidence record", ErrUnsigned)
+	errTimestampedData = fmt.Errorf("%w: it is time-stamped data", ErrUnsigned)
+)
 
 func reopenPair(ctx context.Context, in *staging.Source) (*draft, error) {
 	frame, err := dsig.ReadFrame(in.From(0).Buffered(ctx), dsig.Reopen)

@@ -95,7 +95,7 @@ func TestALaterTokenDoesNotReplaceAMissingStatus(t *testing.T) {
 func TestAnInnerAuthorityGetsItsStatusOrANote(t *testing.T) {
 	o := newOffice(t)
 	ca := o.Root.CA(testpki.Cert{})
-	inner := o.signedBy(o.Signer, testpki.PNG(), func(s *testpki.SignerInfo) { s.Timestamp(ca.TSA(testpki.Cert{}).At(o.now)) })
+	inner := o.signedBy(o.CA.Signer(testpki.Cert{}), testpki.PNG(), func(s *testpki.SignerInfo) { s.Timestamp(ca.TSA(testpki.Cert{}).At(o.now)) })
 	for _, level := range []cades.Level{cades.LevelBLT, cades.LevelBLTA} {
 		options := o.options(level, o.Signer)
 		_, outcome := o.notesOf(signs, options, inner, AuthorityUnchecked)

@@ -25,12 +25,15 @@ type Job struct {
 
 	// Replace makes Sign drop the image's pairs, and Detached makes it write a CMS file of its own.
 	Replace, Detached bool
+	// SkipSigned makes Sign and Countersign write nothing where each key has done that work already: in the
+	// input or, with Detached, in the signature at Out. It has no effect on a stream.
+	SkipSigned bool
 
 	// Content is the file under a detached signature. If it is empty, that is x.png for x.png.p7s.
 	Content string
 	// Layer, if not zero, is the layer that Extend or Countersign is to add to.
 	Layer int
-	// DueBefore, if not zero, makes Extend leave a file that passes and needs no renewal before then.
+	// DueBefore, if not zero, makes Extend leave a file that passes and needs no new timestamp before then.
 	DueBefore time.Time
 	// OnlyIfChanged makes Extend write nothing, rather than a copy, where it adds nothing.
 	OnlyIfChanged bool
@@ -53,5 +56,7 @@ type Outcome struct {
 	policy.Renewal
 	// NotDue is true where DueBefore left the file as it is.
 	NotDue bool
-	Notes  []Note
+	// SignedBefore is true where SkipSigned left the file as it is. The Signatures are then the earlier ones.
+	SignedBefore bool
+	Notes        []Note
 }

@@ -27,6 +27,9 @@ const (
 	RecordUnchecked                        // records were renewed with no status for the authority of their timestamp of At
 	RecordStillDue                         // the new timestamp of the records lapses before At
 	SidecarOutdated                        // Force replaced a file under the signature, timestamp or record whose path is the Cause
+	SignedAgain                            // the key had already made the subject
+	AttributesNotKept                      // what replaced a file could not take over the owner, group or extended attribute that the Cause names
+	StatusInEachRecord                     // a large status went into each record, at the cost that the Cause gives
 )
 
 // A Note is a kind with its facts.
@@ -64,6 +67,12 @@ func (n Note) String() string {
 		return fmt.Sprintf("The new timestamp will not last until %s either: %s", msg.English.When(n.At), n.Cause)
 	case SidecarOutdated:
 		return fmt.Sprintf("%q was made for the file that the result replaces, and does not cover the result.", n.Cause)
+	case SignedAgain:
+		return fmt.Sprintf("The file already had %s, so that key has now signed it again.", n.Subject)
+	case AttributesNotKept:
+		return fmt.Sprintf("What was replaced lost attributes that this user may not set: %s.", n.Cause)
+	case StatusInEachRecord:
+		return fmt.Sprintf("The status of a timestamp authority is large, and each record takes a copy at each renewal: %s.", n.Cause)
 	case MadeBinary:
 		return "The input is PEM or base64 text, and the result is binary."
 	}
@@ -143,6 +152,7 @@ func (s *Sealer) notes(d *draft, found *policy.Result) (notes []Note) {
 	if d.existing && d.changed && len(d.others(found)) > 0 {
 		notes = append(notes, Note{Kind: s.protection(d, found)})
 	}
+	notes = append(notes, s.repeatNotes(d, found)...)
 	for _, signature := range d.own(found) {
 		for _, check := range signature.Checks {
 			if !d.existing && check.ID == policy.CheckSigningTime && check.Status == policy.CheckWarning {

@@ -9,9 +9,14 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/bundle"
+	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/preserve"
@@ -21,10 +26,12 @@ import (
 
 // Why [Preserve] leaves a file's record as it was.
 var (
-	ErrChanged   = preserve.ErrChanged
-	ErrMisfit    = preserve.ErrMisfit
-	ErrGroup     = preserve.ErrGroup
-	ErrOldDigest = preserve.ErrOldDigest
+	ErrChanged    = preserve.ErrChanged
+	ErrMisfit     = preserve.ErrMisfit
+	ErrGroup      = preserve.ErrGroup
+	ErrOldDigest  = preserve.ErrOldDigest
+	ErrRecordFull = preserve.ErrRecordFull
+	ErrInBag      = preserve.ErrInBag
 )
 
 // An Archive is the files for [Preserve], and what is to be done with the records that they have.
@@ -38,7 +45,8 @@ type Archive struct {
 	// Force renews a hash tree even where that may leave out the other members of a group.
 	Force bool
 	// SaveEvidence, if set, is a folder that keeps what the files' validation relied on. Each object
-	// there gets a record too. Records that lie in the Evidence folders of the Options are renewed as well.
+	// there gets a record too. A large CRL for a record's authority is kept there, and not in each record.
+	// Records that lie in the Evidence folders of the Options are renewed as well.
 	SaveEvidence string
 	// Jobs is how many files are read at once: one for each core if it is zero.
 	Jobs int
@@ -64,6 +72,12 @@ type Preserved struct {
 	Missing bool
 	// LeftOut counts the hashes beside the file's that a renewed hash tree does not carry on.
 	LeftOut int
+	// Token is the new timestamp, where the record was written.
+	Token *tsa.Token
+	// FileSum is the file's FileDigest in hexadecimal, where the file was read and fits its record.
+	FileDigest pkix.Digest
+	FileSum    string
+	FileSize   int64
 }
 
 // A Preservation is what holds for a whole run.
@@ -94,9 +108,32 @@ func Preserve(ctx context.Context, options Options, archive Archive) (done Prese
 		}
 		done.Notes = append(done.Notes, note)
 	}
-	tokens, err := preserve.Run(ctx, config, archive.Files)
-	done.Tokens = tokens
+	totals, err := preserve.Run(ctx, config, archive.Files)
+	done.Tokens = totals.Tokens
+	if totals.LargeRecords > 0 {
+		cost := fmt.Sprintf("this time %.1f MB in all, for %d of them", float64(totals.LargeBytes)/1e6, totals.LargeRecords)
+		done.Notes = append(done.Notes, Note{Kind: StatusInEachRecord, Cause: cost})
+	}
+	if len(totals.NotKept) > 0 {
+		done.Notes = append(done.Notes, Note{Kind: AttributesNotKept, Cause: strings.Join(totals.NotKept, ", ")})
+	}
 	return done, err
+}
+
+// smallResponses reads the OCSP responses among the evidence again. The Verifier has reported any fault in it.
+func smallResponses(trust verify.Options) []*pkix.OCSPResponse {
+	responses := slices.Clone(trust.Extra.Responses)
+	files := tree.Tree{FS: trust.FS}
+	small := limits.Limit{Max: 4 * preserve.SmallStatus} // It may be saved as text.
+	for _, root := range trust.Evidence {
+		_ = files.EachFile(root, tree.FollowFolderLinks, func(path string, _ error) error {
+			data, _ := files.ReadFile(path, small)
+			evidence, _ := bundle.Parse(data)
+			responses = append(responses, evidence.Responses...)
+			return nil
+		})
+	}
+	return responses
 }
 
 func (a Archive) check(options Options) error {
@@ -109,6 +146,11 @@ func (a Archive) check(options Options) error {
 		return errors.New("only a trusted timestamp has a renewal date, and no trust anchor is named")
 	case a.SaveEvidence != "" && !anchored(options.Trust):
 		return errors.New("only a trusted signature relies on evidence, and no trust anchor is named")
+	}
+	if a.SaveEvidence != "" {
+		if err := preserve.CheckOutsidePayload(a.SaveEvidence); err != nil {
+			return err
+		}
 	}
 	return Options{Level: cades.LevelBT, Digest: options.Digest}.check()
 }
@@ -134,6 +176,7 @@ func (a Archive) config(ctx context.Context, options Options) (preserve.Config, 
 	if err != nil {
 		return config, err
 	}
+	config.Responses = sync.OnceValue(func() []*pkix.OCSPResponse { return smallResponses(trust) })
 	config.Open = v.open
 	config.Closed = func(at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error) {
 		return v.closed(ctx, at, anchors, policy.Warn)

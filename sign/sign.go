@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
@@ -60,6 +61,9 @@ func (s *Sealer) reaches(level cades.Level) bool { return s.options.Level.Reache
 
 // Sign puts an image in a new dSIG pair, or makes a detached signature over any file.
 func (s *Sealer) Sign(ctx context.Context, job Job) (Outcome, error) {
+	if outcome, skipped := s.skipSigned(ctx, job, s.ownSignatures); skipped {
+		return outcome, nil
+	}
 	return s.run(ctx, job, s.addSigners, func(in *staging.Source) (*draft, error) {
 		switch {
 		case job.Detached:
@@ -76,6 +80,9 @@ func (s *Sealer) Sign(ctx context.Context, job Job) (Outcome, error) {
 func (s *Sealer) Countersign(ctx context.Context, job Job) (Outcome, error) {
 	if s.reaches(cades.LevelBLTA) {
 		return Outcome{}, errors.New("a countersignature has no level B-LTA")
+	}
+	if outcome, skipped := s.skipSigned(ctx, job, s.ownCountersignatures); skipped {
+		return outcome, nil
 	}
 	return s.run(ctx, job, s.addCountersigners, func(in *staging.Source) (*draft, error) { return reopen(ctx, in, job, nil) })
 }
@@ -103,7 +110,7 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 		if err != nil {
 			return nil, err
 		}
-		due := found.RenewBefore
+		due := found.RestampBefore
 		if found.Verdict == policy.Passed && (due.IsZero() || !due.Before(job.DueBefore)) {
 			d.gathered = found
 			d.notDue = true
@@ -196,7 +203,11 @@ func (s *Sealer) deliver(ctx context.Context, d *draft, out *staging.Target, onl
 	if d.in.Decoded {
 		outcome.Notes = append(outcome.Notes, Note{Kind: MadeBinary})
 	}
-	return outcome, out.Commit(ctx, result, d.in)
+	err = out.Commit(ctx, result, d.in)
+	if len(out.NotKept()) > 0 {
+		outcome.Notes = append(outcome.Notes, Note{Kind: AttributesNotKept, Cause: strings.Join(out.NotKept(), ", ")})
+	}
+	return outcome, err
 }
 
 // outcome validates the result, whose very bytes are in staged.

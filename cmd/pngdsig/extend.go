@@ -38,6 +38,6 @@ input or output.`,
 		},
 	}, string(cades.LevelBLTA))
 	s.registerExisting(cmd)
-	cmd.Flags().StringVar(&dueBefore, "due-before", "", "leave each file that passes and needs no renewal before `DATE`")
+	cmd.Flags().StringVar(&dueBefore, "due-before", "", "leave each file that passes and needs no new timestamp before `DATE`")
 	return cmd
 }

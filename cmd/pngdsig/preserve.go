@@ -20,6 +20,7 @@ type preserving struct {
 	authority                  authorityFlags
 	archive                    sign.Archive
 	records, digest, dueBefore string
+	events                     eventFlags
 }
 
 func newPreserveCommand() *cobra.Command {
@@ -41,9 +42,10 @@ Exit status: 0 if every file is covered, whether or not it passes today; 2 other
 	flags := cmd.Flags()
 	flags.StringVar(&p.records, "records", "", "keep the records in `DIR`, which mirrors the named folder")
 	flags.BoolVar(&p.archive.Renew, "renew", false, "renew the records that exist")
-	flags.StringVar(&p.dueBefore, "due-before", "", "renew the records whose last timestamp lapses before `DATE`")
+	flags.StringVar(&p.dueBefore, "due-before", "", "renew the records that need a new timestamp before `DATE`")
 	flags.StringVar(&p.digest, "digest", "", "sha256, sha384 or sha512: the `NAME` of the hash for new records, and for renewing hash trees")
 	flags.BoolVar(&p.archive.Force, "force", false, "renew a hash tree even where that may leave out other members of a group")
+	p.events.register(cmd)
 	p.files.registerSelection(cmd, "read")
 	p.authority.register(cmd)
 	p.trust.register(cmd)
@@ -51,7 +53,7 @@ Exit status: 0 if every file is covered, whether or not it passes today; 2 other
 	return cmd
 }
 
-func (p *preserving) execute(cmd *cobra.Command, args []string) error {
+func (p *preserving) execute(cmd *cobra.Command, args []string) (err error) {
 	run, err := p.files.newRun(cmd, args)
 	if err != nil {
 		return err
@@ -65,12 +67,31 @@ func (p *preserving) execute(cmd *cobra.Command, args []string) error {
 	}
 	p.archive.Jobs = run.Jobs
 	job := &batch.Preserving{Selection: run.Selection, Records: p.records, Console: consoleOf(cmd), Advise: advise}
+	lines := newResultLines(cmd)
+	if p.events.takesStdout() {
+		lines.out = cmd.ErrOrStderr()
+	}
+	job.Console.Out = lines
+	defer func() { err = lines.check(err) }()
+	events, err := p.events.begin(cmd, slices.Concat(run.Paths, p.trust.inputs(), p.authority.inputs()))
+	if err != nil {
+		return err
+	}
+	if events == nil {
+		return p.do(cmd, job, options)
+	}
+	job.Ignore = events.isOutput
+	job.Also = events.add
+	return events.finish(p.do(cmd, job, options))
+}
+
+func (p *preserving) do(cmd *cobra.Command, job *batch.Preserving, options sign.Options) error {
 	done, err := job.Do(cmd.Context(), options, p.archive)
 	empty := job.Files == batch.RecordTotals{} && job.Evidence == batch.RecordTotals{} && job.Refused == 0
 	switch {
 	case empty && err != nil:
 		return fmt.Errorf("no record was written: %w", advise(err))
-	case empty && run.Shard == batch.Shard{}: // A shard may be empty.
+	case empty && job.Shard == batch.Shard{}: // A shard may be empty.
 		return errors.New("found no file to preserve")
 	}
 	p.printTotals(job, done)
@@ -93,7 +114,7 @@ func (p *preserving) printTotals(job *batch.Preserving, done sign.Preservation) 
 	}
 	fmt.Fprintf(console.Out, "%s, %d skipped, %d with an error\n", job.Files, job.Skipped, job.Refused)
 	for _, note := range done.Notes {
-		console.Tell(note.String())
+		console.Tell(adviseOn(note))
 	}
 	if len(done.Tokens) > 1 {
 		console.Tell(fmt.Sprintf("A timestamp renewal keeps its record's digest, so this took %d timestamps. --renew --digest unites the records under one.", len(done.Tokens)))

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -16,9 +15,11 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/keys"
+	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/pkix"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
@@ -37,6 +38,8 @@ type sealing struct {
 	inPlace          bool
 	include, exclude []string
 	jobs             int
+
+	lines *resultLines
 }
 
 func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
@@ -54,6 +57,7 @@ func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
 	_ = cmd.RegisterFlagCompletionFunc("level", cobra.FixedCompletions(s.levelNames(), cobra.ShellCompDirectiveNoFileComp)) // The flag exists.
 	if s.keys != nil {
 		s.keys.register(cmd)
+		flags.BoolVar(&s.job.SkipSigned, "skip-signed", false, "pass over each file that the key has "+s.done+" already, as after an interrupted run")
 	}
 	s.authority.register(cmd)
 	s.trust.register(cmd)
@@ -73,7 +77,9 @@ func (s *sealing) levelNames() (names []string) {
 	return names
 }
 
-func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
+func (s *sealing) execute(cmd *cobra.Command, paths []string) (err error) {
+	s.lines = newResultLines(cmd)
+	defer func() { err = s.lines.check(err) }()
 	many := len(paths) > 1 || batch.IsFolder(paths[0])
 	if err := s.checkPlaces(cmd, paths, many); err != nil {
 		return err
@@ -105,10 +111,10 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) error {
 		return fmt.Errorf("%s: %w", job.In, advise(err))
 	}
 	if job.Writer == nil {
-		s.printLine(cmd.OutOrStdout(), job, outcome)
+		s.printLine(job, outcome)
 	}
 	for _, note := range outcome.Notes {
-		tell(cmd, note.String())
+		tell(cmd, adviseOn(note))
 	}
 	return nil
 }
@@ -131,6 +137,8 @@ func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) err
 		return errors.New("-o and --in-place do not go together")
 	case piped && (many || s.inPlace || s.outputIsFolder()):
 		return errors.New("standard input goes alone, and to a file or standard output")
+	case s.job.SkipSigned && (piped || s.output == batch.Stdin || !s.inPlace && !s.job.Detached):
+		return errors.New("--skip-signed goes with --in-place or --detached, and with no stream")
 	case s.output == "" && !s.inPlace && !s.job.Detached:
 		return fmt.Errorf("%s needs -o or --in-place (see %s --help)", cmd.Name(), cmd.CommandPath())
 	case s.output != "" && len(paths) > 1, s.output == batch.Stdin && many:
@@ -203,7 +211,7 @@ func (s *sealing) places(cmd *cobra.Command) batch.Places {
 	return batch.Places{Job: s.job, Output: s.output, InPlace: s.inPlace, Spared: s.inputs(), Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout()}
 }
 
-func (s *sealing) printLine(out io.Writer, job sign.Job, outcome sign.Outcome) {
+func (s *sealing) printLine(job sign.Job, outcome sign.Outcome) {
 	var signatures []string
 	for _, signature := range outcome.Signatures {
 		if signature.Signer != nil {
@@ -211,19 +219,46 @@ func (s *sealing) printLine(out io.Writer, job sign.Job, outcome sign.Outcome) {
 		}
 	}
 	what := s.done
-	if outcome.NotDue {
+	switch {
+	case outcome.NotDue:
 		what = "not due"
-	} else if !outcome.Changed {
+	case outcome.SignedBefore:
+		what = "already " + s.done
+	case !outcome.Changed:
 		what = "nothing to add"
 	}
 	line := fmt.Sprintf("%s: %s: %s", job.In, what, strings.Join(slices.Compact(signatures), ", "))
-	if !outcome.RenewBefore.IsZero() {
-		line += "; renew before " + outcome.RenewBefore.Format(time.DateOnly)
-	}
-	if job.Out != job.In && (outcome.Changed || !job.OnlyIfChanged) {
+	line += needsOf(outcome.Renewal)
+	written := outcome.Changed || !job.OnlyIfChanged && !outcome.SignedBefore
+	if written && job.Out != job.In {
 		line += "; written to " + job.Out
 	}
-	fmt.Fprintln(out, plaintext.Line(line))
+	fmt.Fprintln(s.lines, plaintext.Line(line))
+}
+
+// needsOf says what a result needs in order to last, in the words of a report.
+func needsOf(r policy.Renewal) (needs string) {
+	if r.Overdue {
+		return "; overdue: a timestamp was needed before " + r.RestampBefore.Format(time.DateOnly)
+	}
+	if r.RenewBefore.Before(r.RestampBefore) {
+		needs = "; fetch a status before " + r.RenewBefore.Format(time.DateOnly)
+	}
+	if !r.RestampBefore.IsZero() {
+		needs += "; get a timestamp before " + r.RestampBefore.Format(time.DateOnly)
+	}
+	return needs
+}
+
+// adviseOn words a note, with the flag that would have avoided it.
+func adviseOn(note sign.Note) string {
+	switch note.Kind {
+	case sign.SignedAgain:
+		return note.String() + " --skip-signed passes over such a file."
+	case sign.StatusInEachRecord:
+		return note.String() + " --save-evidence keeps it once."
+	}
+	return note.String()
 }
 
 // advise adds the flag that would settle a refusal.
@@ -244,6 +279,8 @@ func advise(err error) error {
 		{refusal: sign.ErrNotImage, advice: "--detached signs any file"},
 		{refusal: sign.ErrGroup, advice: "--force renews it for this file alone"},
 		{refusal: sign.ErrOldDigest, advice: "--digest renews its hash tree"},
+		{refusal: sign.ErrInBag, advice: "--records and --save-evidence take folders outside it"},
+		{refusal: atomicfile.ErrChanged, advice: "that change stands; run the command again once the other has ended"},
 		{refusal: keys.ErrNoCertificate, advice: "--cert names it"},
 	} {
 		if errors.Is(err, known.refusal) {

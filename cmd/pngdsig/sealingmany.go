@@ -33,7 +33,7 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 	for _, result := range run.Results(cmd.Context()) {
 		s.account(cmd, result, &total)
 	}
-	total.print(cmd.OutOrStdout(), s.done)
+	total.print(s.lines, s.done)
 	switch {
 	case cmd.Context().Err() != nil:
 		return cmd.Context().Err()
@@ -72,13 +72,13 @@ func (t sealedTotals) print(out io.Writer, done string) {
 // account prints what became of one file, and counts it.
 func (s *sealing) account(cmd *cobra.Command, r batch.Sealed, total *sealedTotals) {
 	say := func(what string, why error) {
-		fmt.Fprintln(cmd.OutOrStdout(), plaintext.Line(fmt.Sprintf("%s: %s: %v", r.Job.In, what, why)))
+		fmt.Fprintln(s.lines, plaintext.Line(fmt.Sprintf("%s: %s: %v", r.Job.In, what, why)))
 	}
 	switch {
 	case r.Err == nil:
-		s.printLine(cmd.OutOrStdout(), r.Job, r.Outcome)
+		s.printLine(r.Job, r.Outcome)
 		for _, note := range r.Outcome.Notes {
-			tell(cmd, r.Job.In+": "+note.String())
+			tell(cmd, r.Job.In+": "+adviseOn(note))
 		}
 		if r.Outcome.Changed {
 			total.changed++

@@ -40,6 +40,7 @@ func TestAFinalErrorStopsAFolderRun(t *testing.T) {
 	cmd := &cobra.Command{}
 	cmd.SetContext(t.Context())
 	cmd.SetOut(&out)
+	s.lines = newResultLines(cmd)
 	err := s.executeMany(cmd, nil, []string{folder})
 	if !sign.IsFinal(err) || tried != "abc" {
 		t.Errorf("tried %q, and ended with %v", tried, err)

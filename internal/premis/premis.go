@@ -33,8 +33,9 @@ type Event struct {
 
 // Types of event, from the Library of Congress's vocabulary.
 const (
-	Validation = "digital signature validation"
-	Generation = "digital signature generation"
+	Validation  = "digital signature validation"
+	Generation  = "digital signature generation"
+	FixityCheck = "fixity check"
 )
 
 // A Link is a file that took part in an event.

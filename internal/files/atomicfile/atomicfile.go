@@ -2,7 +2,6 @@
 package atomicfile
 
 import (
-	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -22,10 +21,15 @@ type File struct {
 	*os.File
 	path      string
 	discarded bool
+
+	// NotKept names what could not be taken over from the file that is replaced: its owner, its group
+	// or an extended attribute.
+	NotKept []string
 }
 
 // Create starts a file that will be named path. Where that is a symbolic link its target is
-// meant, and an existing file's permissions are kept.
+// meant. An existing file's permissions are kept, and on Linux and macOS also its owner, group and
+// extended attributes, as far as the user may set them.
 func Create(path string) (*File, error) {
 	old, err := os.Lstat(path)
 	if err == nil {
@@ -37,13 +41,18 @@ func Create(path string) (*File, error) {
 	if err == nil && !old.Mode().IsRegular() {
 		return nil, fmt.Errorf("cannot write %s: it is not a regular file", path)
 	}
-	temporary, err := os.OpenFile(filepath.Join(filepath.Dir(path), TempPrefix+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL|openFlags, 0o666)
+	mode := fs.FileMode(0o666)
+	if old != nil {
+		mode = 0o600 // Nobody else may open it before it has the old file's permissions.
+	}
+	temporary, err := os.OpenFile(filepath.Join(filepath.Dir(path), TempPrefix+rand.Text()), os.O_RDWR|os.O_CREATE|os.O_EXCL|openFlags, mode)
 	if err != nil {
 		return nil, cannotWrite(path, err)
 	}
 	scratch.Track(temporary.Name())
 	f := &File{File: temporary, path: path}
 	if old != nil {
+		f.NotKept = copyAttributes(temporary, path, old)
 		if err := temporary.Chmod(old.Mode().Perm()); err != nil {
 			f.Discard()
 			return nil, cannotWrite(path, err)
@@ -71,19 +80,6 @@ func (f *File) Write(p []byte) (int, error) {
 
 // Commit syncs the file and gives it its name, in place of any file that has it.
 func (f *File) Commit() error { return f.commit(os.Rename) }
-
-// CommitIf is Commit, unless check objects. That is asked last, after the wait for the disk.
-func (f *File) CommitIf(check func() error) error {
-	var objection error
-	err := f.commit(func(from, to string) error {
-		objection = check()
-		if objection != nil {
-			return objection
-		}
-		return os.Rename(from, to)
-	})
-	return cmp.Or(objection, err)
-}
 
 // CommitNew is Commit, but fails with fs.ErrExist where the name is taken.
 func (f *File) CommitNew() error { return f.commit(renameNew) }
@@ -120,6 +116,9 @@ func (f *File) name(rename func(from, to string) error) error {
 	}
 	if err == nil {
 		err = rename(f.Name(), f.path)
+	}
+	if objected, ok := errors.AsType[objection](err); ok {
+		return objected.error
 	}
 	if err != nil {
 		return cannotWrite(f.path, err)

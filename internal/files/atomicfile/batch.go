@@ -15,32 +15,27 @@ type Batch struct {
 	folders map[string]bool
 }
 
-// Write makes the file's folders, and gives it its name once check accepts what was read back.
-// Unless replace is set, it fails with fs.ErrExist where the name is taken.
-func (b *Batch) Write(path string, data []byte, replace bool, check func(stored []byte) error) error {
+// Create is the package's Create, and makes the file's folders if need be.
+func (b *Batch) Create(path string) (*File, error) {
 	f, err := Create(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		f, err = b.createWithFolders(path)
+		return b.createWithFolders(path)
 	}
-	if err != nil {
-		return err
-	}
-	defer f.Discard()
-	if _, err := f.Write(data); err != nil {
-		return err
-	}
-	stored := make([]byte, len(data))
-	if _, err := f.ReadAt(stored, 0); err != nil {
-		return cannotWrite(f.path, err)
-	}
-	if err := check(stored); err != nil {
-		return err
-	}
+	return f, err
+}
+
+// Commit is Replace or, where old is nil, CommitNew with the same last check.
+func (b *Batch) Commit(f *File, old fs.FileInfo, check func() error) error {
 	b.note(filepath.Dir(f.path))
-	if replace {
-		return f.name(os.Rename)
-	}
-	return f.name(renameNew)
+	return f.name(func(from, to string) error {
+		if old != nil {
+			return renameOver(from, to, old, check)
+		}
+		if err := check(); err != nil {
+			return objection{error: err}
+		}
+		return renameNew(from, to)
+	})
 }
 
 func (b *Batch) createWithFolders(path string) (*File, error) {
@@ -62,7 +57,7 @@ func (b *Batch) note(folder string) {
 	b.folders[folder] = true
 }
 
-// Finish makes the names last. Call it once no Write is running.
+// Finish makes the names last. Call it once no Commit is running.
 func (b *Batch) Finish() {
 	for folder := range b.folders {
 		syncFolder(folder)

@@ -45,7 +45,7 @@ func TestAnObjectionLeavesTheOldFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	objection := errors.New("it changed")
-	err = f.CommitIf(func() error { return objection })
+	err = f.Replace(statOf(t, path), func() error { return objection })
 	kept, _ := os.ReadFile(path)
 	names, _ := os.ReadDir(folder)
 	if !errors.Is(err, objection) || string(kept) != "old" || len(names) != 1 {

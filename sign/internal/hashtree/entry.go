@@ -28,14 +28,8 @@ func (e Entry) hashes() [][]byte {
 	return slices.Collect(slices.Chunk([]byte(e.members), e.digest.New().Size()))
 }
 
-// leaf is the one hash, or that of a group (RFC 4998, 4.2, step 3).
-func (e Entry) leaf() []byte {
-	hashes := e.hashes()
-	if len(hashes) == 1 {
-		return hashes[0]
-	}
-	return e.digest.Sum(hashes...)
-}
+// leaf is the hash of the first list (RFC 4998, 4.2, step 3).
+func (e Entry) leaf() []byte { return e.digest.Sum([]byte(e.members)) }
 
 func fingerprint(record *ers.Record) string {
 	if record == nil {
@@ -64,8 +58,8 @@ func RenewTimestamp(record *ers.Record) (Entry, error) {
 		}
 	}
 	last := links[len(links)-1]
-	sum := last.Digest.Sum(last.Token.Data.Raw)
-	return Entry{kind: ers.TimestampRenewal, digest: last.Digest, members: string(sum), renews: fingerprint(record)}, nil
+	members := firstList([][]byte{last.Digest.Sum(last.Token.Data.Raw)})
+	return Entry{kind: ers.TimestampRenewal, digest: last.Digest, members: members, renews: fingerprint(record)}, nil
 }
 
 // RenewHashTree returns the entry that begins a new chain under the digest, whatever the record used
@@ -107,11 +101,17 @@ func sumObjects(digest pkix.Digest, objects []ers.Object, chains []byte) (string
 		}
 		sums = append(sums, sum)
 	}
+	return firstList(sums), nil
+}
+
+// firstList sorts the hashes, and pairs a lone one with its filler. So every archive timestamp has a
+// reduced hash tree, which some readers demand, and no first list has one hash, on which they differ.
+func firstList(sums [][]byte) string {
 	if len(sums) == 1 {
 		sums = append(sums, filler(sums[0]))
 	}
 	slices.SortFunc(sums, bytes.Compare)
-	return string(slices.Concat(sums...)), nil
+	return string(slices.Concat(sums...))
 }
 
 // parts are the fields of a record, as stored.

@@ -36,8 +36,8 @@ func (t *Tree) Stamp(token *tsa.Token) (*Stamped, error) {
 	return &Stamped{tree: t, token: token, raw: cades.Wrap(token.Data.Raw)}, nil
 }
 
-// Token returns the token as each record holds it.
-func (s *Stamped) Token() []byte { return s.raw }
+// Token returns the token that each record ends in.
+func (s *Stamped) Token() *tsa.Token { return s.token }
 
 // Record encodes the entry's record. old is the record that the entry was made from, or nil for a
 // first one. Nothing that a token covers is encoded anew.

@@ -109,7 +109,7 @@ func (l level) parents(digest pkix.Digest) level {
 // Root returns the imprint to have timestamped.
 func (t *Tree) Root() []byte { return slices.Clone(t.levels[len(t.levels)-1].hashes) }
 
-// reduce encodes an entry's reducedHashtree. It gives nil where the entry's one hash is the root.
+// reduce encodes an entry's reducedHashtree.
 func (t *Tree) reduce(entry Entry) ([]byte, error) {
 	if entry.digest != t.digest {
 		return nil, ErrOtherDigest
@@ -120,27 +120,17 @@ func (t *Tree) reduce(entry Entry) ([]byte, error) {
 	if !found {
 		return nil, ErrNotInTree
 	}
-	var lists [][]byte
-	list := entry.hashes()
-	if len(list) > 1 {
-		lists = append(lists, encodeList(list))
-		list = nil
-	}
-	// A lone hash shares the first list with its sibling, since readers differ on a list of one.
+	lists := [][]byte{encodeList(entry.hashes()...)}
 	for _, l := range t.levels {
 		if sibling := at ^ 1; sibling < l.Len() {
-			lists = append(lists, encodeList(append(list, l.at(sibling))))
-			list = nil
+			lists = append(lists, encodeList(l.at(sibling)))
 		}
 		at /= 2
-	}
-	if len(lists) == 0 {
-		return nil, nil
 	}
 	return ber.Encode(ber.Context(2), lists...), nil
 }
 
-func encodeList(hashes [][]byte) []byte {
+func encodeList(hashes ...[]byte) []byte {
 	var elements [][]byte
 	for _, hash := range hashes {
 		elements = append(elements, ber.Encode(ber.OctetString, hash))

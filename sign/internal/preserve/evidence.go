@@ -1,6 +1,7 @@
 package preserve
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -37,16 +38,40 @@ func isSavedEvidence(path string) bool {
 	return (online.IsObjectName(name) || online.IsIndexName(name)) && online.IsEvidenceFolder(filepath.Dir(path))
 }
 
+// prepareEvidence goes on until the folders hold nothing new, since renewing one of their records
+// may add a large status to them.
+func (r *run) prepareEvidence(ctx context.Context, met map[string]bool) (all []*item, err error) {
+	prepared := map[string]bool{}
+	for {
+		items, err := r.evidenceItems(met)
+		items = slices.DeleteFunc(items, func(it *item) bool { return prepared[it.file] })
+		if err != nil || len(items) == 0 {
+			return all, err
+		}
+		if err := r.prepare(ctx, items); err != nil {
+			return nil, err
+		}
+		for _, it := range items {
+			prepared[it.file] = true
+		}
+		all = append(all, items...)
+	}
+}
+
 // evidenceItems lists each object of the folder that takes evidence, and those of other folders that have a record.
 func (r *run) evidenceItems(met map[string]bool) (items []*item, err error) {
 	var seen []fs.FileInfo
 	for i, folder := range slices.Concat([]string{r.SaveEvidence}, r.EvidenceFolders, slices.Sorted(maps.Keys(met))) {
-		own := i == 0
+		own := i == 0 && folder != ""
+		if !own && !r.Renew {
+			continue
+		}
 		info, err := os.Stat(folder)
-		if err != nil && own && folder != "" {
+		if err != nil && own {
 			return nil, fmt.Errorf("evidence: %w", err)
 		}
-		if err != nil || !info.IsDir() || !own && !r.Renew || slices.ContainsFunc(seen, func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
+		isFolder := err == nil && info.IsDir()
+		if !isFolder || slices.ContainsFunc(seen, func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
 			continue
 		}
 		seen = append(seen, info)

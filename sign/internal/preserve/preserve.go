@@ -8,6 +8,7 @@ package preserve
 import (
 	"cmp"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"iter"
@@ -26,10 +27,12 @@ import (
 
 // The refusals to which a caller may want to add advice.
 var (
-	ErrChanged   = errors.New("it changed while it was being preserved")
-	ErrMisfit    = errors.New("it does not fit its record")
-	ErrGroup     = errors.New("its record may cover a group, whose other members a new hash tree would leave out")
-	ErrOldDigest = errors.New("its record uses a digest that no new timestamp is made with")
+	ErrChanged    = errors.New("it changed while it was being preserved")
+	ErrMisfit     = errors.New("it does not fit its record")
+	ErrGroup      = errors.New("its record may cover a group, whose other members a new hash tree would leave out")
+	ErrOldDigest  = errors.New("its record uses a digest that no new timestamp is made with")
+	ErrRecordFull = errors.New("its record is left as it was, since with one more timestamp it could not be validated")
+	ErrInBag      = errors.New("writing there would change a BagIt bag")
 )
 
 // Digests are those that a new timestamp may have, weakest first.
@@ -44,6 +47,19 @@ type Result struct {
 	Today            policy.Outcome
 	Missing          bool
 	LeftOut          int
+	Token            *tsa.Token
+	FileDigest       pkix.Digest
+	FileSum          string
+	FileSize         int64
+}
+
+// Totals are what holds for a whole run.
+type Totals struct {
+	Tokens []*tsa.Token
+	// LargeRecords were renewed with a large status in each, and LargeBytes is the size of all those copies.
+	LargeRecords, LargeBytes int
+	// NotKept names each attribute that some renewed record lost, such as its owner.
+	NotKept []string
 }
 
 // Config is what a run is asked to do.
@@ -55,6 +71,8 @@ type Config struct {
 	SaveEvidence    string
 	EvidenceFolders []string
 	Jobs            int
+	// Responses returns the supplied OCSP responses.
+	Responses func() []*pkix.OCSPResponse
 
 	Stamp func(context.Context, pkix.Digest, []byte) (*tsa.Token, error)
 	// Open's verifier has all the evidence, and any network. Closed's has the anchors alone, and those
@@ -75,11 +93,13 @@ type Config struct {
 type item struct {
 	file, record string
 	entry        hashtree.Entry
-	sum          string // of the file, in the entry's digest; empty where the file was not read
+	digest       pkix.Digest // of the sum: the entry's, where there is one
+	sum          string      // of the file; empty where the file was not read
 	version      version
 	findings     *findings // nil where there are none
 	state        state
 	evidence     bool
+	manyTokens   bool // the file itself has so many timestamps that a record could take it past a limit
 }
 
 // findings are what is told of a file that is covered all the same.
@@ -109,32 +129,36 @@ type run struct {
 	objects sync.Map       // the one copy of each piece of validation data, by its SHA-256
 	keeper  *online.Keeper // of what the files' validation relied on; nil where that is not saved
 
+	bags  sync.Map     // the place of each folder in a BagIt bag, by its path
+	turns []sync.Mutex // see takeTurn
+
 	mu         sync.Mutex
+	totals     Totals
 	strongest  int // the index in Digests of the strongest that a record uses
 	verifier   *verify.Verifier
 	verifierAt time.Time
 }
 
-// Run preserves the files, and returns the tokens that it was given. Its error is one that stopped
-// the whole run; each record is then the old one or the new one.
-func Run(ctx context.Context, config Config, pairs iter.Seq2[string, string]) ([]*tsa.Token, error) {
-	r := &run{Config: config}
+// Run preserves the files. Its error is one that stopped the whole run; each record is then the old
+// one or the new one.
+func Run(ctx context.Context, config Config, pairs iter.Seq2[string, string]) (Totals, error) {
+	r := &run{Config: config, turns: make([]sync.Mutex, config.Jobs)}
 	if config.SaveEvidence != "" {
 		keeper, err := online.OpenKeeper(config.SaveEvidence)
 		if err != nil {
-			return nil, err
+			return Totals{}, err
 		}
 		r.keeper = keeper
 	}
 	items, err := r.read(ctx, pairs)
 	if err != nil {
-		return nil, err
+		return Totals{}, err
 	}
-	trees, tokens, err := r.stamp(ctx, items)
-	if err != nil {
-		return tokens, err
+	trees, err := r.stamp(ctx, items)
+	if err == nil {
+		err = r.write(ctx, items, trees)
 	}
-	return tokens, r.write(ctx, items, trees)
+	return r.totals, err
 }
 
 // read returns all that needs a record written, with its entry. Evidence comes first.
@@ -147,11 +171,8 @@ func (r *run) read(ctx context.Context, pairs iter.Seq2[string, string]) ([]*ite
 		return nil, err
 	}
 	// Only now does the folder hold all that the files relied on.
-	evidence, err := r.evidenceItems(met)
+	evidence, err := r.prepareEvidence(ctx, met)
 	if err != nil {
-		return nil, err
-	}
-	if err := r.prepare(ctx, evidence); err != nil {
 		return nil, err
 	}
 	return slices.DeleteFunc(append(evidence, files...), func(it *item) bool { return it.state == settled }), nil
@@ -184,31 +205,30 @@ func (r *run) prepare(ctx context.Context, items []*item) error {
 }
 
 // stamp asks for one token for each digest, since a timestamp renewal keeps that of its chain (RFC 4998, 5.2).
-func (r *run) stamp(ctx context.Context, items []*item) (map[pkix.Digest]*hashtree.Stamped, []*tsa.Token, error) {
+func (r *run) stamp(ctx context.Context, items []*item) (map[pkix.Digest]*hashtree.Stamped, error) {
 	trees := map[pkix.Digest]*hashtree.Stamped{}
-	var tokens []*tsa.Token
 	for _, digest := range Digests {
 		tree, err := hashtree.New(digest, entriesOf(items, digest))
 		if errors.Is(err, hashtree.ErrEmpty) {
 			continue
 		} else if err != nil {
-			return nil, tokens, err
+			return nil, err
 		}
 		token, err := r.Stamp(ctx, digest, tree.Root())
 		if err != nil {
-			return nil, tokens, err
+			return nil, err
 		}
 		token, err = r.accept(ctx, token)
 		if err != nil {
-			return nil, tokens, fmt.Errorf("the new timestamp would prove nothing: %w", err)
+			return nil, fmt.Errorf("the new timestamp would prove nothing: %w", err)
 		}
-		tokens = append(tokens, token)
+		r.totals.Tokens = append(r.totals.Tokens, token)
 		trees[digest], err = tree.Stamp(token)
 		if err != nil {
-			return nil, tokens, err
+			return nil, err
 		}
 	}
-	return trees, tokens, nil
+	return trees, nil
 }
 
 func entriesOf(items []*item, digest pkix.Digest) iter.Seq[hashtree.Entry] {
@@ -226,6 +246,11 @@ func (r *run) settle(it *item, result Result) {
 	result.File = it.file
 	result.Record = it.record
 	result.Evidence = it.evidence
+	if it.sum != "" && result.Err == nil {
+		result.FileDigest = it.digest
+		result.FileSum = hex.EncodeToString([]byte(it.sum))
+		result.FileSize = it.version.size
+	}
 	if it.findings != nil && result.Err == nil {
 		result.Today = it.findings.today
 		result.Missing = it.findings.missing

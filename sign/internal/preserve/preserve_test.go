@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/sign/internal/hashtree"
 	"github.com/pngdsig/pngdsig/tsa"
@@ -58,7 +59,13 @@ func TestARecordIsCheckedBeforeItIsNamed(t *testing.T) {
 	tree := must(hashtree.New(algo.SHA256, entriesOf([]*item{it}, algo.SHA256)))
 	stamped := must(tree.Stamp(must(tsa.Parse(tp.Stamp{TSA: authority, Imprint: tree.Root()}.Token(nil)))))
 	record := must(stamped.Record(it.entry, nil))
-	if err := checkStored(it, record, stamped.Token()); err != nil {
+	check := func(stored []byte) error {
+		file := must(atomicfile.Create(filepath.Join(t.TempDir(), "scan.ers")))
+		defer file.Discard()
+		_, err := store(it, file, stored, stamped.Token())
+		return err
+	}
+	if err := check(record); err != nil {
 		t.Fatal(err)
 	}
 	for name, stored := range map[string][]byte{
@@ -66,7 +73,7 @@ func TestARecordIsCheckedBeforeItIsNamed(t *testing.T) {
 		"over another file":   tp.NewRecord(authority.At(tp.Start), []byte("other")).Encode(),
 		"under another token": tp.NewRecord(authority.At(tp.Start), []byte("scan")).Encode(),
 	} {
-		if checkStored(it, stored, stamped.Token()) == nil {
+		if check(stored) == nil {
 			t.Errorf("a record that is %s was accepted", name)
 		}
 	}

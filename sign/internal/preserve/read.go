@@ -89,8 +89,9 @@ func (r *run) noteDigest(digest pkix.Digest) {
 
 // leave checks that a record which stays as it is still covers its file.
 func (r *run) leave(ctx context.Context, it *item, record *ers.Record) error {
-	if it.findings == nil {
-		sums, _, err := hashFile(ctx, it.file, record.Digests()...)
+	if missing := it.findings != nil; !missing {
+		digests := record.Digests() // The newest chain's is last.
+		sums, err := it.hash(ctx, digests[len(digests)-1], digests...)
 		if err != nil {
 			return err
 		}
@@ -114,10 +115,13 @@ func checkFit(it *item, record *ers.Record, file sums) error {
 }
 
 func (r *run) prepareRenewal(ctx context.Context, it *item, record *ers.Record, examined *examination) error {
+	if err := r.checkOutsideBag(it); err != nil {
+		return err
+	}
 	if examined.lacksStatus != nil && r.StatusRequired {
 		return fmt.Errorf("the policy requires a status for the authority of its record: %s", examined.lacksStatus.Message)
 	}
-	record, err := hashtree.WithValidationData(record, examined.items)
+	record, err := hashtree.WithValidationData(record, examined.embedded)
 	if err != nil {
 		return fmt.Errorf("its record %s cannot take the validation data of its last timestamp: %w", it.record, err)
 	}
@@ -163,6 +167,9 @@ func (r *run) prepareHashTree(ctx context.Context, it *item, record *ers.Record)
 }
 
 func (r *run) prepareFirst(ctx context.Context, it *item) error {
+	if err := r.checkOutsideBag(it); err != nil {
+		return err
+	}
 	digest := cmp.Or(r.Digest, Digests[r.strongest]) // No record is being read meanwhile.
 	sums, err := it.hash(ctx, digest)
 	if err != nil {
@@ -191,6 +198,7 @@ func (it *item) hash(ctx context.Context, digest pkix.Digest, more ...pkix.Diges
 	if it.evidence && !strings.HasPrefix(filepath.Base(it.file), hex.EncodeToString(found[algo.SHA256])) {
 		return nil, errMisnamed
 	}
+	it.digest = digest
 	it.sum = string(found[digest])
 	return found, nil
 }
@@ -211,6 +219,7 @@ func (r *run) validate(ctx context.Context, it *item, recorded bool) error {
 	default:
 		it.note().today = found.Outcome
 	}
+	it.manyTokens = countTimestamps(found.Signatures)+len(found.Timestamps) >= manyTokens
 	r.keep(found.Evidence)
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/hashtree"
@@ -33,6 +34,8 @@ type Warning struct {
 // An examination is what the validator found of one token.
 type examination struct {
 	items       []cades.Item // what it relied on, but for the anchors
+	embedded    []cades.Item // those of them that go into an old token
+	chain       []policy.Link
 	anchors     []*pkix.Certificate
 	fault       *policy.Check // why it proves nothing today
 	verdict     policy.Verdict
@@ -59,6 +62,11 @@ func (r *run) examineLast(ctx context.Context, token *tsa.Token) (*examination, 
 	return once.(func() (*examination, error))()
 }
 
+func (r *run) wasExamined(token *tsa.Token) bool {
+	_, examined := r.tokens.Load(sha256.Sum256(token.Data.Raw))
+	return examined
+}
+
 // examineOld examines a token that is to be renewed if it is due.
 func (r *run) examineOld(ctx context.Context, token *tsa.Token) (*examination, error) {
 	v, err := r.today()
@@ -77,7 +85,11 @@ func (r *run) examineOld(ctx context.Context, token *tsa.Token) (*examination, e
 		}
 		e.due = lapse != nil
 	}
-	if e.due && e.fault == nil && e.lacksStatus != nil && !r.StatusRequired {
+	if !e.due {
+		return e, nil
+	}
+	e.embedded = r.keepLarge(e.items)
+	if e.fault == nil && e.lacksStatus != nil && !r.StatusRequired {
 		r.warn(Warning{Token: token, Check: *e.lacksStatus})
 	}
 	return e, nil
@@ -100,6 +112,7 @@ func (r *run) examine(ctx context.Context, v *verify.Verifier, token *tsa.Token)
 	if timestamp.Verdict == policy.Failed {
 		e.verdict = policy.Failed
 	}
+	e.chain = timestamp.Chain
 	r.readChecks(e, timestamp)
 	for _, evidence := range found.Evidence {
 		if slices.ContainsFunc(timestamp.Chain, func(link policy.Link) bool { return link.Anchor && link.SHA256 == evidence.SHA256 }) {
@@ -139,6 +152,10 @@ func (r *run) lapse(ctx context.Context, token *tsa.Token, today *examination) (
 	if !at.After(r.Now().Add(lead)) || !at.After(token.Time) {
 		return nil, nil
 	}
+	// A token whose authority is an anchor outlives that certificate, but is due at its end all the same.
+	if len(today.chain) == 1 && today.chain[0].Anchor && today.chain[0].NotAfter.Before(r.DueBefore) {
+		return new(policy.NewCheck(policy.CheckValidity, policy.CheckWarning, msg.RenewAuthorityEnds(today.anchors[0].String()))), nil
+	}
 	token, err := hashtree.TokenWith(token, today.items)
 	if err != nil {
 		return nil, err
@@ -154,9 +171,15 @@ func (r *run) lapse(ctx context.Context, token *tsa.Token, today *examination) (
 	return then.fault, nil
 }
 
-// accept validates a new token, and adds any certificate that its path needs. Its status waits for the next renewal.
+// timeAfter is a validation time that is before neither the clock nor the token.
+func (r *run) timeAfter(token *tsa.Token) time.Time {
+	return slices.MaxFunc([]time.Time{r.Now(), token.Time}, time.Time.Compare).Add(lead).Truncate(time.Second)
+}
+
+// accept validates a new token, and adds the certificates and the small statuses that its path needs.
+// Nothing dates them until the next renewal, but some validators demand a status in every token.
 func (r *run) accept(ctx context.Context, token *tsa.Token) (*tsa.Token, error) {
-	v, err := r.Open(slices.MaxFunc([]time.Time{r.Now(), token.Time}, time.Time.Compare).Add(lead).Truncate(time.Second))
+	v, err := r.Open(r.timeAfter(token))
 	if err != nil {
 		return nil, err
 	}
@@ -174,5 +197,9 @@ func (r *run) accept(ctx context.Context, token *tsa.Token) (*tsa.Token, error) 
 	if lapse != nil {
 		r.warn(Warning{Token: token, StillDue: true, Check: *lapse})
 	}
-	return hashtree.TokenWith(token, slices.DeleteFunc(e.items, func(item cades.Item) bool { return item.Kind != cades.Certificate }))
+	responses, err := r.suppliedResponses(ctx, token, e)
+	if err != nil {
+		return nil, err
+	}
+	return hashtree.TokenWith(token, slices.DeleteFunc(append(e.items, responses...), isLarge))
 }

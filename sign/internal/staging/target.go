@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
+	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/diskwait"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/sign/internal/splice"
@@ -30,8 +31,9 @@ type Target struct {
 	InPlace            bool      // Path is the input
 	Force, MakeFolders bool
 
-	file *atomicfile.File // nil for a stream, and before the result is written
-	old  fs.FileInfo      // of the file that is to be replaced
+	file      *atomicfile.File // nil for a stream, and before the result is written
+	old       fs.FileInfo      // of the file that is to be replaced
+	hadRecord bool             // something had the name of that file's evidence record, when its neighbours were looked at
 }
 
 // Prepare refuses a name that is taken, or has no folder, before any key or authority is used.
@@ -59,6 +61,7 @@ func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err erro
 	if t.Writer != nil || t.old == nil {
 		return nil, nil
 	}
+	t.hadRecord = t.hasRecord()
 	linked, err := filepath.EvalSymlinks(t.Path)
 	if err != nil {
 		return nil, causeOf(err)
@@ -135,20 +138,32 @@ func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) e
 	case err != nil || ctx.Err() != nil:
 		return cmp.Or(ctx.Err(), err)
 	case t.old != nil:
-		return t.file.CommitIf(t.unchanged)
+		return t.file.Replace(t.old, t.checkNoNewRecord)
 	case t.Force:
 		return t.file.Commit()
 	}
 	return t.file.CommitNew()
 }
 
-// unchanged refuses to lose what another program wrote there in the meantime.
-func (t *Target) unchanged() error {
-	now, err := os.Stat(t.Path)
-	if err == nil && (!os.SameFile(now, t.old) || now.Size() != t.old.Size() || !now.ModTime().Equal(t.old.ModTime())) {
-		return fmt.Errorf("%s was changed by another program in the meantime", t.Path)
+func (t *Target) hasRecord() bool {
+	_, err := os.Lstat(beside.RecordPath(t.Path, "", ""))
+	return err == nil
+}
+
+// checkNoNewRecord refuses to break a record that the file was given in the meantime.
+func (t *Target) checkNoNewRecord() error {
+	if !t.Force && !t.hadRecord && t.hasRecord() {
+		return fmt.Errorf("%w, %s", ErrNeighbour, beside.RecordPath(t.Path, "", ""))
 	}
 	return nil
+}
+
+// NotKept names what the result could not take over from the file that it replaced, such as its owner.
+func (t *Target) NotKept() []string {
+	if t.file == nil {
+		return nil
+	}
+	return t.file.NotKept
 }
 
 func (t *Target) Discard() {

@@ -14,7 +14,8 @@ type Preserving struct {
 	Selection
 	Records string // the folder of records, or nothing where each lies beside its file
 	Console Console
-	Advise  func(error) error // adds what would settle a refusal
+	Advise  func(error) error    // adds what would settle a refusal
+	Also    func(sign.Preserved) // if set, is told of each file too
 
 	Files, Evidence              RecordTotals
 	Skipped, Refused, NotPassing int
@@ -75,6 +76,9 @@ func (p *Preserving) say(path, format string, args ...any) {
 }
 
 func (p *Preserving) report(r sign.Preserved) {
+	if p.Also != nil {
+		p.Also(r)
+	}
 	totals := &p.Files
 	if r.Evidence {
 		totals = &p.Evidence

@@ -1,6 +1,7 @@
 package keys
 
 import (
+	"bytes"
 	"crypto"
 	"crypto/subtle"
 	"errors"
@@ -28,10 +29,15 @@ var mlDSASets = map[string]mlDSASet{ // RFC 9881, 2
 	"2.16.840.1.101.3.4.3.19": {scheme: mldsa87.Scheme(), rows: 8, columns: 7, eta: 2},
 }
 
-// parse tells the three forms of RFC 9881, 6 by their tags.
+// parse tells the three forms of RFC 9881, 6 by their tags. The older forms that OpenSSL calls
+// bare-seed and bare-priv have no tag, and are told by their lengths, which no other form has.
 func (set mlDSASet) parse(der []byte) (crypto.Signer, error) {
 	r := ber.NewReader(der)
 	switch {
+	case len(der) == set.scheme.SeedSize():
+		return set.fromSeed(der)
+	case len(der) == set.scheme.PrivateKeySize():
+		return set.fromExpanded(der)
 	case r.HasString(ber.Primitive(0)):
 		return set.fromSeed(r.String(ber.Primitive(0), "seed"))
 	case r.HasString(ber.OctetString):
@@ -57,12 +63,20 @@ func (set mlDSASet) fromSeed(seed []byte) (sign.PrivateKey, error) {
 	return key, nil
 }
 
+// fromExpanded also takes the older form oqskeypair, in which the public key follows the private one.
 func (set mlDSASet) fromExpanded(expanded []byte) (sign.PrivateKey, error) {
+	var stated []byte
+	if size := set.scheme.PrivateKeySize(); len(expanded) == size+set.scheme.PublicKeySize() {
+		stated = expanded[size:]
+		expanded = expanded[:size]
+	}
 	key, err := set.scheme.UnmarshalBinaryPrivateKey(expanded)
 	if err != nil {
 		return nil, err
 	}
-	if !set.consistent(expanded, publicValue(key)) {
+	public := publicValue(key)
+	otherPublicKey := stated != nil && !bytes.Equal(stated, public)
+	if otherPublicKey || !set.consistent(expanded, public) {
 		return nil, errInconsistentKey
 	}
 	return key, nil
