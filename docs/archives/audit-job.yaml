@@ -31,6 +31,7 @@ spec:
             - --at=2026-06-01
             - --shard=$(INDEX)/8
             - --shard-from-zero
+            - --jobs=2 # as requested below; a pod with no CPU limit sees all the cores of its node
             - --output=/audit/$(INDEX).jsonl
             - --resume
             - --exit-zero

@@ -75,6 +75,10 @@ func outcomeNotes(file *verify.File) []string {
 		add("warning", warning)
 	}
 	add("renew_before", rfc3339(file.RenewBefore))
+	add("restamp_before", rfc3339(file.RestampBefore))
+	if file.Overdue {
+		add("overdue", "true")
+	}
 	add("since_baseline", string(file.SinceBaseline))
 	add("verdict_before", string(file.VerdictBefore))
 	add("renamed_from", file.RenamedFrom)

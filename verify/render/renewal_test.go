@@ -37,10 +37,11 @@ func TestOverdueIsCalledSoWithItsRisk(t *testing.T) {
 	past := testpki.Date(2022, 1, 1)
 	report.Files[0].Renewal = policy.Renewal{RenewBefore: past, RenewCause: "it ends", RestampBefore: past, RestampCause: "it ends", Overdue: true}
 	wantInEach(t, report, map[Format][]string{
-		Text: {"overdue: a new timestamp was needed before 2022-01-01", "if that key was stolen"},
-		HTML: {"Renewal is overdue", "if that key was stolen", "for 1 file, and is overdue for 1 of these"},
-		CSV:  {"2022-01-01T00:00:00Z,it ends,true"},
-		XML:  {"file:overdue"},
+		Text:   {"overdue: a new timestamp was needed before 2022-01-01", "if that key was stolen"},
+		HTML:   {"Renewal is overdue", "if that key was stolen", "for 1 file, and is overdue for 1 of these"},
+		CSV:    {"2022-01-01T00:00:00Z,it ends,true"},
+		XML:    {"file:overdue"},
+		PREMIS: {"restamp_before: 2022-01-01", "overdue: true"},
 	})
 }
 

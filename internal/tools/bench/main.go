@@ -47,7 +47,7 @@ var parts = []part{
 	{name: "failed", run: (*bench).failedScans},
 	{name: "load", run: (*bench).serviceLoad}, {name: "upload", run: (*bench).largeUpload},
 	{name: "store", run: (*bench).coldStart},
-	{name: "preserve", run: (*bench).preserve},
+	{name: "preserve", run: (*bench).preserve}, {name: "renewal", run: (*bench).renewal},
 	{name: "baseline", run: (*bench).largeBaseline},
 	{name: "exhibit", run: (*bench).exhibits},
 }
