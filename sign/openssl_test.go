@@ -69,6 +69,7 @@ func rejoined(signed []byte) []byte {
 }
 
 func TestOpenSSLAcceptsWhatIsSigned(t *testing.T) {
+	testenv.Slow(t, "starts OpenSSL many times")
 	o, image := newOffice(t), testpki.PNG()
 	o.setTime(time.Now().Truncate(time.Second))
 	rsaKey := testpki.RSAKey(3072, 0)

@@ -165,6 +165,7 @@ func TestOpenSSLWithoutBinary(t *testing.T) {
 }
 
 func TestAddedBytesBringNoStoredFileToPass(t *testing.T) {
+	testenv.Slow(t, "validates two case sets many times over")
 	t.Parallel()
 	data := func(path string) string { return testenv.Root("testdata", path) }
 	harmful := harmfulBytes(t)
@@ -190,7 +191,7 @@ func TestAddedBytesBringNoStoredFileToPass(t *testing.T) {
 			}
 			passed := passes(stored)
 			passing[passed]++
-			for range testenv.Rounds(3) {
+			for range 3 {
 				i := random.IntN(len(extras))
 				extra := []byte(extras[i])
 				for place, file := range map[string][]byte{

@@ -65,6 +65,7 @@ func (p parts) sumAgain() {
 }
 
 func TestADishonestSenderIsFoundOut(t *testing.T) {
+	testenv.Slow(t, "packs and replays many exhibits")
 	v := newVault(t)
 	v.put("scans/plain.png", tp.PNG())
 	v.run(4, packScans)

@@ -64,6 +64,7 @@ func runWithInput(t *testing.T, stdin string, args ...string) (status int, stdou
 }
 
 func TestReportOfEveryCase(t *testing.T) {
+	testenv.Slow(t, "writes five reports on each case")
 	t.Run("dsig", func(t *testing.T) { reportCaseSet(t, testenv.Root("testdata", "dsig"), 1) })
 	for set, step := range map[string]int{"cades": 1, "trusted-lists": 1, "pkits": 8} {
 		t.Run(set, func(t *testing.T) { reportCaseSet(t, testenv.Shared(t, "corpus", set), step) })
@@ -78,10 +79,7 @@ func reportCaseSet(t *testing.T, folder string, step int) {
 	whole := strictSchema(t, "")
 	byLine := []*jsonschema.Schema{strictSchema(t, "#/$defs/head"), strictSchema(t, "#/$defs/file"), strictSchema(t, "#/$defs/closing")}
 	t.Chdir(folder)
-	for i := range testenv.Sample(cases) {
-		if i%step != 0 {
-			continue
-		}
+	for i := 0; i < len(cases); i += step {
 		t.Run(cases[i].Name, func(t *testing.T) {
 			status, saved, _ := runWithInput(t, "", append(cases[i].Args, "--format", "json")...)
 			if err := against(whole, saved); err != nil {

@@ -257,6 +257,7 @@ func TestPageOfTenThousandFiles(t *testing.T) {
 }
 
 func TestProblemsTakeThePlaceOfPasses(t *testing.T) {
+	testenv.Slow(t, "fills a page to its limit")
 	report := reportOn(t, "container/good.png", "container/pixel-changed.png")
 	failed := report.Files[1]
 	report.Files = report.Files[:1]

@@ -95,6 +95,7 @@ func TestPKCS12WithPBMAC1(t *testing.T) {
 }
 
 func TestPKCS12FromNSS(t *testing.T) {
+	testenv.Slow(t, "starts the tools of NSS")
 	id := testpki.New().Signer
 	database := "sql:" + t.TempDir()
 	tool(t, "certutil", "-N", "-d", database, "--empty-password")

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testlist"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -66,6 +67,7 @@ func replace(t *testing.T, text, old, replacement string) string {
 }
 
 func TestFormsSignedByXMLSec(t *testing.T) {
+	testenv.Slow(t, "starts xmlsec1 for each form")
 	rsa := testpki.SelfSigned(testpki.Cert{Key: testpki.RSAKey(2048, 0)})
 	p521 := testpki.SelfSigned(testpki.Cert{Key: testpki.ECKey(testpki.P521)})
 	instructions := replace(t, document, openRoot, `<?xml-stylesheet href="a.xsl"?>`+openRoot+"<?inner x?>") + "<?last?>"
