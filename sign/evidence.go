@@ -60,7 +60,7 @@ func (s *Sealer) awaitLaterStatus(ctx context.Context, d *draft) error {
 }
 
 // demandStatuses asks for more than a pass does: validation data that is left out now may be
-// impossible to get later. What a trusted archive timestamp has already sealed is as it is.
+// impossible to get later. Tokens that a trusted archive timestamp already covers are left as they are.
 func (s *Sealer) demandStatuses(signature policy.Signature) error {
 	rules := s.policy.Revocation
 	if rules.Signer != policy.Ignore && rules.Chain != policy.Ignore {
@@ -68,14 +68,15 @@ func (s *Sealer) demandStatuses(signature policy.Signature) error {
 			return err
 		}
 	}
-	var sealed time.Time
+	var lastArchived time.Time
 	for _, timestamp := range signature.Timestamps {
-		if timestamp.Type == cades.ArchiveTimestamp && timestamp.Verdict == policy.Passed && timestamp.Time.After(sealed) {
-			sealed = timestamp.Time
+		if timestamp.Type == cades.ArchiveTimestamp && timestamp.Verdict == policy.Passed && timestamp.Time.After(lastArchived) {
+			lastArchived = timestamp.Time
 		}
 	}
 	for _, timestamp := range signature.Timestamps {
-		if timestamp.Verdict != policy.Passed && !lacksOnlyStatus(timestamp) || timestamp.Time.Before(sealed) || rules.Timestamps == policy.Ignore {
+		couldPass := timestamp.Verdict == policy.Passed || lacksOnlyStatus(timestamp)
+		if !couldPass || timestamp.Time.Before(lastArchived) || rules.Timestamps == policy.Ignore {
 			continue
 		}
 		if err := missingStatus(timestamp.Chain, timestamp.Checks); err != nil {

@@ -31,7 +31,8 @@ func (s *Sealer) forecast(ctx context.Context, d *draft, result io.Reader, today
 	}
 	before := d.parts(today)
 	after := d.parts(then)
-	if len(after) != len(before) || today.Verdict == policy.Passed && then.Verdict != policy.Passed {
+	losesPass := today.Verdict == policy.Passed && then.Verdict != policy.Passed
+	if losesPass || len(after) != len(before) {
 		return nil, &ValidationError{At: at, Reason: then.Reason, Code: then.Code, Cause: then.Message, Wording: then.Wording}
 	}
 	var notes []Note

@@ -43,7 +43,7 @@ type Note struct {
 }
 
 func (n Note) String() string {
-	const outermost = "Only the outermost signature was extended. It seals every byte of those inside it, so they cannot change; "
+	const outermost = "Only the outermost signature was extended. It covers every byte of those inside it, so they cannot change; "
 	switch n.Kind {
 	case InnerProtected:
 		return outermost + "its timestamps protect them too."
@@ -159,12 +159,14 @@ func (s *Sealer) notes(d *draft, found *policy.Result) (notes []Note) {
 				notes = append(notes, Note{Kind: ClaimedTimeOff, Subject: subjectOf(signature), Code: check.Code, Cause: check.Message})
 			}
 		}
-		if d.existing && !d.notDue && s.judgesTimestamps() && !signature.TimeProven {
+		wasExtended := d.existing && !d.notDue
+		if wasExtended && s.judgesTimestamps() && !signature.TimeProven {
 			notes = append(notes, Note{Kind: Undated, Subject: subjectOf(signature)})
 		}
 	}
 	for _, p := range d.parts(found) {
-		if p.Verdict == policy.Failed || s.anchored() && p.Verdict != policy.Passed {
+		missesPass := s.anchored() && p.Verdict != policy.Passed // With no anchors, nothing could pass.
+		if missesPass || p.Verdict == policy.Failed {
 			notes = append(notes, Note{Kind: NotPassing, Subject: p.subject, Code: p.Code, Cause: p.Message})
 		}
 	}

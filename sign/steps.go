@@ -200,7 +200,7 @@ func (s *Sealer) imprintDigest(announced []pkix.Digest) pkix.Digest {
 }
 
 // addLongTermData embeds what validates the file now, the last archive timestamp included, and
-// only then seals it with the next (ETSI EN 319 122-1, 5.5.3).
+// only then covers it with the next (ETSI EN 319 122-1, 5.5.3).
 func (s *Sealer) addLongTermData(ctx context.Context, d *draft) error {
 	if err := s.gather(ctx, d); err != nil || !s.reaches(cades.LevelBLTA) {
 		return err

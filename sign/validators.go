@@ -20,11 +20,11 @@ type validators struct {
 	full   *verify.Verifier
 
 	offline verifiers[string] // by the anchors that stand in for trusted lists
-	timed   verifiers[occasion]
+	timed   verifiers[verifierKey]
 }
 
-// An occasion is all that tells two validations apart. Those of one second share their parsed certificates and checks.
-type occasion struct {
+// A verifierKey is all that tells two validations apart. Those of one second share their parsed certificates and checks.
+type verifierKey struct {
 	base            *verify.Verifier
 	at              time.Time
 	authorityStatus policy.Level
@@ -92,7 +92,7 @@ func (v *validators) open(at time.Time) (*verify.Verifier, error) {
 	if v.trust.Network != nil { // What was fetched ages from when a Verifier was made.
 		return v.full.With(call)
 	}
-	return v.timed.get(occasion{base: v.full, at: at}, keptTimed, func() (*verify.Verifier, error) { return v.full.With(call) })
+	return v.timed.get(verifierKey{base: v.full, at: at}, keptTimed, func() (*verify.Verifier, error) { return v.full.With(call) })
 }
 
 // closed returns a Verifier with the anchors alone, as someone might use who has only the file.
@@ -111,7 +111,7 @@ func (v *validators) closed(ctx context.Context, at time.Time, given []*pkix.Cer
 	if err != nil {
 		return nil, err
 	}
-	return v.timed.get(occasion{base: base, at: at, authorityStatus: authorityStatus}, keptTimed, func() (*verify.Verifier, error) {
+	return v.timed.get(verifierKey{base: base, at: at, authorityStatus: authorityStatus}, keptTimed, func() (*verify.Verifier, error) {
 		return base.With(verify.Call{Time: at, TimeFromClock: true, Policy: &rules})
 	})
 }

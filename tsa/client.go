@@ -68,10 +68,11 @@ func NewClientWith(config Config, options Options) (*Client, error) {
 	// A password with a slash in it makes its @ look like part of the path.
 	beforeQuery, _, _ := strings.Cut(config.URL, "?")
 	address, err := url.Parse(strings.TrimSpace(config.URL))
+	isHTTP := err == nil && (address.Scheme == "http" || address.Scheme == "https")
 	switch {
 	case strings.Contains(beforeQuery, "@"):
 		return nil, errors.New("the timestamp authority's URL must not hold a user or a password; an @ in its path is written %40")
-	case err != nil || address.Hostname() == "" || address.Scheme != "http" && address.Scheme != "https":
+	case !isHTTP || address.Hostname() == "":
 		return nil, errors.New("the timestamp authority's address is not an http:// or https:// URL")
 	case options.Certificate != nil && address.Scheme != "https":
 		return nil, errors.New("a client certificate needs a timestamp authority with an https:// URL")

@@ -27,10 +27,10 @@ const mostFailures = 3
 
 // A run remembers how an authority has answered. A nil run remembers nothing.
 type run struct {
-	// opening lets one request through at a time until a token is granted, so that a wrong password is sent only once.
-	opening chan struct{}
+	// firstRequest lets one request through at a time until a token is granted, so that a wrong password is sent only once.
+	firstRequest chan struct{}
 
-	// ended is cancelled with the FinalError, which also calls back the requests that wait their turn.
+	// ended is cancelled with the FinalError, which also cancels the requests that wait their turn.
 	ended context.Context
 	end   context.CancelCauseFunc
 
@@ -41,7 +41,7 @@ type run struct {
 
 func newRun() *run {
 	ended, end := context.WithCancelCause(context.Background())
-	return &run{opening: make(chan struct{}, 1), ended: ended, end: end}
+	return &run{firstRequest: make(chan struct{}, 1), ended: ended, end: end}
 }
 
 // try calls ask unless the run has ended, and ends it at a lasting failure.
@@ -50,11 +50,11 @@ func (r *run) try(ctx context.Context, ask func(context.Context) (*Token, error)
 		return ask(ctx)
 	}
 	select {
-	case r.opening <- struct{}{}:
+	case r.firstRequest <- struct{}{}:
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	release := sync.OnceFunc(func() { <-r.opening })
+	release := sync.OnceFunc(func() { <-r.firstRequest })
 	defer release()
 	if r.ended.Err() != nil {
 		return nil, context.Cause(r.ended)
@@ -106,10 +106,12 @@ var lastingCodes = []int{
 	http.StatusProxyAuthRequired, http.StatusGone, http.StatusUnsupportedMediaType, http.StatusTooManyRequests, http.StatusNotImplemented,
 }
 
+// isLasting reports whether the next request would fail in the same way.
 func isLasting(err error) bool {
-	var status *web.StatusError
-	var refused *refusalError
-	return errors.As(err, &status) && (slices.Contains(lastingCodes, status.Code) || status.AsksForLongWait()) ||
-		errors.As(err, &refused) && refused.lasting ||
-		errors.As(err, new(*tls.CertificateVerificationError))
+	status, isStatus := errors.AsType[*web.StatusError](err)
+	refusesClient := isStatus && (slices.Contains(lastingCodes, status.Code) || status.AsksForLongWait())
+	refused, isRefusal := errors.AsType[*refusalError](err)
+	refusesForm := isRefusal && refused.lasting
+	untrustedServer := errors.As(err, new(*tls.CertificateVerificationError))
+	return refusesClient || refusesForm || untrustedServer
 }

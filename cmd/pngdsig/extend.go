@@ -12,7 +12,7 @@ import (
 )
 
 func newExtendCommand() *cobra.Command {
-	s := &sealing{levels: []cades.Level{cades.LevelBT, cades.LevelBLT, cades.LevelBLTA}, do: (*sign.Sealer).Extend, done: "extended"}
+	s := &signCommand{levels: []cades.Level{cades.LevelBT, cades.LevelBLT, cades.LevelBLTA}, do: (*sign.Sealer).Extend, done: "extended"}
 	var dueBefore string
 	cmd := s.attach(&cobra.Command{
 		Use:   "extend IN -o OUT",

@@ -10,7 +10,7 @@ import (
 )
 
 func newSignCommand() *cobra.Command {
-	s := &sealing{
+	s := &signCommand{
 		levels: []cades.Level{cades.LevelBB, cades.LevelBT, cades.LevelBLT, cades.LevelBLTA},
 		keys:   &keyFlags{}, do: (*sign.Sealer).Sign, done: "signed",
 	}
@@ -33,7 +33,7 @@ B-LTA need them, and a status for each certificate from --evidence or --online.`
 			return nil
 		},
 	}, "B-B, or B-T with --tsa")
-	cmd.Flags().BoolVar(&s.job.Replace, "replace", false, "drop the image's dSIG chunks first, rather than seal them too")
+	cmd.Flags().BoolVar(&s.job.Replace, "replace", false, "drop the image's dSIG chunks first, rather than sign over them")
 	cmd.Flags().BoolVar(&s.job.Detached, "detached", false, "write a CMS signature over all of IN, by default to IN.p7s")
 	return cmd
 }

@@ -126,7 +126,7 @@ func (f *secretFlags) read(cmd *cobra.Command, i int, owner string) (string, err
 }
 
 // inputs returns the files that the flags name, which no output may replace.
-func (s *sealing) inputs() []string {
+func (s *signCommand) inputs() []string {
 	paths := slices.Concat(s.trust.inputs(), s.authority.inputs(), []string{s.job.Content})
 	if s.keys != nil {
 		paths = slices.Concat(paths, s.keys.sources, s.keys.certificates, s.keys.passwords.files)

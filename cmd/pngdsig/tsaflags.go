@@ -42,8 +42,10 @@ func (f *authorityFlags) register(cmd *cobra.Command) {
 // client returns nil where no authority is named.
 func (f *authorityFlags) client(cmd *cobra.Command) (*tsa.Client, error) {
 	config := f.config
+	hasSettings := config != tsa.Config{} || cmd.Flags().Changed("tsa") || f.interval != 0
+	hasCredentials := len(f.inputs())+f.password.given()+f.keyPassword.given() > 0
 	switch {
-	case config == tsa.Config{} && !cmd.Flags().Changed("tsa") && f.interval == 0 && len(f.inputs())+f.password.given()+f.keyPassword.given() == 0:
+	case !hasSettings && !hasCredentials:
 		return nil, nil
 	case config.URL == "":
 		return nil, errors.New("--tsa must name the timestamp authority")

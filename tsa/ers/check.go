@@ -66,7 +66,8 @@ func (a archiveTimestamp) checkTree() error {
 	}
 	// Writers differ on whether a first list of one hash is hashed again.
 	first := a.lists[0]
-	if len(first) == 1 && a.reachesImprint(first[0]) || a.reachesImprint(a.digest.Sum(first...)) {
+	passedOnUnhashed := len(first) == 1 && a.reachesImprint(first[0])
+	if passedOnUnhashed || a.reachesImprint(a.digest.Sum(first...)) {
 		return nil
 	}
 	return &MismatchError{Mismatch: BrokenTree}
@@ -146,8 +147,10 @@ func (a archiveTimestamp) holdsObject(sum, history []byte) bool {
 		return a.holds(sum)
 	}
 	// RFC 4998, 5.2 puts the data first in its text, and sorts the pair in its figure.
-	return a.holds(a.digest.Sum(sum, history)) ||
-		bytes.Compare(history, sum) < 0 && a.holds(a.digest.Sum(history, sum))
+	if a.holds(a.digest.Sum(sum, history)) {
+		return true
+	}
+	return bytes.Compare(history, sum) < 0 && a.holds(a.digest.Sum(history, sum))
 }
 
 // sumChains hashes chains as one ArchiveTimeStampSequence (RFC 4998, 5.2, step 3). None give nil.
@@ -178,5 +181,7 @@ func (r *Record) MayBeNode(head []byte, size int64) bool {
 	width := digest.New().Size()
 	hashes := slices.Collect(slices.Chunk(head[:len(head)-len(head)%width], width))
 	isPair := size == int64(2*width) // The pair in a hash-tree renewal need not be sorted.
-	return isPair || size > 0 && size%int64(width) == 0 && slices.IsSortedFunc(hashes, bytes.Compare)
+	isWholeHashes := size > 0 && size%int64(width) == 0
+	isSortedList := isWholeHashes && slices.IsSortedFunc(hashes, bytes.Compare)
+	return isPair || isSortedList
 }

@@ -34,14 +34,14 @@ func (e *Embedding) Hash(in io.Reader, content *cades.Content) error {
 	if err != nil {
 		return err
 	}
-	var pasts []*past
+	var earlierForms []*earlierForm
 	var states []io.Writer
 	for i, a := range e.attributes {
-		p := newPast(around, fields[len(fields)-1], e.attributes[i:])
+		p := newEarlierForm(around, fields[len(fields)-1], e.attributes[i:])
 		for _, digest := range a.digests {
 			states = append(states, p.start(digest))
 		}
-		pasts = append(pasts, p)
+		earlierForms = append(earlierForms, p)
 	}
 	if err := e.reread(s, fields, content, io.MultiWriter(states...)); err != nil {
 		return err
@@ -53,7 +53,7 @@ func (e *Embedding) Hash(in io.Reader, content *cades.Content) error {
 		return malformed(msg.ERSMalformedSignature, err)
 	}
 	for i, a := range e.attributes {
-		a.forms = pasts[i].finish()
+		a.forms = earlierForms[i].finish()
 	}
 	return nil
 }
@@ -172,16 +172,16 @@ func (e *Embedding) rereadContent(s *ber.Stream, parsed ber.Element, content *ca
 	return same
 }
 
-// A past is the SignedData as it was before some attributes were added, while it is being hashed.
-type past struct {
+// An earlierForm is the SignedData as it was before some attributes were added, while it is being hashed.
+type earlierForm struct {
 	before, after []byte
 	set           ber.Element // signerInfos as stored
 	signers       [][]byte    // without those attributes
 	states        map[pkix.Digest]hash.Hash
 }
 
-func newPast(around wrapping, set ber.Element, added []*recordAttribute) *past {
-	p := &past{set: set, states: map[pkix.Digest]hash.Hash{}}
+func newEarlierForm(around wrapping, set ber.Element, added []*recordAttribute) *earlierForm {
+	p := &earlierForm{set: set, states: map[pkix.Digest]hash.Hash{}}
 	for i, signer := range children(set.Body) {
 		p.signers = append(p.signers, withoutAttributes(signer, i, added))
 	}
@@ -189,7 +189,7 @@ func newPast(around wrapping, set ber.Element, added []*recordAttribute) *past {
 	return p
 }
 
-func (p *past) start(digest pkix.Digest) hash.Hash {
+func (p *earlierForm) start(digest pkix.Digest) hash.Hash {
 	state := digest.New()
 	state.Write(p.before)
 	p.states[digest] = state
@@ -197,7 +197,7 @@ func (p *past) start(digest pkix.Digest) hash.Hash {
 }
 
 // finish ends the hashes with the signers as stored, and in DER order, which removal can change.
-func (p *past) finish() []sums {
+func (p *earlierForm) finish() []sums {
 	var forms []sums
 	for _, signers := range [][][]byte{p.signers, slices.SortedFunc(slices.Values(p.signers), bytes.Compare)} {
 		set := rebuild(p.set, signers)

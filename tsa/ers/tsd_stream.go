@@ -43,7 +43,8 @@ func NewStream(in *bufio.Reader) (*Stream, error) {
 	if err := s.readHead(); err != nil {
 		return nil, malformed(msg.ERSMalformedEnvelope, err)
 	}
-	s.Attached = s.in.More() && !s.in.Has(ber.Context(0)) && !s.in.Has(ber.Context(1)) && !s.in.Has(ber.Context(2))
+	atEvidence := s.in.Has(ber.Context(0)) || s.in.Has(ber.Context(1)) || s.in.Has(ber.Context(2))
+	s.Attached = s.in.More() && !atEvidence
 	if s.Attached {
 		d.Attached = true
 		d.given = true

@@ -57,7 +57,8 @@ func (r *run) checkOutsideBag(it *item) error {
 	}
 	place := known.(bagPlace)
 	besideItsFile := folder == filepath.Dir(it.file) && !it.evidence
-	if place.inPayload || place.bag != "" && besideItsFile {
+	besideTagFile := place.bag != "" && besideItsFile
+	if place.inPayload || besideTagFile {
 		return fmt.Errorf("its record would lie in %s: %w", place.bag, ErrInBag)
 	}
 	return nil

@@ -79,9 +79,11 @@ type Config struct {
 	// given stand in for trusted lists.
 	Open   func(at time.Time) (*verify.Verifier, error)
 	Closed func(at time.Time, anchors []*pkix.Certificate) (*verify.Verifier, error)
-	// The first two are false where there are no such anchors. StatusRequired refuses to renew one with no status.
-	TrustsSigners, TrustsAuthorities, StatusRequired bool
-	Now                                              func() time.Time
+	// TrustsSigners and TrustsAuthorities are false where there are no such anchors.
+	TrustsSigners, TrustsAuthorities bool
+	// StatusRequired refuses to renew a record whose last authority has no status.
+	StatusRequired bool
+	Now            func() time.Time
 
 	// These are never called at the same time.
 	Report   func(Result)

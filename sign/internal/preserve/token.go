@@ -20,7 +20,7 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// lead lets a status be issued while a validation runs.
+// lead is how far the validation time is ahead of the clock, so that a status issued meanwhile is not from the future.
 const lead = 10 * time.Second
 
 // A Warning is about a token, and so about all the records that end in it.
@@ -130,16 +130,18 @@ func (r *run) examine(ctx context.Context, v *verify.Verifier, token *tsa.Token)
 }
 
 func (r *run) readChecks(e *examination, timestamp policy.Timestamp) {
-	withdrawn := slices.ContainsFunc(timestamp.Chain, func(link policy.Link) bool { return !link.Revocation.RevokedAt.IsZero() })
+	revoked := slices.ContainsFunc(timestamp.Chain, func(link policy.Link) bool { return !link.Revocation.RevokedAt.IsZero() })
 	unknown := slices.ContainsFunc(timestamp.Chain, func(link policy.Link) bool { return link.Revocation.Status == policy.StatusUnknown })
 	for _, check := range timestamp.Checks {
 		isStatus := check.ID == policy.CheckRevocation
 		switch {
-		case isStatus && !withdrawn:
-			if unknown && (check.Status == policy.CheckFailed || check.Status == policy.CheckWarning) {
+		case isStatus && !revoked:
+			unmet := check.Status == policy.CheckFailed || check.Status == policy.CheckWarning
+			if unknown && unmet {
 				e.lacksStatus = cmp.Or(e.lacksStatus, &check)
 			}
-		case check.Status != policy.CheckFailed, check.ID == policy.CheckImprint:
+		case check.Status != policy.CheckFailed, check.ID == policy.CheckImprint: // The imprint is checked with the tree.
+		// With no anchors every path fails, so only a fault that needs no trust to be seen counts.
 		case r.TrustsAuthorities || !timestamp.SignatureOK || check.ID == policy.CheckAlgorithms:
 			e.fault = cmp.Or(e.fault, &check)
 		}

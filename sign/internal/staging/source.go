@@ -28,20 +28,20 @@ type Source struct {
 	Decoded bool          // the input was PEM or base64 of these bytes
 }
 
-const heldBytes = 1 << 20
+const smallFileBytes = 1 << 20
 
-var rooms = sync.Pool{New: func() any { return new([]byte) }}
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // hold reads a small file whole. A failure comes back at the next read.
 func (s *Source) hold() {
-	if s.info.Size() > heldBytes {
+	if s.info.Size() > smallFileBytes {
 		return
 	}
 	size := int(s.info.Size())
-	room := rooms.Get().(*[]byte)
-	*room = slices.Grow((*room)[:0], size)[:size]
-	if _, err := s.file.ReadAt(*room, 0); err == nil {
-		s.held = room
+	buffer := buffers.Get().(*[]byte)
+	*buffer = slices.Grow((*buffer)[:0], size)[:size]
+	if _, err := s.file.ReadAt(*buffer, 0); err == nil {
+		s.held = buffer
 	}
 }
 
@@ -129,7 +129,7 @@ func (s *Source) Close() {
 	_ = s.file.Close() // It was only read, or is only a copy.
 	s.copy.Hide()
 	if s.held != nil {
-		rooms.Put(s.held)
+		buffers.Put(s.held)
 		s.held = nil
 	}
 }

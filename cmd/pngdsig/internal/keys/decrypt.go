@@ -65,7 +65,7 @@ func readCiphertext(r *ber.Reader, tag ber.Tag) (*ciphertext, error) {
 		r.Fail("algorithm", &UnsupportedError{OID: id})
 	}
 	c.data = r.String(tag, "encryptedData")
-	if r.Err() == nil && (len(c.data) == 0 || len(c.data)%c.cipher.blockSize != 0) {
+	if r.Err() == nil && !c.hasWholeBlocks() {
 		r.Fail("encryptedData", errors.New("it is not whole cipher blocks"))
 	}
 	if err := r.Err(); err != nil {
@@ -117,4 +117,8 @@ func (c *ciphertext) decrypt(a *attempt) ([]byte, error) {
 		return nil, ErrWrongPassword
 	}
 	return element.Raw, nil
+}
+
+func (c ciphertext) hasWholeBlocks() bool {
+	return len(c.data) > 0 && len(c.data)%c.cipher.blockSize == 0
 }

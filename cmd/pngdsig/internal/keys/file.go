@@ -23,7 +23,8 @@ var (
 	errOldPEM         = errors.New("it is encrypted in OpenSSL's old PEM form; `openssl pkcs8 -topk8 -v2 aes-256-cbc` converts it")
 )
 
-// A keyFile is a file that is being read. Its blocks share the attempts, and so the bounds on work.
+// A keyFile is a file that is being read. The work spent on each password is counted over all its
+// blocks, so that many blocks cannot pass the limit between them.
 type keyFile struct {
 	store
 	empty    []*attempt

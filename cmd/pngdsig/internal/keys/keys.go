@@ -96,7 +96,8 @@ func readCertificates(path string) ([]*pkix.Certificate, error) {
 		return nil, err
 	}
 	evidence, err := bundle.Parse(data)
-	if errors.Is(err, bundle.ErrNothing) || err == nil && len(evidence.Certificates) == 0 {
+	onlyOtherObjects := err == nil && len(evidence.Certificates) == 0
+	if onlyOtherObjects || errors.Is(err, bundle.ErrNothing) {
 		err = errors.New("it holds no certificate in PEM, DER, base64 or PKCS#7")
 	}
 	if err != nil {

@@ -49,9 +49,12 @@ func (s *store) choose(named [][]*pkix.Certificate, wanted preference) (*Identit
 		deciding = named[first]
 	}
 	best := wanted.fittest(slices.DeleteFunc(slices.Clone(deciding), keyless))
+	// Where the fittest certificate may be that of an unusable key, no other key must sign in its place.
+	fittestLacksKey := first < 0 && slices.ContainsFunc(wanted.fittest(bundle.Leaves(deciding)), keyless)
+	meantIsUnusable := s.unusable > 0 && fittestLacksKey
 	switch {
-	case len(keys) == 0, s.unusable > 0 && first < 0 && slices.ContainsFunc(wanted.fittest(bundle.Leaves(deciding)), keyless):
-		return nil, errUnsupportedKey // Another key must not sign in place of the one that is meant.
+	case len(keys) == 0, meantIsUnusable:
+		return nil, errUnsupportedKey
 	case len(all) == 0:
 		return nil, ErrNoCertificate
 	case len(best) == 0:
@@ -128,9 +131,13 @@ func (p preference) fittest(certificates []*pkix.Certificate) (best []*pkix.Cert
 func (p preference) fitness(c *pkix.Certificate) int {
 	commits := c.HasKeyUsage && c.KeyUsage&pkix.NonRepudiation != 0
 	signs := c.KeyUsage&pkix.DigitalSignature != 0 // which TLS needs (RFC 8446, 4.4.2.2)
+	madeForThisUse := commits
+	if p.forTLS {
+		madeForThisUse = signs && !commits
+	}
 	points := 0
 	switch {
-	case p.forTLS && signs && !commits, !p.forTLS && commits:
+	case madeForThisUse:
 		points = 4
 	case signs:
 		points = 2

@@ -18,7 +18,7 @@ type session struct {
 	handle   pkcs11.SessionHandle
 	info     pkcs11.TokenInfo
 	loggedIn bool
-	refusal  error // of a PIN; it lasts
+	refusal  error // set once a PIN is refused, so that none is tried again
 }
 
 func openToken(uri tokenURI, request Request) (*store, error) {
@@ -153,8 +153,8 @@ func (s *session) addKey(found *store, object pkcs11.ObjectHandle, pin Password)
 		link = pkcs11.NewAttribute(pkcs11.CKA_LABEL, s.attribute(object, pkcs11.CKA_LABEL))
 	}
 	certificates, errCertificates := s.objects(pkcs11.CKO_CERTIFICATE, link)
-	halves, errHalves := s.objects(pkcs11.CKO_PUBLIC_KEY, link)
-	if err := errors.Join(errCertificates, errHalves); err != nil {
+	publicKeys, errPublicKeys := s.objects(pkcs11.CKO_PUBLIC_KEY, link)
+	if err := errors.Join(errCertificates, errPublicKeys); err != nil {
 		return err
 	}
 	var own store
@@ -162,7 +162,7 @@ func (s *session) addKey(found *store, object pkcs11.ObjectHandle, pin Password)
 		_ = own.addCertificate(s.attribute(certificate, pkcs11.CKA_VALUE)) // One that cannot be read can be given as a file.
 	}
 	found.certificates = append(found.certificates, own.certificates...)
-	key := &tokenKey{session: s, object: object, public: s.publicKey(append([]pkcs11.ObjectHandle{object}, halves...), own.certificates)}
+	key := &tokenKey{session: s, object: object, public: s.publicKey(append([]pkcs11.ObjectHandle{object}, publicKeys...), own.certificates)}
 	if key.public == nil {
 		found.unusable++
 		return nil

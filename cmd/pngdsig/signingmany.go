@@ -17,7 +17,7 @@ import (
 )
 
 // executeMany prints a line for each file, and then the totals.
-func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []string) error {
+func (s *signCommand) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []string) error {
 	filter, err := batch.NewFilter(s.include, s.exclude)
 	if err != nil {
 		return err
@@ -29,7 +29,7 @@ func (s *sealing) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []s
 		Seal:      func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },
 	}
 	allowForDiskWaits()
-	var total sealedTotals
+	var total signTotals
 	for _, result := range run.Results(cmd.Context()) {
 		s.account(cmd, result, &total)
 	}
@@ -56,12 +56,12 @@ var allowForDiskWaits = sync.OnceFunc(func() {
 	}
 })
 
-type sealedTotals struct {
+type signTotals struct {
 	changed, left, skipped, refused, notTried int
 	stoppedBy                                 error
 }
 
-func (t sealedTotals) print(out io.Writer, done string) {
+func (t signTotals) print(out io.Writer, done string) {
 	line := fmt.Sprintf("%d %s, %d unchanged, %d skipped, %d with an error", t.changed, done, t.left, t.skipped, t.refused)
 	if t.notTried > 0 {
 		line += fmt.Sprintf(", %d not tried", t.notTried)
@@ -70,7 +70,7 @@ func (t sealedTotals) print(out io.Writer, done string) {
 }
 
 // account prints what became of one file, and counts it.
-func (s *sealing) account(cmd *cobra.Command, r batch.Sealed, total *sealedTotals) {
+func (s *signCommand) account(cmd *cobra.Command, r batch.Sealed, total *signTotals) {
 	say := func(what string, why error) {
 		fmt.Fprintln(s.lines, plaintext.Line(fmt.Sprintf("%s: %s: %v", r.Job.In, what, why)))
 	}

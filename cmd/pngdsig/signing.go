@@ -14,8 +14,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/keys"
-	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -23,8 +21,8 @@ import (
 	"github.com/pngdsig/pngdsig/sign"
 )
 
-// A sealing is what sign, extend and countersign have in common.
-type sealing struct {
+// A signCommand is what sign, extend and countersign have in common.
+type signCommand struct {
 	levels []cades.Level
 	keys   *keyFlags // nil for extend
 	do     func(*sign.Sealer, context.Context, sign.Job) (sign.Outcome, error)
@@ -42,7 +40,7 @@ type sealing struct {
 	lines *resultLines
 }
 
-func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
+func (s *signCommand) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
 	cmd.Args = needs("a file or a folder", anyMany)
 	cmd.RunE = s.execute
 	flags := cmd.Flags()
@@ -65,19 +63,19 @@ func (s *sealing) attach(cmd *cobra.Command, usualLevel string) *cobra.Command {
 }
 
 // registerExisting adds the flags for adding to a signature that is there.
-func (s *sealing) registerExisting(cmd *cobra.Command) {
+func (s *signCommand) registerExisting(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.job.Content, "content", "", "the `FILE` under a detached signature (default x.png for x.png.p7s)")
 	cmd.Flags().IntVar(&s.job.Layer, "layer", 0, "refuse unless layer `N` is the outermost, the only one that can change")
 }
 
-func (s *sealing) levelNames() (names []string) {
+func (s *signCommand) levelNames() (names []string) {
 	for _, level := range s.levels {
 		names = append(names, string(level))
 	}
 	return names
 }
 
-func (s *sealing) execute(cmd *cobra.Command, paths []string) (err error) {
+func (s *signCommand) execute(cmd *cobra.Command, paths []string) (err error) {
 	s.lines = newResultLines(cmd)
 	defer func() { err = s.lines.check(err) }()
 	many := len(paths) > 1 || batch.IsFolder(paths[0])
@@ -120,16 +118,19 @@ func (s *sealing) execute(cmd *cobra.Command, paths []string) (err error) {
 }
 
 // outputIsFolder reports whether -o names a folder that exists, or by a closing slash one that is to be made.
-func (s *sealing) outputIsFolder() bool {
-	return batch.IsFolder(s.output) || s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
+func (s *signCommand) outputIsFolder() bool {
+	endsInSlash := s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
+	return endsInSlash || batch.IsFolder(s.output)
 }
 
 // checkPlaces refuses a call that does not say where results go, before a password is asked for.
-func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) error {
+func (s *signCommand) checkPlaces(cmd *cobra.Command, paths []string, many bool) error {
 	piped := slices.Contains(paths, batch.Stdin)
 	if piped && s.output == "" && !s.inPlace {
 		s.output = batch.Stdin
 	}
+	toStream := piped || s.output == batch.Stdin
+	besideOrInPlace := s.inPlace || s.job.Detached
 	switch {
 	case s.jobs < 1 || limits.Jobs.Check(s.jobs) != nil:
 		return fmt.Errorf("--jobs: %d is not from 1 to %d", s.jobs, limits.Jobs.Max)
@@ -137,9 +138,9 @@ func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) err
 		return errors.New("-o and --in-place do not go together")
 	case piped && (many || s.inPlace || s.outputIsFolder()):
 		return errors.New("standard input goes alone, and to a file or standard output")
-	case s.job.SkipSigned && (piped || s.output == batch.Stdin || !s.inPlace && !s.job.Detached):
+	case s.job.SkipSigned && (toStream || !besideOrInPlace):
 		return errors.New("--skip-signed goes with --in-place or --detached, and with no stream")
-	case s.output == "" && !s.inPlace && !s.job.Detached:
+	case s.output == "" && !besideOrInPlace:
 		return fmt.Errorf("%s needs -o or --in-place (see %s --help)", cmd.Name(), cmd.CommandPath())
 	case s.output != "" && len(paths) > 1, s.output == batch.Stdin && many:
 		return errors.New("-o takes the result of one file, or is a folder for the results of one folder")
@@ -154,7 +155,7 @@ func (s *sealing) checkPlaces(cmd *cobra.Command, paths []string, many bool) err
 }
 
 // options checks all that it can before anyone is asked for a password.
-func (s *sealing) options(cmd *cobra.Command) (options sign.Options, err error) {
+func (s *signCommand) options(cmd *cobra.Command) (options sign.Options, err error) {
 	options.Level, err = s.chosenLevel()
 	if err != nil {
 		return options, err
@@ -189,7 +190,7 @@ func parseDigest(name string) (pkix.Digest, error) {
 	return digest, nil
 }
 
-func (s *sealing) chosenLevel() (cades.Level, error) {
+func (s *signCommand) chosenLevel() (cades.Level, error) {
 	level := cades.Level(strings.ToUpper(s.level))
 	hasAuthority := s.authority.config.URL != ""
 	switch {
@@ -207,11 +208,11 @@ func (s *sealing) chosenLevel() (cades.Level, error) {
 	return level, nil
 }
 
-func (s *sealing) places(cmd *cobra.Command) batch.Places {
+func (s *signCommand) places(cmd *cobra.Command) batch.Places {
 	return batch.Places{Job: s.job, Output: s.output, InPlace: s.inPlace, Spared: s.inputs(), Stdin: cmd.InOrStdin(), Stdout: cmd.OutOrStdout()}
 }
 
-func (s *sealing) printLine(job sign.Job, outcome sign.Outcome) {
+func (s *signCommand) printLine(job sign.Job, outcome sign.Outcome) {
 	var signatures []string
 	for _, signature := range outcome.Signatures {
 		if signature.Signer != nil {
@@ -229,7 +230,8 @@ func (s *sealing) printLine(job sign.Job, outcome sign.Outcome) {
 	}
 	line := fmt.Sprintf("%s: %s: %s", job.In, what, strings.Join(slices.Compact(signatures), ", "))
 	line += needsOf(outcome.Renewal)
-	written := outcome.Changed || !job.OnlyIfChanged && !outcome.SignedBefore
+	copied := !job.OnlyIfChanged && !outcome.SignedBefore
+	written := outcome.Changed || copied
 	if written && job.Out != job.In {
 		line += "; written to " + job.Out
 	}
@@ -248,44 +250,4 @@ func needsOf(r policy.Renewal) (needs string) {
 		needs += "; get a timestamp before " + r.RestampBefore.Format(time.DateOnly)
 	}
 	return needs
-}
-
-// adviseOn words a note, with the flag that would have avoided it.
-func adviseOn(note sign.Note) string {
-	switch note.Kind {
-	case sign.SignedAgain:
-		return note.String() + " --skip-signed passes over such a file."
-	case sign.StatusInEachRecord:
-		return note.String() + " --save-evidence keeps it once."
-	}
-	return note.String()
-}
-
-// advise adds the flag that would settle a refusal.
-func advise(err error) error {
-	if metPrivateAddress(err) {
-		return fmt.Errorf("%w (--allow-private-network allows private networks)", err)
-	}
-	for _, known := range []struct {
-		refusal error
-		advice  string
-	}{
-		{refusal: sign.ErrNoAuthority, advice: "--tsa names one"},
-		{refusal: sign.ErrNoAnchors, advice: "--trust names them, and --level B-T needs none"},
-		{refusal: sign.ErrNoStatus, advice: "--evidence supplies a CRL or OCSP response, and --online fetches one"},
-		{refusal: sign.ErrNoContent, advice: "--content names it"},
-		{refusal: sign.ErrExists, advice: "--force replaces it"},
-		{refusal: sign.ErrNeighbour, advice: "--force changes it all the same"},
-		{refusal: sign.ErrNotImage, advice: "--detached signs any file"},
-		{refusal: sign.ErrGroup, advice: "--force renews it for this file alone"},
-		{refusal: sign.ErrOldDigest, advice: "--digest renews its hash tree"},
-		{refusal: sign.ErrInBag, advice: "--records and --save-evidence take folders outside it"},
-		{refusal: atomicfile.ErrChanged, advice: "that change stands; run the command again once the other has ended"},
-		{refusal: keys.ErrNoCertificate, advice: "--cert names it"},
-	} {
-		if errors.Is(err, known.refusal) {
-			return fmt.Errorf("%w (%s)", err, known.advice)
-		}
-	}
-	return err
 }

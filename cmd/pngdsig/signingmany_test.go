@@ -27,7 +27,7 @@ func TestAFinalErrorStopsAFolderRun(t *testing.T) {
 		}
 	}
 	var tried string
-	s := &sealing{jobs: 1, inPlace: true, done: "signed"}
+	s := &signCommand{jobs: 1, inPlace: true, done: "signed"}
 	s.do = func(_ *sign.Sealer, _ context.Context, job sign.Job) (sign.Outcome, error) {
 		name := filepath.Base(job.In)[:1]
 		tried += name
