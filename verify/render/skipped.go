@@ -28,6 +28,18 @@ type closing struct {
 // unnamed is the number of skipped files that are only counted.
 func (c closing) unnamed() int { return max(0, c.Summary.Skipped-len(c.SkippedFiles)) }
 
+// seemSigned is the number of skipped files that seem signed. Totals count them apart, and first.
+func (c closing) seemSigned() (files int) {
+	for _, kind := range c.SkippedKinds {
+		if kind.SeemsSigned {
+			files += kind.Files
+		}
+	}
+	return files
+}
+
+func (c closing) otherSkipped() int { return max(0, c.Summary.Skipped-c.seemSigned()) }
+
 // A skippedGroup counts by kind the skipped files that seem signed, or the others.
 type skippedGroup struct {
 	Title  msg.Text
@@ -81,6 +93,8 @@ type skippedView struct {
 	Groups         []skippedGroup
 	Title, Unnamed msg.Text
 	Files          []namedFile
+	SeemSigned     msg.Text
+	Others         int
 }
 
 type namedFile struct {
@@ -90,9 +104,12 @@ type namedFile struct {
 
 func (v voice) skippedView(c closing) skippedView {
 	const longest = 500 // characters of a path, so that the page stays small
-	view := skippedView{Groups: c.groups(), Title: msg.SkipNames}
+	view := skippedView{Groups: c.groups(), Title: msg.SkipNames, Others: c.otherSkipped()}
 	for _, file := range c.SkippedFiles {
 		view.Files = append(view.Files, namedFile{Path: v.visibleUpTo(file.Path, longest), What: likenessOf(file.Likeness)})
+	}
+	if c.seemSigned() > 0 {
+		view.SeemSigned = msg.ShowSkippedSigned(c.seemSigned())
 	}
 	if c.unnamed() > 0 {
 		view.Unnamed = msg.SkipUnnamed(c.unnamed())

@@ -271,21 +271,25 @@ func (w *textReport) finish(c closing) error {
 	}
 	w.countLost()
 	if several {
-		w.count(summary)
+		w.count(c)
 	}
 	w.skippedKinds(c)
 	w.countChanges()
 	return w.flush()
 }
 
-func (w *textReport) count(summary verify.Summary) {
+func (w *textReport) count(c closing) {
+	summary := c.Summary
 	line := msg.ShowFiles(summary.Total())
 	counts := counted(verdicts, byVerdict(summary), msg.TermVerdict)
 	if !counts.IsZero() {
 		line = msg.Labelled(line, counts)
 	}
-	if summary.Skipped > 0 {
-		line = msg.LineSkipped(line, summary.Skipped)
+	if c.seemSigned() > 0 {
+		line = msg.LineSkippedSigned(line, c.seemSigned())
+	}
+	if c.otherSkipped() > 0 {
+		line = msg.LineSkipped(line, c.otherSkipped())
 	}
 	w.say(0, line)
 	width := utf8.RuneCountInString(w.figure(summary.Total()))
