@@ -86,10 +86,15 @@ func ContentOf(data []byte) *Content {
 	return &Content{head: data, size: int64(len(data)), whole: true}
 }
 
-// Want asks for digests of the data that is about to be written.
+// Want asks for digests of the data that is about to be written, from its start.
 func (c *Content) Want(digests ...pkix.Digest) {
+	wasIdle := len(c.digests.running) == 0
 	for _, digest := range digests {
 		c.digests.start(digest, nil)
+	}
+	if wasIdle && len(c.digests.running) > 0 && len(c.digests.finished) > 0 {
+		c.size = 0
+		c.head = nil
 	}
 }
 

@@ -27,11 +27,7 @@ type timeAssertion struct {
 
 // gatherAssertions checks each time assertion against its contents.
 func (r *run) gatherAssertions() {
-	given := r.facts.Stamps
-	if r.facts.Token != nil {
-		given = append(slices.Clip(given), &Stamp{Token: r.facts.Token, Over: []*cades.Content{r.facts.Content}})
-	}
-	for _, a := range given {
+	for _, a := range r.facts.Stamps {
 		r.assertions = append(r.assertions, newAssertion(*a))
 	}
 	for _, seal := range r.facts.Seals {
@@ -75,14 +71,14 @@ func (r *run) gatherEmbedded(seal *Seal) {
 	made := map[*ers.Embedded]*timeAssertion{}
 	for _, record := range seal.Records {
 		a := &timeAssertion{links: record.Check(seal.Content), seal: seal, bearer: record.Signer, signed: &cades.Content{}}
-		a.Stamp = Stamp{Record: record.Record, IsRecord: true, Over: []*cades.Content{a.signed}, Within: seal.containers()}
+		a.Stamp = Stamp{Record: record.Record, IsRecord: true, Over: []*cades.Content{a.signed}, Within: seal.Within}
 		if record.CoversContent && seal.Content != nil {
 			a.Over = append(a.Over, seal.Content)
 			a.Names = seal.Names
 		}
 		for _, earlier := range record.Earlier {
 			if made[earlier] != nil {
-				made[earlier].Within = append(made[earlier].Within, a.signed)
+				made[earlier].Within = append(slices.Clip(made[earlier].Within), a.signed)
 			}
 		}
 		made[record] = a

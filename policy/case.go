@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/tsa"
@@ -16,6 +17,10 @@ import (
 // A *cades.Content stands for one run of bytes, so that all which is over the same bytes, or lies
 // within them, must name the same one.
 type Case struct {
+	// Cover is how package verify states a file: every seal, stamp and scope then follows from its bytes.
+	// Other programs leave it nil, and answer themselves for what the fields below say.
+	Cover *cover.File
+
 	// Checks are those of the container. One that failed fails the file.
 	Checks []Check
 	Seals  []*Seal  // each after those that cover it
@@ -53,6 +58,9 @@ type Seal struct {
 	Within []*cades.Content // every content whose bytes hold all of Data
 	// Records are those among its signers' attributes, hashed already.
 	Records []*ers.Embedded
+
+	claimed
+	enclosed bool // another seal is over bytes that hold it
 }
 
 // A Named content is one whose digest a manifest states. The caller has compared the two.
@@ -77,6 +85,8 @@ type Stamp struct {
 	Names  []Named          // what Over names, where that is a manifest
 	Within []*cades.Content // every content whose bytes hold all of the time assertion
 	Faults []Check          // failed checks that break it, and that are not among the Case's
+
+	claimed
 }
 
 // items returns the file's validation data, and an error if the file holds too much of anything.
@@ -112,21 +122,18 @@ func (c *Case) items(assertions []*timeAssertion) ([]cades.Item, error) {
 	)
 }
 
-// isSigned reports whether a seal speaks for the file: one with signers, and with no seal around it.
+// isSigned reports whether a seal with signers speaks for the file.
 func (c *Case) isSigned() bool {
-	return slices.ContainsFunc(c.Seals, func(seal *Seal) bool {
-		return seal.Scope == ScopeFile && seal.Outer == nil && (seal.Data == nil || len(seal.Data.Signers) > 0)
-	})
+	return slices.ContainsFunc(c.Seals, func(seal *Seal) bool { return seal.speaks && seal.hasSigners() })
 }
 
-// containers returns Within, and the contents of the envelopes and layers around the seal.
-func (seal *Seal) containers() []*cades.Content {
-	all := slices.Clone(seal.Within)
-	for outer := seal.Outer; outer != nil && outer.Form != FormDetached; outer = outer.Outer {
-		all = append(all, outer.Content)
-	}
-	return all
+// isDated reports whether only time assertions speak for the file.
+func (c *Case) isDated() bool {
+	return !c.isSigned() && slices.ContainsFunc(c.Stamps, func(stamp *Stamp) bool { return stamp.speaks })
 }
+
+// hasSigners is also true of a seal that cannot be read.
+func (seal *Seal) hasSigners() bool { return seal.Data == nil || len(seal.Data.Signers) > 0 }
 
 func contentsOf(direct []*cades.Content, names []Named) []*cades.Content {
 	all := slices.Clone(direct)
@@ -138,7 +145,7 @@ func contentsOf(direct []*cades.Content, names []Named) []*cades.Content {
 
 func digestsOf(names []Named) (digests []pkix.Digest) {
 	for _, named := range names {
-		if !slices.Contains(digests, named.Digest) {
+		if named.Digest != "" && !slices.Contains(digests, named.Digest) {
 			digests = append(digests, named.Digest)
 		}
 	}

@@ -40,6 +40,7 @@ const (
 	CheckQualification      CheckID = "signature.qualification"
 	CheckCountersignature   CheckID = "signature.countersignature"
 	CheckExpectedSigner     CheckID = "signature.expected-signer"
+	CheckSignatureRequired  CheckID = "signature.required"
 	CheckQuorum             CheckID = "signature.must-pass"
 	CheckPath               CheckID = "chain.path"
 	CheckValidity           CheckID = "chain.validity"
@@ -91,6 +92,7 @@ var clauses = map[CheckID]string{
 	CheckQualification:      "ETSI TS 119 615, 4.4 and 4.5",
 	CheckCountersignature:   "RFC 5652, 11.4",
 	CheckExpectedSigner:     "ETSI EN 319 102-1, 5.2.6",
+	CheckSignatureRequired:  "ETSI EN 319 102-1, 5.2.8",
 	CheckQuorum:             "dSIG 1.1, 7.2.2",
 	CheckPath:               "RFC 5280, 6.1",
 	CheckValidity:           "RFC 5280, 6.1.3; ETSI EN 319 102-1, 5.5 and 5.6",

@@ -4,44 +4,95 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// judgeAssertionsAlone judges a file that nobody signed. It returns the words for a pass.
-func (r *run) judgeAssertionsAlone(results *checkResults, result *Result, assertions []*timeAssertion) Wording {
-	documents := r.facts.Documents
+// judgeDated judges a file that only time assertions speak for. It returns the words for a pass.
+func (r *run) judgeDated(results *checkResults, result *Result, signatures []*judged, assertions []*timeAssertion) Wording {
+	for _, s := range signatures {
+		results.count(s.findingAmong(len(signatures) + len(assertions)))
+		results.lastsUntil(Require, s.results.lapse)
+	}
+	anyPasses := slices.ContainsFunc(assertions, func(a *timeAssertion) bool { return a.worst == nil && a.speaks })
 	for _, a := range assertions {
-		if len(r.facts.Documents) == 0 {
-			documents = append(documents, a.contents()...)
-		}
 		switch {
 		case a.worst == nil && a.IsRecord:
 			results.passWarnings(a)
 		case a.worst == nil:
-		case a.broken(), !slices.ContainsFunc(assertions, func(other *timeAssertion) bool { return other.worst == nil }):
+		case a.broken(), !anyPasses && a.speaks:
 			results.count(a.findingAmong(assertions))
 		default:
 			results.warn(CheckTimestampTrusted, withoutProof(a.name(), a.worst))
 		}
 	}
+	documents := r.datedDocuments(assertions)
 	last := r.judgeDocuments(results, documents, assertions)
 	var authorities []*judged
 	for _, a := range assertions {
-		if a.worst == nil && len(without(documents, a.contents())) == 0 {
+		if a.worst == nil && a.speaks && len(without(documents, a.contents())) == 0 {
 			authorities = append(authorities, &judged{results: &a.checkResults, certificate: a.tokens[0].authority})
 		}
 	}
 	r.judgeExpectedSigner(results, authorities)
-	if results.worst != nil {
+	if (r.Policy.Signatures.Required || r.Policy.impliesSignature()) && !r.facts.isBareAssertion() {
+		results.fail(CheckSignatureRequired, doubt(SigConstraintsFailure, msg.VerdictSignatureRequired, msg.RemedySignedCopy))
+	}
+	if results.worst != nil || last.authority == nil {
 		return Wording{}
 	}
 	result.ProvenTime = last.stated
-	attested := msg.VerdictContentAttested(last.authority.String(), last.stated)
-	if slices.ContainsFunc(r.facts.Seals, func(seal *Seal) bool { return seal.Data != nil && len(seal.Data.Signers) > 0 }) {
-		return msg.VerdictNobodySignedWhole(attested)
+	return r.datedWords(results, msg.VerdictContentAttested(last.authority.String(), last.stated))
+}
+
+// datedDocuments are the contents that must be proven to have existed. They are what the file's own time
+// assertions are over, since a record beside the file renews those, and does not take their place.
+func (r *run) datedDocuments(assertions []*timeAssertion) (documents []*cades.Content) {
+	if len(r.facts.Documents) > 0 {
+		return r.facts.Documents
 	}
+	file := r.facts.Cover
+	hasEntries := false
+	for _, a := range assertions {
+		switch {
+		case file == nil:
+			documents = append(documents, a.contents()...)
+		case a.ofContainer:
+			hasEntries = true
+		case a.speaks && a.claim.In().LiesIn(file.Root):
+			documents = append(documents, a.Over...)
+		}
+	}
+	for _, member := range r.facts.Members {
+		if hasEntries {
+			documents = append(documents, member.Content)
+		}
+	}
+	if len(documents) == 0 && file != nil {
+		return []*cades.Content{file.Root.Identity()}
+	}
+	return documents
+}
+
+// isBareAssertion is true of a token or a record that is itself the file. It claims no more than a time.
+func (c *Case) isBareAssertion() bool {
+	if c.Cover == nil {
+		return c.Token != nil
+	}
+	return slices.ContainsFunc(c.Stamps, func(stamp *Stamp) bool { return stamp.Envelope == nil && stamp.claim == c.Cover.Detached() })
+}
+
+// datedWords say that nobody signed only where the whole file was searched for signatures, and has none.
+func (r *run) datedWords(results *checkResults, attested Wording) Wording {
 	if !results.clean(CheckRecordNode) {
 		attested = msg.VerdictWithCaveat(attested, msg.RecordMayBeNode)
+	}
+	file := r.facts.Cover
+	switch {
+	case slices.ContainsFunc(r.facts.Seals, (*Seal).hasSigners):
+		return msg.VerdictNobodySignedWhole(attested)
+	case file != nil && (file.IsDetached() || file.Noted(cover.RuleSignatureApart, cover.Warning)):
+		return msg.VerdictOnlyDated(attested)
 	}
 	return msg.VerdictNobodySigned(attested)
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -120,8 +121,9 @@ type run struct {
 	relied       []relied
 	territories  []string // whose trusted lists bear on the file
 	signerKeys   map[*cades.Signer][]pkix.Hash
-	anyUnchecked bool  // some token gives no firm proof
-	refused      error // a limit that was passed on the way
+	signedParts  map[*cover.Part]bool // those that a passed signature covers
+	anyUnchecked bool                 // some token gives no firm proof
+	refused      error                // a limit that was passed on the way
 }
 
 func (e *Engine) newRun(facts *Case, dated *datedEvidence) *run {
@@ -136,7 +138,7 @@ func (e *Engine) newRun(facts *Case, dated *datedEvidence) *run {
 
 // Judge applies the policy to the facts. It also returns what more evidence could change.
 func (e *Engine) Judge(facts *Case) (Result, []Want) {
-	r := e.newRun(facts, e.dated())
+	r := e.newRun(facts.stated(), e.dated())
 	r.gatherAssertions()
 	if err := r.gatherEvidence(); err != nil {
 		return RefusalOf(msg.VerdictRefused(msg.Of(err))), nil

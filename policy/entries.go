@@ -60,12 +60,14 @@ func (r *run) claimsOn(signatures []*judged) (all []*claim, on map[*cades.Conten
 		}
 	}
 	for _, s := range signatures {
-		if s.Scope == ScopeFile {
+		if s.seal.ofContainer {
 			enter(claimOfSignature(s), s.covers)
 		}
 	}
 	for _, a := range r.assertionsOf(nil) {
-		enter(claimOfAssertion(a), a.contents())
+		if a.ofContainer {
+			enter(claimOfAssertion(a), a.contents())
+		}
 	}
 	return all, on
 }
@@ -82,12 +84,28 @@ func claimOfAssertion(a *timeAssertion) *claim {
 	return &claim{Cover: Cover{Entry: a.Name, Verdict: a.worst.outcome(Wording{}).Verdict}, intact: a.verifies()}
 }
 
-// judgeEntries lists the entries, and demands that each is covered as the container claims to be
-// (ETSI EN 319 162-1, 4.4.4.2). It returns the words for a pass.
-func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*judged, passed Wording) Wording {
+// judgeEntries lists the entries of the container that the file is, or has for all its content. It returns
+// the words for a pass. Under a signature that passes, the container's own coverage only warns.
+func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*judged, on *ground, passed Wording) Wording {
 	if r.facts.Members == nil {
 		return passed
 	}
+	if r.facts.Cover == nil || !r.isLenientIn(r.facts.Cover.Set()[0]) {
+		return r.demandEntries(results, result, signatures, on, passed)
+	}
+	var own checkResults
+	r.demandEntries(&own, result, signatures, on, passed)
+	if own.worst != nil && !own.clean(CheckCoverage) {
+		results.warn(CheckInnerContent, msg.VerdictInnerUnproven(own.worst.what))
+	}
+	if on == nil && !own.clean(CheckExpectedSigner) {
+		results.count(own.worst)
+	}
+	return passed
+}
+
+// demandEntries demands that each entry is covered as the container claims to be (ETSI EN 319 162-1, 4.4.4.2).
+func (r *run) demandEntries(results *checkResults, result *Result, signatures []*judged, ground *ground, passed Wording) Wording {
 	result.Entries = []Entry{}
 	all, on := r.claimsOn(signatures)
 	for _, member := range r.facts.Members {
@@ -109,7 +127,7 @@ func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*
 		}
 		return len(names) == 0
 	}
-	signed := r.facts.isSigned()
+	signed := slices.ContainsFunc(all, func(c *claim) bool { return c.signature != nil })
 	counts := func(c *claim) bool { return c.passed() && (c.signature != nil || !signed) }
 	expected := func(c *claim) bool { return c.signs() && r.expects(c.signature) }
 	switch {
@@ -121,7 +139,8 @@ func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*
 	default:
 		results.pass(CheckCoverage, msg.EntriesCovered)
 	}
-	if !signed || results.worst != nil {
+	carriesPass := ground != nil && len(ground.signatures) > 0 && ground.signatures[0].seal.ofContainer
+	if !carriesPass || results.worst != nil {
 		return passed
 	}
 	for _, member := range r.facts.Members {
@@ -170,6 +189,7 @@ func (r *run) sayWhoSignedWhat(results *checkResults, all []*claim, passed Wordi
 		case c.entries < total:
 			partial = append(partial, msg.EntriesPartial(c.Signer, c.entries, total))
 			results.warn(CheckCoverage, partial[len(partial)-1])
+		case !r.expects(c.signature):
 		case whole == nil || c.signature.BestSignatureTime.Before(whole.BestSignatureTime):
 			whole = c.signature
 		}

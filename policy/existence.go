@@ -186,7 +186,7 @@ func (r *run) recordContainers(seal *Seal) {
 	if seal.Data == nil {
 		return
 	}
-	r.recordHoldings(seal, r.markOverContent(seal, r.proofsOfAny(seal.containers()), seal.Form != FormDetached))
+	r.recordHoldings(seal, r.markOverContent(seal, r.proofsOfAny(seal.Within), seal.Form != FormDetached))
 	for _, a := range r.assertions {
 		if a.seal == seal {
 			// It covers the SignedData alone (ETSI TS 119 122-3, 5.2), and so nothing that is Carried.

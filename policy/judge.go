@@ -7,87 +7,97 @@ import (
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// judgeFile gives the file the worst verdict among its container checks and what it holds.
+// judgeFile gathers all that stands against the file, and the ground for a pass if there is one.
 func (r *run) judgeFile() Result {
 	result := emptyResult()
 	results := &checkResults{}
 	results.adopt(r.facts.Checks)
-	var passed Wording
 	if r.facts.Certificate != nil {
-		passed = r.judgeLoneCertificate(results, &result)
+		acceptCertificate(&result, results, r.judgeLoneCertificate(results, &result))
 	} else {
-		r.judgeAssertions()
-		signatures := r.judgeSeals(&result)
-		passed = r.judgeContents(results, &result, signatures)
-		passed = r.judgeEntries(results, &result, signatures, passed)
+		r.judgeContents(results, &result)
 	}
 	result.Checks = results.worded()
 	result.Evidence = r.listEvidence()
-	if results.worst == nil && passed.IsZero() {
-		result.Outcome = newOutcome(Unsigned, "", msg.VerdictUnsigned, msg.RemedyDetachedSignature)
-	} else {
-		result.Outcome = results.worst.outcome(passed)
-		result.Renewal = results.renewal()
-	}
 	return result
 }
 
-// judgeContents returns the words for a pass, or nothing if nothing over the whole file passed.
-func (r *run) judgeContents(results *checkResults, result *Result, all []*judged) Wording {
+func (r *run) judgeContents(results *checkResults, result *Result) {
+	r.judgeAssertions()
+	signatures := r.judgeSeals(result)
 	assertions := r.assertionsOf(nil)
 	result.listAssertions(assertions)
-	signed := r.facts.isSigned()
-	if !signed && len(assertions) > 0 {
-		for _, s := range all {
-			results.count(s.findingAmong(len(all) + len(assertions)))
-			results.lastsUntil(Require, s.results.lapse)
-		}
-		return r.judgeAssertionsAlone(results, result, assertions)
+	r.noteSignedParts(signatures)
+	r.judgeFindings(results)
+
+	var on *ground
+	var words Wording
+	if r.facts.isDated() {
+		on = r.datedGround(assertions)
+		words = r.judgeDated(results, result, signatures, assertions)
+	} else {
+		on = r.signedGround(signatures)
+		words = r.judgeSigned(results, on, signatures, assertions)
 	}
-	passed := r.countSignatures(results, all, signed)
+	words = r.judgeEntries(results, result, signatures, on, words)
+	r.accept(result, results, on, words)
+}
+
+// judgeSigned judges a file that is signed, or that nothing speaks for. It returns the words for a pass.
+func (r *run) judgeSigned(results *checkResults, on *ground, signatures []*judged, assertions []*timeAssertion) Wording {
+	r.countSignatures(results, signatures)
 	r.judgeBesideSignature(results, assertions)
 	explainLostProof(results, nil, assertions)
-	if results.worst == nil && !passed.IsZero() {
+	if on == nil {
+		return Wording{}
+	}
+	passing := slices.DeleteFunc(slices.Clone(signatures), func(s *judged) bool { return s.Verdict != Passed })
+	if results.worst == nil {
 		unsigned := r.facts.Documents
-		for _, s := range all {
-			if s.Verdict == Passed {
-				unsigned = without(unsigned, s.covers)
-			}
+		for _, s := range passing {
+			unsigned = without(unsigned, s.covers)
 		}
 		r.judgeDocuments(results, unsigned, assertions)
 	}
-	return passed
+	if len(signatures) == 1 {
+		return on.signatures[0].Wording
+	}
+	return withCaveat(msg.VerdictWithCount(on.signatures[0].passedWords(), len(passing), len(signatures)), passing...)
 }
 
-// judgeSeals judges and reports every signature, outermost first.
+// judgeSeals judges and reports every signature, outermost first. One that passes gives its proofs to what it covers.
 func (r *run) judgeSeals(result *Result) (all []*judged) {
 	for _, seal := range r.facts.Seals {
 		r.recordContainers(seal)
 	}
 	r.recordInnerTokens()
-	given := map[*Seal][]proof{} // by each seal to what lies inside it
 	for _, seal := range r.facts.Seals {
-		given[seal] = given[seal.Outer]
 		r.recordContainers(seal)
 		covered := contentsOf([]*cades.Content{seal.Content}, seal.Names)
-		for _, signature := range r.judgeSeal(seal, given[seal.Outer]) {
+		for _, signature := range r.judgeSeal(seal) {
+			signature.seal = seal
+			signature.order = len(all)
 			signature.covers = covered
 			all = append(all, signature)
 			result.Signatures = append(result.Signatures, signature.Signature)
-			given[seal] = withProofs(given[seal], signature.proofs...)
 			r.recordBytes(covered, signature.proofs)
 		}
 	}
 	return all
 }
 
-// countSignatures returns the words for a pass, or nothing if no signature over the whole file passed.
-func (r *run) countSignatures(results *checkResults, all []*judged, signed bool) Wording {
-	own := slices.DeleteFunc(slices.Clone(all), func(s *judged) bool { return !signed || s.Scope != ScopeFile || s.Verdict != Passed })
+// countSignatures applies the quorum. A failed signature always counts against the file.
+func (r *run) countSignatures(results *checkResults, all []*judged) {
+	signed := r.facts.isSigned()
+	own := slices.DeleteFunc(slices.Clone(all), func(s *judged) bool { return !s.seal.speaks || s.Verdict != Passed })
 	// A doubt that comes from a spent budget may hide a failure.
 	forgiving := r.Policy.Signatures.MustPass == Any && len(own) > 0 && r.validator.Exhausted() == nil
 	for _, s := range all {
 		switch {
+		case s.Verdict != Failed && r.isLenientWith(s.seal.claim):
+			if s.Verdict != Passed {
+				results.warn(CheckInnerContent, msg.VerdictInnerUnproven(s.findingAmong(len(all)).what))
+			}
 		case s.Verdict == Failed, signed && !forgiving:
 			results.count(s.findingAmong(len(all)))
 			results.lastsUntil(Require, s.results.lapse)
@@ -99,15 +109,6 @@ func (r *run) countSignatures(results *checkResults, all []*judged, signed bool)
 		results.lastsUntil(Require, longestLasting(own))
 	}
 	r.judgeExpectedSigner(results, own)
-	switch {
-	case len(own) == 0:
-		return Wording{}
-	case len(all) == 1:
-		return own[0].Wording
-	}
-	first := slices.MinFunc(own, func(a, b *judged) int { return a.BestSignatureTime.Compare(b.BestSignatureTime) })
-	passing := slices.DeleteFunc(slices.Clone(all), func(s *judged) bool { return s.Verdict != Passed })
-	return withCaveat(msg.VerdictWithCount(first.passedWords(), len(passing), len(all)), passing...)
 }
 
 // recordInnerTokens records what the inner seals' timestamps prove by themselves, since the evidence
@@ -116,7 +117,7 @@ func (r *run) recordInnerTokens() {
 	relied := r.relied
 	wants := r.wants
 	for _, seal := range r.facts.Seals {
-		if seal.Outer != nil && seal.Data != nil {
+		if seal.enclosed && seal.Data != nil {
 			r.judgeTokens(seal.Data, seal.Content)
 		}
 	}
@@ -124,14 +125,12 @@ func (r *run) recordInnerTokens() {
 	r.wants = wants
 }
 
-// judgeSeal first gives the seal's contents the proofs of the passed signatures around it.
-func (r *run) judgeSeal(seal *Seal, inherited []proof) []*judged {
+func (r *run) judgeSeal(seal *Seal) []*judged {
 	if seal.Data == nil {
 		results := seal.faultResults()
 		results.fail(CheckFormat, unknownFormat(msg.SignatureNotCMS))
 		return []*judged{r.closeSignature(r.emptySignature(seal.Place), results, validationObject{}, nil)}
 	}
-	r.recordHoldings(seal, inherited)
 	tokens := r.judgeTokens(seal.Data, seal.Content)
 	signatures := make([]*judged, len(seal.Data.Signers))
 	for i, s := range seal.Data.Signers {

@@ -48,6 +48,8 @@ type Policy struct {
 		MustPass         Quorum
 		MinLevel         cades.Level
 		MinQualification Standing
+		// Required rules out a pass on timestamps alone. So does any MinLevel or MinQualification.
+		Required bool
 	}
 	Paths      pkix.PolicyInputs
 	Revocation struct {
@@ -115,6 +117,7 @@ func builtIn(name string) *Policy {
 		p.Revocation.MaxAge = new(qualifiedMaxAge)
 	case "strict":
 		p.Signatures.MinLevel = cades.LevelBT
+		p.Signatures.Required = true
 		p.Revocation.Timestamps = Require
 		p.Revocation.AfterSigning = Require
 		p.Timestamps.Trusted = Require
@@ -123,6 +126,12 @@ func builtIn(name string) *Policy {
 		return nil
 	}
 	return p
+}
+
+// impliesSignature reports whether the policy asks something of a signature, and so for one.
+func (p *Policy) impliesSignature() bool {
+	hasLeastLevel := p.Signatures.MinLevel != "" && p.Signatures.MinLevel != cades.LevelCMS
+	return hasLeastLevel || p.Signatures.MinQualification != AnyStanding
 }
 
 // SHA256 identifies the rules in hexadecimal, whatever their name and however they were written.

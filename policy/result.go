@@ -59,6 +59,9 @@ type Renewal struct {
 type Result struct {
 	Outcome
 	Renewal
+	// Assurance and Basis are set where the file passes. The Basis leads from its bytes to what carries the pass.
+	Assurance Assurance `json:"assurance,omitempty"`
+	Basis     []Step    `json:"basis,omitempty"`
 	// ProvenTime is by when all of the data existed, where the file passes with no signature.
 	ProvenTime time.Time   `json:"proven_time,omitzero"`
 	Checks     []Check     `json:"checks"`
@@ -133,7 +136,7 @@ type Scope string
 // The scopes.
 const (
 	ScopeFile     Scope = "file"
-	ScopeEmbedded Scope = "embedded" // only a part: an image inside an MNG, or enveloped content that has more after it
+	ScopeEmbedded Scope = "embedded" // only a part: an image inside an MNG, one attachment, some of the entries
 )
 
 // A Form says where a signature lies.

@@ -14,6 +14,8 @@ import (
 // A judged signature is a report with what the file's verdict needs to know of it.
 type judged struct {
 	Signature
+	seal        *Seal
+	order       int // among all of the file
 	results     *checkResults
 	certificate *pkix.Certificate
 	covers      []*cades.Content
@@ -57,8 +59,10 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	results.count(timing.worst) // A missing timestamp explains more than what follows from its lack.
 	results.merge(&by.checkResults)
 	results.merge(&timing)
+	var digests []pkix.Digest // by which its manifest names the content
 	if content == seal.Content {
-		r.judgeAlgorithms(results, self, msg.NounSignature, nil, digestsOf(seal.Names)...)
+		digests = digestsOf(seal.Names)
+		r.judgeAlgorithms(results, self, msg.NounSignature, nil, digests...)
 	}
 
 	r.describeSigning(&report, s, by)
@@ -73,7 +77,7 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	}
 	r.conclude(results)
 	if results.worst == nil {
-		r.noteUndatedContent(results, s, own)
+		r.noteUndatedContent(results, s, own, digests)
 		report.Qualification = r.qualify(trustlist.QualifySignature, vc.anchors, by.path, r.bestTime(self))
 	}
 	r.judgeQualification(results, report.Qualification)

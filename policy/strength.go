@@ -84,8 +84,8 @@ func (r *run) explainShortfall(f *finding, o validationObject, revoked time.Time
 
 // noteUndatedContent warns where a digest that has fallen is all that ties the content to a dated
 // signature. A second preimage, made since, would go unnoticed (ETSI EN 319 102-1, 5.6.2.3.4).
-func (r *run) noteUndatedContent(results *checkResults, s *cades.Signer, tokens []*timestampToken) {
-	sunset, _ := r.Policy.firstSunsets(nil, s.Digest)
+func (r *run) noteUndatedContent(results *checkResults, s *cades.Signer, tokens []*timestampToken, named []pkix.Digest) {
+	sunset, _ := r.Policy.firstSunsets(nil, append(named, s.Digest)...)
 	if sunset == nil || sunset.deadline().admits(r.Time) {
 		return
 	}

@@ -9,8 +9,9 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -68,14 +69,15 @@ func (s *Sealer) examine(ctx context.Context, d *draft, in io.Reader, content st
 
 // examineDraft is examine for the file as it now stands. It keeps the digests of an image.
 func (s *Sealer) examineDraft(ctx context.Context, d *draft) (*policy.Result, error) {
-	file := &format.Once{SectionReader: d.assemble().Reader()}
+	file := &pairing.Once{SectionReader: d.assemble().Reader()}
 	found, err := s.examine(ctx, d, file, d.outside)
 	if err != nil || file.File() == nil {
 		return found, err
 	}
-	for _, seal := range file.File().Facts.Seals {
-		if seal.Form == policy.FormDSIG && seal.Scope == policy.ScopeFile && seal.Depth == 0 && seal.Layer == d.layer && d.announcer != d.cms {
-			d.examined = seal.Content
+	for _, signature := range file.File().Signatures {
+		isOwnPair := signature.Form == cover.FormDSIG && signature.SpeaksForFile() && signature.In().Envelopes() == 0
+		if isOwnPair && signature.Layer == d.layer && d.announcer != d.cms {
+			d.examined = signature.Content()
 		}
 	}
 	return found, nil

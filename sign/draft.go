@@ -16,6 +16,9 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/format/smime"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/cms"
@@ -81,7 +84,7 @@ func (d *draft) hashed(ctx context.Context, digest pkix.Digest) (*cades.Content,
 // newPair starts a pair around an image.
 func newPair(ctx context.Context, in *staging.Source, treatment dsig.Treatment) (*draft, error) {
 	head := in.Head()
-	if !format.Tell(head).IsImage() {
+	if !format.IsImage(format.Tell(head)) {
 		return nil, notImage(head)
 	}
 	mediaType := cms.MediaTypeOf(head)
@@ -134,20 +137,20 @@ func newDetached(in *staging.Source) (*draft, error) {
 func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func([]pkix.Digest) pkix.Digest) (d *draft, err error) {
 	head := in.Head()
 	switch format.Tell(head) {
-	case format.CMS:
-		if format.IsMail(head) {
+	case reader.CMS:
+		if smime.Tells(head, reader.Setting{}) {
 			return nil, errors.New("it is a mail or an .m7m, which is validated but never rewritten: a detached signature can seal the whole file")
 		}
 		d, err = reopenCMS(ctx, in, job, archiveDigest)
-	case format.Timestamp:
+	case reader.Timestamp:
 		err = errLoneToken
 	case format.EvidenceRecord:
 		err = errRecord
 	case format.TimestampedData:
 		err = errTimestampedData
-	case format.ASiC:
+	case reader.ASiC:
 		err = zipRefusal(in.From(0).Buffered(ctx))
-	case format.Unknown:
+	case reader.Unknown:
 		err = fmt.Errorf("it is %w", format.Refuse(in.From(0).Buffered(ctx)))
 	default:
 		d, err = reopenPair(ctx, in)
@@ -216,7 +219,7 @@ func reopenCMS(ctx context.Context, in *staging.Source, job Job, archiveDigest f
 	}
 	d.outside = job.Content
 	if d.outside == "" && job.Reader == nil {
-		d.outside, err = format.ContentOf(ctx, tree.Tree{}, job.In)
+		d.outside, err = pairing.ContentOf(ctx, tree.Tree{}, job.In)
 		if err != nil {
 			return nil, err
 		}

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/cms"
@@ -123,7 +123,7 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 // supplied or fetched today will not be there later.
 func (s *Sealer) asItStands(ctx context.Context, d *draft) (*policy.Result, error) {
 	longTerm := s.reaches(cades.LevelBLT)
-	input := &format.Once{SectionReader: d.in.From(0).Reader()}
+	input := &pairing.Once{SectionReader: d.in.From(0).Reader()}
 	if !longTerm || len(s.trust.TrustedLists) > 0 {
 		found, err := s.examine(ctx, d, input, d.outside)
 		if err != nil || !longTerm {
@@ -212,7 +212,7 @@ func (s *Sealer) deliver(ctx context.Context, d *draft, out *staging.Target, onl
 
 // outcome validates the result, whose very bytes are in staged.
 func (s *Sealer) outcome(ctx context.Context, d *draft, staged *io.SectionReader) (outcome Outcome, err error) {
-	result := &format.Once{SectionReader: staged}
+	result := &pairing.Once{SectionReader: staged}
 	found := d.gathered
 	if !d.notDue {
 		found, err = s.check(ctx, d, result)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 )
 
 var errContainer = errors.New("it is an ASiC container, which can be validated but not changed")
@@ -14,7 +15,7 @@ var errContainer = errors.New("it is an ASiC container, which can be validated b
 // zipRefusal says why a ZIP has no signature to take up. It does not open the ZIP.
 func zipRefusal(in *bufio.Reader) error {
 	refusal := format.Refuse(in)
-	foreign, isForeign := errors.AsType[*format.ForeignError](refusal)
+	foreign, isForeign := errors.AsType[*reader.ForeignError](refusal)
 	if isForeign && foreign.Kind.Type == filetype.ASiC {
 		return errContainer
 	}

@@ -83,11 +83,15 @@ func TestAnInnerSignatureIsNotPassedOverInSilence(t *testing.T) {
 	container := asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, deed)[:3])
 	mail := strings.Replace(signedMail(letter, pki.Signer, tp.Signer{}), "EUR 100", "EUR 900", 1)
 	forwarded := mixed(letter, "Content-Type: message/rfc822\r\n\r\n"+mail)
-	for _, inner := range [][]byte{envelope, container, []byte(mail)} {
-		file := asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, tp.Member{Name: "inner", Data: inner}))
-		expect(t, check(t, v, file), "passed", `entry "inner"`, "was not validated")
+	inContainer := func(inner []byte) []byte {
+		return asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, tp.Member{Name: "inner", Data: inner}))
 	}
-	for _, inner := range [][]byte{container, []byte(forwarded), signing(pki.Signer)(deed.Data)} {
-		expect(t, check(t, v, envelop(inner, pki.Signer).Encode()), "passed", "was not validated")
+	inEnvelope := func(inner []byte) []byte { return envelop(inner, pki.Signer).Encode() }
+	for _, broken := range [][]byte{inContainer(envelope), inContainer([]byte(mail)), inEnvelope([]byte(forwarded))} {
+		expect(t, check(t, v, broken), "failed HASH_FAILURE")
+	}
+	for _, wrap := range []func([]byte) []byte{inContainer, inEnvelope} {
+		expect(t, check(t, v, wrap(container)), "passed", "META-INF/signature")
+		expect(t, check(t, v, wrap(signing(pki.Signer)(deed.Data))), "passed", "was not validated")
 	}
 }

@@ -11,13 +11,15 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
 // ErrUnknownFormat is in the Err of a file that is nothing that can hold a signature.
-var ErrUnknownFormat = format.ErrUnknownFormat
+var ErrUnknownFormat = reader.ErrUnknownFormat
 
 // An Input is one file to validate.
 type Input struct {
@@ -47,66 +49,82 @@ type Beside struct {
 	Except []string
 }
 
-func (input Input) company() format.Company {
+func (input Input) pairingOptions() pairing.Options {
 	beside := cmp.Or(input.Beside, &Beside{})
-	return format.Company{Records: beside.Records, PossibleRecords: beside.PossibleRecords, Except: beside.Except, Apart: input.Reader != nil}
+	options := pairing.Options{
+		Files: tree.Tree{FS: input.FS}, Content: input.Content, Group: beside.Group,
+		Records: beside.Records, PossibleRecords: beside.PossibleRecords, Except: beside.Except,
+	}
+	if input.Reader == nil || input.FS != nil {
+		options.Path = input.Path
+	}
+	return options
 }
 
 // Verify validates one file, whose format is told from its content. It has no error of its own:
 // a file that cannot be read gets the verdict [policy.Error].
 func (v *Verifier) Verify(ctx context.Context, input Input) File {
-	return v.validate(ctx, input, func(in io.Reader, kept *format.Kept, file *File) (*policy.Case, error) {
-		options := format.Options{Files: tree.Tree{FS: input.FS}, ContentPath: input.Content, ContentNamed: input.Content != "", Keep: kept}
-		if input.Reader == nil || input.FS != nil {
-			options.Path = input.Path
-		}
-		if input.Beside != nil {
-			options.Group = input.Beside.Group
-		}
-		read, err := format.ReadOrRepeat(ctx, in, options, input.company())
-		file.Format = Format(read.Format)
-		file.Size = read.Size
-		file.SHA256 = read.SHA256
-		if err != nil {
-			return nil, err
-		}
-		if read.Content.SHA256 != "" {
-			file.Content = &Document{Path: read.ContentPath, Size: read.Content.Size, SHA256: read.Content.SHA256}
-		}
-		for i, sum := range read.Group {
-			file.Group = append(file.Group, Document{Path: options.Group[i], Size: sum.Size, SHA256: sum.SHA256})
-		}
-		for _, sidecar := range read.Sidecars {
-			file.Sidecars = append(file.Sidecars, Document{Path: sidecar.Path, Size: sidecar.Size, SHA256: sidecar.SHA256})
-		}
-		file.Regions = regionsOf(read.Layout, read.Size)
-		return &read.Facts, nil
+	return input.with(func(in io.Reader, file *File) error {
+		read, err := pairing.Read(ctx, in, input.pairingOptions())
+		defer read.Close()
+		return v.judgeRead(ctx, read, file, err)
 	})
+}
+
+// judgeRead fills in the result of a file that has been read, unless that ended in an error.
+func (v *Verifier) judgeRead(ctx context.Context, read *pairing.File, file *File, err error) error {
+	file.Format = Format(read.Format)
+	file.Size = read.Root.Size()
+	file.SHA256 = read.Root.SHA256()
+	if err != nil {
+		return err
+	}
+	if len(read.Contents) > 0 {
+		contents := documentsOf(read.Contents)
+		file.Content = &contents[0]
+		file.Group = append(file.Group, contents[1:]...)
+	}
+	file.Sidecars = documentsOf(read.Sidecars)
+	file.Regions = regionsOf(read)
+	file.Result, err = v.judge(ctx, &policy.Case{Cover: read.File.File})
+	if err == nil {
+		v.seekOriginal(ctx, file, read)
+	}
+	return err
+}
+
+func documentsOf(companions []pairing.Companion) (documents []Document) {
+	for _, companion := range companions {
+		documents = append(documents, Document{Path: companion.Path, Size: companion.Size(), SHA256: companion.SHA256()})
+	}
+	return documents
 }
 
 // VerifyCertificate validates the path and revocation status of a certificate, with no rule on its key
 // usage. Of a chain it takes the lowest, and whatever else the file holds serves as evidence.
 func (v *Verifier) VerifyCertificate(ctx context.Context, input Input) File {
-	return v.validate(ctx, input, func(in io.Reader, _ *format.Kept, file *File) (*policy.Case, error) {
+	return input.with(func(in io.Reader, file *File) error {
 		data, err := files.ReadAll(in, limits.EvidenceBytes)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		sum := format.SumOf(data)
 		file.Size = sum.Size
 		file.SHA256 = sum.SHA256
 		evidence, err := bundle.Parse(data)
 		if errors.Is(err, bundle.ErrNothing) || err == nil && len(evidence.Certificates) == 0 {
-			return nil, errNoCertificate
+			return errNoCertificate
 		} else if err != nil {
-			return nil, err
+			return err
 		}
 		file.Format = Certificate
-		return &policy.Case{Certificate: bundle.Leaves(evidence.Certificates)[0], Companions: evidence}, nil
+		file.Result, err = v.judge(ctx, &policy.Case{Certificate: bundle.Leaves(evidence.Certificates)[0], Companions: evidence})
+		return err
 	})
 }
 
-func (v *Verifier) validate(ctx context.Context, input Input, read func(io.Reader, *format.Kept, *File) (*policy.Case, error)) File {
+// with opens the file for validate, and turns its error into a result.
+func (input Input) with(validate func(io.Reader, *File) error) File {
 	file := File{Document: Document{Path: input.Path}, Format: Unknown, Regions: []Region{}}
 	in := input.Reader
 	if in == nil {
@@ -117,17 +135,10 @@ func (v *Verifier) validate(ctx context.Context, input Input, read func(io.Reade
 		defer func() { _ = opened.Close() }()
 		in = opened
 	}
-	var kept format.Kept
-	defer kept.Close()
-	facts, err := read(in, &kept, &file)
-	if err == nil {
-		file.Result, err = v.judge(ctx, facts)
-	}
-	if err != nil {
+	if err := validate(in, &file); err != nil {
 		file.Result = refusal(input.Path, err)
 		file.Err = err
 	}
-	v.seekOriginal(ctx, &file, &kept)
 	return file
 }
 

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/policy"
@@ -118,11 +117,6 @@ func TestImagesInAMail(t *testing.T) {
 		}
 		if slices.Sort(images); len(file.Signatures) != 3 || !slices.Equal(images, []int{1, 2}) {
 			t.Errorf("%d signatures, on the images %v", len(file.Signatures), images)
-		}
-		var payload bytes.Buffer
-		read, err := format.Read(t.Context(), strings.NewReader(mail), format.Options{Payload: &payload})
-		if err != nil || !read.HasPayload || !bytes.Equal(payload.Bytes(), scan) {
-			t.Errorf("the payload is not the first image (%v)", err)
 		}
 		expect(t, check(t, v, []byte(send(mixed(letter, encodedPart("image/png", altered))))), "failed HASH_FAILURE")
 	}

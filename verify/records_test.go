@@ -59,7 +59,7 @@ func TestRecordsMustBeRenewedInTime(t *testing.T) {
 			if !strings.HasPrefix(string(file.Verdict)+" "+string(file.Reason), c.outcome) {
 				t.Fatalf("got %s %s, want %s: %s", file.Verdict, file.Reason, c.outcome, file.Message)
 			}
-			if c.outcome == "passed" && (!file.ProvenTime.Equal(newYear(2010)) || file.RenewBefore.IsZero() || !strings.Contains(file.Message, "nobody signed")) {
+			if c.outcome == "passed" && (!file.ProvenTime.Equal(newYear(2010)) || file.RenewBefore.IsZero() || !strings.Contains(file.Message, "proves a time, and no signer")) {
 				t.Errorf("proven %v, renew before %v: %s", file.ProvenTime, file.RenewBefore, file.Message)
 			}
 		})

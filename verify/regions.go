@@ -4,15 +4,18 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 // regionsOf maps which layers seal which bytes of an image (dSIG, 7.1.3).
-func regionsOf(layout *dsig.Layout, size int64) []Region {
+func regionsOf(read *pairing.File) []Region {
 	regions := []Region{}
-	if layout == nil {
+	scanned, isImage := read.Reader.(*dsig.Reader)
+	if !isImage || read.Root.Format != string(read.Format) { // An encoded image has other offsets.
 		return regions
 	}
-	image := layout.File
+	size := read.Root.Size()
+	image := scanned.Layout.File
 	layers := len(image.Pairs)
 	regions = slices.Grow(regions, 4+2*layers)
 	var at int64

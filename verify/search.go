@@ -6,21 +6,23 @@ import (
 	"io"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/mishap"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
 // seekOriginal says what happened to an image that failed because it is not as it was signed.
 // Whatever the search meets, the verdict and its reason stay.
-func (v *Verifier) seekOriginal(ctx context.Context, file *File, kept *format.Kept) {
-	isImage := format.Format(file.Format).IsImage() && len(file.Regions) > 0
+func (v *Verifier) seekOriginal(ctx context.Context, file *File, read *pairing.File) {
+	isImage := format.IsImage(read.Format) && len(file.Regions) > 0
 	if file.Verdict != policy.Failed || !isImage || !isAltered(file) {
 		return
 	}
-	found, judged, err := v.search(ctx, file, kept)
+	found, judged, err := v.search(ctx, read)
 	if err != nil {
 		found = &mishap.Result{Ending: mishap.Unfinished, CutShort: true}
 	}
@@ -39,26 +41,26 @@ func (v *Verifier) seekOriginal(ctx context.Context, file *File, kept *format.Ke
 }
 
 // search also judges the original, if it finds one. No other candidate causes a request.
-func (v *Verifier) search(ctx context.Context, file *File, kept *format.Kept) (*mishap.Result, policy.Result, error) {
-	var judged policy.Result
-	in, err := kept.Bytes(file.Size)
-	if err != nil {
-		return nil, judged, err
-	}
+func (v *Verifier) search(ctx context.Context, failed *pairing.File) (found *mishap.Result, judged policy.Result, err error) {
 	var facts *policy.Case
-	found, err := mishap.Search(ctx, in, file.Size, func(candidate io.Reader) (bool, error) {
-		read, err := format.Read(ctx, candidate, format.Options{})
+	isOriginal := func(candidate io.Reader) (bool, error) {
+		read, err := pairing.Read(ctx, candidate, pairing.Options{})
+		read.Close()
 		if limits.Exceeded(err) {
 			return false, nil
 		} else if err != nil {
 			return false, err
 		}
-		facts = &read.Facts
+		facts = &policy.Case{Cover: read.File.File}
 		judged, _ = v.engine.Judge(facts)
-		return isIntact(facts, &judged), nil
+		return isIntact(read, &judged), nil
+	}
+	err = failed.Source.AtRandom(failed.Root.Size(), func(in *io.SectionReader) (err error) {
+		found, err = mishap.Search(ctx, in, in.Size(), isOriginal)
+		return err
 	})
 	if err == nil {
-		err = kept.Check(format.Sum{Size: file.Size, SHA256: file.SHA256})
+		err = failed.Root.CopyTo(io.Discard) // The bytes that were searched must be those that were judged.
 	}
 	if err == nil && found.Original != nil && v.network != nil {
 		judged, err = v.judge(ctx, facts)
@@ -81,10 +83,10 @@ func isAltered(file *File) bool {
 func isDSIG(s policy.Signature) bool { return s.Form == policy.FormDSIG }
 
 // isIntact reports whether a file has signatures, all intact, in a container without a fault.
-func isIntact(facts *policy.Case, result *policy.Result) bool {
+func isIntact(read *pairing.File, result *policy.Result) bool {
 	return len(result.Signatures) > 0 &&
 		!slices.ContainsFunc(result.Signatures, func(s policy.Signature) bool { return !s.Intact }) &&
-		!slices.ContainsFunc(facts.Checks, func(c policy.Check) bool { return c.Status == policy.CheckFailed })
+		!slices.ContainsFunc(read.Findings, func(f cover.Finding) bool { return f.Status == cover.Failed })
 }
 
 func originalOf(found *mishap.Original, outcome policy.Outcome) *Original {

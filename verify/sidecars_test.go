@@ -93,6 +93,6 @@ func TestSidecarsSayNothingOfOtherBytesUnderTheSamePath(t *testing.T) {
 	v := newVerifier(t, usual(t, pki))
 	files := folder{"x.png": tp.PNG(), "x.png.p7s": tp.Sign(tp.PNG(), pki.Signer, tp.Signer{}).Encode()}.fs()
 	for _, data := range [][]byte{tp.SizedPNG(3, 3, 100), make([]byte, 3<<20)} {
-		expect(t, v.Verify(t.Context(), verify.Input{FS: files, Path: "d/x.png", Reader: bytes.NewReader(data)}), "error")
+		expect(t, v.Verify(t.Context(), verify.Input{FS: files, Path: "d/x.png", Reader: bytes.NewReader(data)}), "failed HASH_FAILURE")
 	}
 }

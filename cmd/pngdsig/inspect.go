@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/inspect"
-	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 func newInspectCommand() *cobra.Command {
@@ -24,7 +24,7 @@ and tokens, and the exact bytes that each layer digests, for checking with other
 		RunE: func(cmd *cobra.Command, args []string) error {
 			in := cmd.InOrStdin()
 			options := inspect.Options{Name: args[0], Extract: extract}
-			options.Content = format.Options{ContentPath: content, ContentNamed: content != ""}
+			options.Content = pairing.Options{Content: content, NoSidecars: true}
 			if args[0] != "-" {
 				file, err := os.Open(args[0])
 				if err != nil {

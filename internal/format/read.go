@@ -1,122 +1,127 @@
-// Package format tells a file's format from its content, reads it once in constant memory, and
-// states what it found: the container's checks, and each SignedData with the digests of what it covers.
+// Package format holds the table of formats. It tells a file's format from its content, and has that
+// format's reader state what is in the file, in constant memory. It knows nothing else about any one format.
 package format
 
 import (
-	"context"
+	"bufio"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
 	"io"
-	"slices"
 
-	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/files/tree"
-	"github.com/pngdsig/pngdsig/internal/format/asic"
-	"github.com/pngdsig/pngdsig/internal/format/dsig"
-	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// Options say where content outside the file is, and who else wants to see what is read.
-type Options struct {
-	// Files is where paths lead.
-	Files tree.Tree
-	// Path, if set, is that of the file itself. Its content is sought beside it where there is no ContentPath.
-	Path string
-	// ContentPath is the file, if any, under a detached signature or a token.
-	ContentPath string
-	// ContentNamed is true where the user named that file. Then it must exist, and content inside
-	// the CMS must equal it.
-	ContentNamed bool
-	// Group are the paths of further contents under an evidence record.
-	Group []string
-	// Tap, if set, returns a writer for the exact bytes that a seal is over. The seal may not be
-	// filled in yet, and may prove unreadable. For a detached signature it is called twice.
-	Tap func(*policy.Seal) (io.Writer, error)
-	// Chunk, if set, is told of each chunk of an image.
-	Chunk func(dsig.Chunk)
-	// Payload, if set, receives the document that the verdict is about, as it is read: an image, the
-	// content of the innermost envelope, or that under a detached signature or a token. It must not fail.
-	Payload io.Writer
-	// Entry names the entry of a container that is the Payload.
-	Entry string
-	// Keep, if set, holds on to the file's bytes after Read.
-	Keep *Kept
+// A Sum is the size and hexadecimal SHA-256 of some bytes.
+type Sum struct {
+	Size   int64
+	SHA256 string
 }
 
-// A File is the facts of one file.
+// SumOf returns the Sum of bytes in memory.
+func SumOf(data []byte) Sum {
+	hash := sha256.Sum256(data)
+	return Sum{Size: int64(len(data)), SHA256: hex.EncodeToString(hash[:])}
+}
+
+// A File is what was stated of one file. Nothing in it has been checked yet.
 type File struct {
-	Format  Format
-	Sum         // of the file as it was given; empty where it was not read to its end
-	Content Sum // of the outside content, where that was read
-	// ContentPath is where that content lies.
-	ContentPath string
-	Group       []Sum // of each of Options.Group
-	// Sidecars are the files whose facts are among these. Only ReadInCompany finds any.
-	Sidecars []Sidecar
-	Facts    policy.Case
-	// Layout is set where the file is an image as it stands, in no envelope or encoding.
-	Layout *dsig.Layout
-	// Container is set for an ASiC whose entries could be listed.
-	Container *asic.Container
-	// HasPayload is true where what Options.Payload received is that document.
-	HasPayload bool
+	*cover.File
+	Format Format
+	// Reader is the one that read it, and holds what only that format has. It is nil where there was none.
+	Reader reader.Reader
 }
 
-// Read reads in, from where it stands to its end. Only a timestamp that needs a digest which was not
-// announced costs a second pass. A broken container is a failed check, not an error.
-// The File is never nil.
-func Read(ctx context.Context, in io.Reader, options Options) (*File, error) {
-	source := newSource(ctx, in)
-	defer options.Keep.take(source)
-	first := &walk{source: source, Options: options, ctx: ctx, file: &File{Format: Unknown}}
+// Read makes the first reading. A broken rule is a finding, not an error. The File is never nil.
+func Read(source *Source) (*File, error) {
+	file := &File{Format: reader.Unknown}
 	var err error
-	first.file.Sum, err = source.pass(first.root)
-	if err != nil {
-		return first.file, err
-	}
-	if err := first.readOutside(); err != nil {
-		return first.file, err
-	}
-	if err := first.revisit(source); err != nil {
-		return first.file, err
-	}
-	first.closeChecks()
-	defer first.settle()
-	if err := limits.UnhashedSigners.Check(unhashedSigners(first.file.Facts.Seals)); err != nil {
-		return first.file, err
-	}
-
-	again := make([]*cades.Content, len(first.met))
-	for i, seal := range first.met {
-		if prepareAgain(seal) || slices.Contains(first.unhashed, seal.Content) {
-			again[i] = seal.Content
-		}
-	}
-	if slices.ContainsFunc(again, func(c *cades.Content) bool { return c != nil }) {
-		second := &walk{source: source, ctx: ctx, file: &File{}, again: again}
-		return first.file, source.passAgain(second.root, first.file.Sum)
-	}
-	return first.file, nil
-}
-
-// prepareAgain reports whether a seal needs digests of its content that the first pass did not take.
-func prepareAgain(seal *policy.Seal) bool {
-	if seal.Data == nil || seal.Form == policy.FormDetached {
-		return false
-	}
-	lacking := lackedByChunkRecords(seal)
-	again := seal.Content.Prepare(seal.Data)
-	seal.Content.Want(lacking...) // Last, since Sum and Prepare end the hashes that are running.
-	return again || len(lacking) > 0
-}
-
-// unhashedSigners counts those for whom the whole content must be held in memory.
-func unhashedSigners(seals []*policy.Seal) (n int) {
-	for _, seal := range seals {
-		for i := 0; seal.Data != nil && i < len(seal.Data.Signers); i++ {
-			if s := seal.Data.Signers[i]; s.Scheme.Pure() && !s.HasSignedAttributes() {
-				n++
+	file.File, err = cover.Read(func(root *cover.Part) error {
+		return source.pass(root, func(in *bufio.Reader, inPlace reader.InPlace) error {
+			if !root.HoldsWanted() {
+				return nil
 			}
-		}
+			session := &reader.Session{Context: source.ctx, Table: table, Format: reader.Unknown, InPlace: inPlace}
+			err := readRoot(session, root, in)
+			if root.IsFirstReading() {
+				file.Format = session.Format
+				file.Reader = session.Reader
+			}
+			return err
+		})
+	})
+	if errors.Is(err, reader.ErrUnknownFormat) {
+		file.becomeForeign(err)
 	}
-	return n
+	return file, err
+}
+
+// becomeForeign leaves only the file's bytes, for its sidecars to be over, and any sign that it is signed.
+func (f *File) becomeForeign(refusal error) {
+	f.Format = reader.Unknown
+	f.Reader = nil
+	f.Root.Retract()
+	foreign, isNamed := errors.AsType[*reader.ForeignError](refusal)
+	if isNamed && foreign.Kind.Signing == filetype.SeemsSigned {
+		reader.NoteUnread(f.Root, msg.ContainerOwnUnread(foreign.Kind.Wording()))
+	}
+}
+
+func readRoot(session *reader.Session, root *cover.Part, raw *bufio.Reader) error {
+	in, before := Decode(raw)
+	if len(before) > 0 {
+		reader.NoteUnsigned(root, before, msg.ContainerTextBefore, msg.ContainerUnsealedBefore)
+	}
+	if in == raw {
+		return readAsTold(session, root, raw)
+	}
+	decoded := root.Hold(cover.Decoded)
+	root.ShowsOnly(decoded)
+	return reader.Stream(decoded, in, func(in *bufio.Reader) error { return readAsTold(session, decoded, in) })
+}
+
+func readAsTold(session *reader.Session, part *cover.Part, in *bufio.Reader) error {
+	entry := entryOf(headOf(in))
+	if entry.New == nil {
+		return Refuse(in)
+	}
+	err := session.Read(entry, part, in)
+	if errors.Is(err, reader.ErrOtherFormat) {
+		return Refuse(in)
+	}
+	return err
+}
+
+// Content returns a file that a detached signature, a token or a record may be over. It is not looked
+// into, and is read only once its digests are needed. Convert, if set, changes its bytes on the way.
+func Content(source *Source, convert func(out *bufio.Writer, in *bufio.Reader)) *cover.Part {
+	read := func(root *cover.Part) error {
+		if convert == nil {
+			return source.pass(root, func(*bufio.Reader, reader.InPlace) error { return nil })
+		}
+		return source.convert(root, convert)
+	}
+	return cover.Unread(cover.DetachedContent, func(root *cover.Part) error {
+		if err := read(root); err != nil {
+			return msg.Wrap(msg.InputOfContent, err)
+		}
+		return nil
+	}).Root
+}
+
+func (s *Source) convert(root *cover.Part, convert func(out *bufio.Writer, in *bufio.Reader)) error {
+	const bufferBytes = 64 << 10
+	return s.with(func(from io.Reader) error {
+		in := &reader.Sticky{In: reader.Cancellable{Context: s.ctx, In: from}}
+		out := bufio.NewWriterSize(root, bufferBytes)
+		convert(out, bufio.NewReaderSize(in, bufferBytes))
+		if err := errors.Join(in.Failure(), out.Flush()); err != nil {
+			return err
+		}
+		root.End()
+		return nil
+	})
 }

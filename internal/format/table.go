@@ -1,108 +1,71 @@
 package format
 
 import (
-	"bufio"
-	"slices"
-
-	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/format/asic"
+	"github.com/pngdsig/pngdsig/internal/format/cms"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
-	"github.com/pngdsig/pngdsig/tsa"
-	"github.com/pngdsig/pngdsig/tsa/ers"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/format/record"
+	"github.com/pngdsig/pngdsig/internal/format/smime"
 )
 
-// A Format is what a file turned out to be, as reports name it. For an image it is the dsig.Format.
-type Format string
+// table is tried in order. An image whose magic is whole comes first, since that is the usual case and
+// no other format begins so. One whose magic is damaged comes last, after all that have a fixed beginning.
+var table = reader.Table{
+	wholeImage(dsig.PNG, ".png", ".apng"),
+	wholeImage(dsig.JNG, ".jng"),
+	wholeImage(dsig.MNG, ".mng"),
+	{
+		Format: reader.CMS, Extensions: []string{".p7s", ".p7m", ".pkcs7", ".cms", ".csig", ".sig"},
+		Tells: cms.Tells, New: newReader[cms.Reader], Sidecar: true, Armored: true,
+	},
+	{
+		Format: reader.Timestamp, Extensions: []string{".tsr", ".tst"},
+		Tells: cms.TellsResponse, New: newReader[cms.ResponseReader], Sidecar: true, Armored: true,
+	},
+	{Format: reader.EvidenceRecord, Extensions: []string{".ers"}, Tells: record.Tells, New: newReader[record.Reader], Sidecar: true},
+	{Format: reader.TimestampedData, Extensions: []string{".tsd"}, Tells: record.TellsEnvelope, New: newReader[record.EnvelopeReader], Sidecar: true},
+	// It does not list .eml, so that an unsigned mail in a folder is skipped.
+	{Format: reader.CMS, Extensions: []string{".m7m", ".smime"}, Tells: smime.Tells, New: newReader[smime.Reader]},
+	{Format: reader.ASiC, Extensions: asic.Extensions, Tells: asic.Tells, New: newReader[asic.Reader], Lenient: true},
+	image(dsig.PNG),
+	image(dsig.JNG),
+	image(dsig.MNG),
+}
 
-// The formats that are not images.
-const (
-	CMS             Format = "cms"
-	Timestamp       Format = "timestamp"
-	EvidenceRecord  Format = "evidence-record"
-	TimestampedData Format = "timestamped-data"
-	Unknown         Format = "unknown"
-)
+// readerOf is a pointer to a T that is a Reader.
+type readerOf[T any] interface {
+	*T
+	reader.Reader
+}
 
-// IsImage reports whether the format is one of the PNG family.
-func (f Format) IsImage() bool { return dsig.Format(f).Magic() != "" }
+func newReader[T any, R readerOf[T]]() reader.Reader { return R(new(T)) }
 
-// An entry is all that the program knows of one format.
-type entry struct {
-	name       Format
-	extensions []string
-	// sniff knows a file by its first dsig.HeadBytes, with any encoding taken off.
-	sniff func(head []byte) bool
-	// read states the facts of a stream in the walk. A wrapper gives its content to walk.nested.
-	read func(*walk, *bufio.Reader, nesting) error
+func image(member dsig.Format) reader.Entry {
+	return reader.Entry{Format: Format(member), Tells: member.Tells, New: newReader[dsig.Reader], Picture: true}
+}
 
-	// inside, if set, knows the format as a wrapper's content, given any OID that the wrapper states.
-	inside func(head []byte, contentType string) bool
-	// sidecar is true where such a file may lie beside the content that it is about.
-	sidecar bool
-	// armored is true where text may stand before its PEM block.
-	armored bool
+func wholeImage(member dsig.Format, extensions ...string) reader.Entry {
+	entry := image(member)
+	entry.Extensions = extensions
+	entry.Tells = func(head []byte, at reader.Setting) bool { return dsig.Begins(head) && member.Tells(head, at) }
+	return entry
 }
 
 var (
-	// table is tried in order, so formats with a fixed beginning stand before the images.
-	table []entry
 	// Extensions promise some format, so that such a file in a folder is never skipped.
-	Extensions []string
+	Extensions = extensionsOf(func(reader.Entry) bool { return true })
 	// SignatureExtensions are those of the formats that may lie beside their content.
-	SignatureExtensions []string
+	SignatureExtensions = extensionsOf(func(e reader.Entry) bool { return e.Sidecar })
 	// ImageExtensions are those of the PNG family.
-	ImageExtensions []string
+	ImageExtensions = extensionsOf(func(e reader.Entry) bool { return e.Picture })
 )
 
-// The readers consult the table, so it cannot be a variable's initial value.
-func init() {
-	table = []entry{
-		{
-			name: CMS, extensions: []string{".p7s", ".p7m", ".pkcs7", ".cms", ".csig", ".sig"},
-			sniff: cades.Begins, read: (*walk).envelope, inside: beginsEnvelope, sidecar: true, armored: true,
-		},
-		{
-			name: Timestamp, extensions: []string{".tsr", ".tst"},
-			sniff: tsa.BeginsResponse, read: (*walk).response, sidecar: true, armored: true,
-		},
-		{name: EvidenceRecord, extensions: []string{".ers"}, sniff: ers.Begins, read: (*walk).record, sidecar: true},
-		{
-			name: TimestampedData, extensions: []string{".tsd"},
-			sniff: ers.BeginsTimeStampedData, read: (*walk).timestamped, inside: timestampedInside,
-		},
-		mailEntry(),
-		{name: ASiC, extensions: ASiCExtensions, sniff: asic.Begins, read: (*walk).container},
-		imageEntry(dsig.PNG, ".png", ".apng"),
-		imageEntry(dsig.JNG, ".jng"),
-		imageEntry(dsig.MNG, ".mng"),
-	}
-	for _, e := range table {
-		Extensions = append(Extensions, e.extensions...)
-		if e.name.IsImage() {
-			ImageExtensions = append(ImageExtensions, e.extensions...)
-		}
-		if e.sidecar {
-			SignatureExtensions = append(SignatureExtensions, e.extensions...)
+func extensionsOf(wanted func(reader.Entry) bool) (extensions []string) {
+	for _, entry := range table {
+		if wanted(entry) {
+			extensions = append(extensions, entry.Extensions...)
 		}
 	}
-}
-
-// Tell says what a file is, from its first dsig.HeadBytes with any encoding taken off. Every command goes by it.
-func Tell(head []byte) Format { return entryOf(head).name }
-
-func entryOf(head []byte) entry {
-	hasMagic := dsig.Begins(head) // No other format begins so, and the usual case is spared their tests.
-	return firstEntry(func(e entry) bool { return (!hasMagic || e.name.IsImage()) && e.sniff(head) })
-}
-
-func entryInside(head []byte, at nesting) entry {
-	return firstEntry(func(e entry) bool { return e.inside != nil && e.inside(head, at.contentType) })
-}
-
-func firstEntry(fits func(entry) bool) entry {
-	i := slices.IndexFunc(table, fits)
-	if i < 0 {
-		return entry{name: Unknown}
-	}
-	return table[i]
+	return extensions
 }

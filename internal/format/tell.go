@@ -2,66 +2,44 @@ package format
 
 import (
 	"bufio"
-	"bytes"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// ErrUnknownFormat means that the file is nothing that can hold a signature.
-var ErrUnknownFormat = msg.Error(msg.InputUnknown)
+// A Format is what a file turned out to be, as reports name it.
+type Format = reader.Format
 
-// A ForeignError is an ErrUnknownFormat that can say what the file is.
-type ForeignError struct{ Kind filetype.Kind }
+// Tell says what a file is, from its first reader.HeadBytes with any encoding taken off. Every command goes by it.
+func Tell(head []byte) Format { return entryOf(head).Format }
 
-func (e *ForeignError) Error() string { return e.Wording().String() }
+// IsImage reports whether the format is one of the PNG family.
+func IsImage(format Format) bool { return dsig.Format(format).Magic() != "" }
 
-// Wording says what the file is.
-func (e *ForeignError) Wording() msg.Text {
-	if e.Kind.Signing == filetype.SeemsSigned {
-		return msg.InputSignedOtherwise(e.Kind.Wording(), msg.InputUnknown)
-	}
-	return msg.InputForeign(e.Kind.Wording(), msg.InputUnknown)
+func entryOf(head []byte) reader.Entry { return table.Tell(head, reader.Setting{}) }
+
+func headOf(in *bufio.Reader) []byte {
+	head, _ := in.Peek(reader.HeadBytes) // A failure comes back at the next read.
+	return head
 }
 
-func (e *ForeignError) Unwrap() error { return ErrUnknownFormat }
+func isArmored(head []byte) bool { return entryOf(head).Armored }
 
-// IsMail reports whether a file begins as S/MIME or an .m7m does, or with headers too long to tell.
-func IsMail(head []byte) bool { return smime.Begins(head).IsRead() || smime.HeadersOutlast(head) }
-
-func isArmored(head []byte) bool { return entryOf(head).armored }
-
-func isKnown(head []byte) bool { return Tell(head) != Unknown }
-
-func isForeign(head []byte) bool {
-	_, found := filetype.Of(head)
-	return found
-}
-
-// isBehindStrayBytes reports whether what stands before an image's header can be called damage: a
-// few bytes, padding, or lines of text. Longer binary data is the head of some wrapper, known or not.
-func isBehindStrayBytes(head []byte) bool {
-	const fewBytes = 16
-	const magicAndPrefix = 8 + 4 + 1 // up to the "HDR" of each header's type
-	stray := head[:max(0, bytes.Index(head, []byte("HDR"))-magicAndPrefix)]
-	text, _ := withoutPadding(bytes.NewReader(stray))
-	return !isForeign(head) && (len(text) <= fewBytes || isPlain(text))
-}
+func isNamed(head []byte) bool { return Tell(head) != reader.Unknown || reader.IsForeign(head) }
 
 // Decode takes off any PEM or base64, and returns the text that stood before it, in every layer.
 // It looks for no PEM block inside another format. Nor does it look behind text for an image, since
 // nothing may stand before the magic (dSIG, 7.1.3).
 func Decode(raw *bufio.Reader) (in *bufio.Reader, before []byte) {
-	start, _ := raw.Peek(dsig.HeadBytes) // A failure comes back at the next read.
-	if dsig.Begins(start) {
+	if dsig.Begins(headOf(raw)) {
 		return raw, nil // The usual case is spared the search. No text begins with such a magic.
 	}
-	in = armor.Peeler{Wanted: func(head []byte) bool { return isKnown(head) || isForeign(head) }}.Peel(raw)
-	head, _ := in.Peek(dsig.HeadBytes) // A failure comes back at the next read.
-	if in != raw || isKnown(head) || isForeign(head) {
+	in = armor.Peeler{Wanted: isNamed}.Peel(raw)
+	if in != raw || isNamed(headOf(in)) {
 		return in, nil
 	}
 	keep := func(text []byte) { before = append(before, text...) }
@@ -69,18 +47,18 @@ func Decode(raw *bufio.Reader) (in *bufio.Reader, before []byte) {
 	return in, before
 }
 
-// Refuse returns the ErrUnknownFormat for a file that Tell does not know. It may read the file.
+// Refuse returns the reader.ErrUnknownFormat for a file that Tell does not know. It may read the file.
 func Refuse(in *bufio.Reader) error {
-	head, _ := in.Peek(dsig.HeadBytes) // A failure is the source's to report.
+	head := headOf(in)
 	kind, found := filetype.Of(head)
 	if !found || kind.Type == filetype.MIME || kind.Type == filetype.PDF {
 		headers, _ := in.Peek(min(in.Size(), smime.HeadBytes())) // A failure is the source's to report.
 		switch smime.Begins(headers) {
 		case smime.NotMIME:
 		case smime.Encrypted:
-			return &ForeignError{Kind: filetype.Kind{Type: filetype.MIME, Noun: msg.TypeEncryptedMail}}
+			return &reader.ForeignError{Kind: filetype.Kind{Type: filetype.MIME, Noun: msg.TypeEncryptedMail}}
 		default:
-			return &ForeignError{Kind: filetype.Named(filetype.MIME).Examine(in)}
+			return &reader.ForeignError{Kind: filetype.Named(filetype.MIME).Examine(in)}
 		}
 	}
 	if !found {
@@ -88,9 +66,9 @@ func Refuse(in *bufio.Reader) error {
 	}
 	switch {
 	case found:
-		return &ForeignError{Kind: kind.Examine(in)}
+		return &reader.ForeignError{Kind: kind.Examine(in)}
 	case len(head) == 0:
-		return msg.Error(msg.InputEmpty(msg.InputUnknown), ErrUnknownFormat)
+		return msg.Error(msg.InputEmpty(msg.InputUnknown), reader.ErrUnknownFormat)
 	}
-	return ErrUnknownFormat
+	return reader.ErrUnknownFormat
 }

@@ -12,6 +12,7 @@ var (
 	OpenElements      = define(msg.LimitOpenElements, 1_000_000)
 	Digests           = define(msg.LimitDigests, 32)
 	Signers           = define(msg.LimitSigners, 256)
+	InnerSigners      = define(msg.LimitInnerSigners, 128)
 	Countersignatures = define(msg.LimitCountersignatures, 64)
 	Timestamps        = define(msg.LimitTimestamps, 512)
 	StampedBytes      = define(msg.LimitStampedBytes, 1024*mebibyte)

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -82,7 +82,7 @@ func entriesUnder(file *verify.File, s *policy.Signature) (signed int) {
 
 // PreviewEntry names the entry of a container that the preview is of.
 func (v fileView) PreviewEntry() string {
-	entry, _ := format.PicturedEntry(v.Entries)
+	entry, _ := pairing.PicturedEntry(v.Entries)
 	return entry.Name
 }
 

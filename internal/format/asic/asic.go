@@ -1,7 +1,5 @@
 // Package asic reads an ASiC-S or ASiC-E container (ETSI EN 319 162-1) in constant memory, and states
 // what each signature, token and record must be checked against. It checks none of them.
-//
-// Open the container, parse each Seal's bytes, Want the digests that they need, then Stream it once.
 package asic
 
 import (
@@ -10,7 +8,6 @@ import (
 	"io"
 	"slices"
 
-	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -42,7 +39,7 @@ type Container struct {
 	Entries   []*Entry   // in the order of the ZIP's directory
 	Seals     []*Seal    // in the same order; none where they were stripped
 	Faults    []msg.Text // the ways in which the entries do not fit together
-	// ZIP has a comment that nothing seals, and faults of its own. Only after Stream are those all known.
+	// ZIP has a comment that nothing seals, and faults of its own. Those are all known only once every entry was read.
 	ZIP *strictzip.Archive
 
 	byName map[string]*Entry
@@ -55,25 +52,10 @@ type Entry struct {
 	Role Role
 	// Bytes is the content of a signature, token, record or manifest; nil where that is unreadable.
 	Bytes []byte
-	// Digests are those that Stream computes, SHA-256 first.
-	Digests []algo.Digest
 
 	stored   *strictzip.Entry
 	manifest *parsedManifest // nil unless it is one that can be read
-	sums     map[algo.Digest][]byte
 }
-
-// Want adds digests for Stream to compute. It passes over those that are not implemented.
-func (e *Entry) Want(digests ...algo.Digest) {
-	for _, digest := range digests {
-		if digest.Available() && !slices.Contains(e.Digests, digest) {
-			e.Digests = append(e.Digests, digest)
-		}
-	}
-}
-
-// Sum is nil unless Stream has read the whole entry with that digest.
-func (e *Entry) Sum(digest algo.Digest) []byte { return e.sums[digest] }
 
 // DER is the Bytes of a signature, a token or a record, with any PEM or base64 taken off. Whatever
 // follows the encoded text follows the object.
@@ -81,9 +63,6 @@ func (e *Entry) DER() []byte {
 	der, _ := armor.Unwrap(e.Bytes)
 	return der
 }
-
-// Begins reports whether head is the beginning of a ZIP. Only Open can tell whether it is an ASiC.
-func Begins(head []byte) bool { return strictzip.Begins(head) }
 
 // Open lists the container and makes its plan. It expands no data entry.
 func Open(in io.ReaderAt, size int64) (*Container, error) {
@@ -102,9 +81,6 @@ func Open(in io.ReaderAt, size int64) (*Container, error) {
 	}
 	return c, nil
 }
-
-// Read returns an entry's content once more, after Stream.
-func (c *Container) Read(e *Entry) io.Reader { return c.ZIP.Read(e.stored) }
 
 // load keeps the entries that are parsed, so that the bytes which are hashed are the same ones.
 func (c *Container) load() error {

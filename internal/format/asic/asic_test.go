@@ -2,6 +2,7 @@ package asic
 
 import (
 	"archive/zip"
+	"bufio"
 	"bytes"
 	"context"
 	"errors"
@@ -11,7 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
@@ -29,12 +31,37 @@ var (
 
 func open(data []byte) (*Container, error) { return Open(bytes.NewReader(data), int64(len(data))) }
 
-func streamed(t *testing.T, members ...member) *Container {
-	t.Helper()
-	c, err := open(testpki.ZIP("", members...))
-	if err == nil {
-		err = c.Stream(t.Context(), nil)
+// A reading is a container as its Reader stated it, checked.
+type reading struct {
+	*Container
+	parts map[*Entry]*cover.Part
+	file  *cover.File
+}
+
+func read(ctx context.Context, data []byte) (reading, error) {
+	r := &Reader{}
+	inPlace := func(_ *bufio.Reader, read func(*io.SectionReader) error) error {
+		return read(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))))
 	}
+	file, err := cover.Read(func(root *cover.Part) error {
+		own := r
+		if !root.IsFirstReading() {
+			own = &Reader{}
+		}
+		return reader.Stream(root, bytes.NewReader(data), func(in *bufio.Reader) error {
+			session := &reader.Session{Context: ctx, InPlace: inPlace}
+			return session.Read(reader.Entry{New: func() reader.Reader { return own }}, root, in)
+		})
+	})
+	if err == nil {
+		err = file.Check()
+	}
+	return reading{Container: r.Container, parts: r.Parts, file: file}, err
+}
+
+func streamed(t *testing.T, members ...member) reading {
+	t.Helper()
+	c, err := read(t.Context(), testpki.ZIP("", members...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,9 +81,9 @@ func names(entries []*Entry) (list []string) {
 }
 
 // uncovered returns the members that no seal covers.
-func uncovered(c *Container) []*Entry {
+func uncovered(c reading) []*Entry {
 	return slices.DeleteFunc(c.Members(), func(e *Entry) bool {
-		return slices.ContainsFunc(c.Seals, func(s *Seal) bool { return slices.Contains(s.Covers(), e) })
+		return slices.ContainsFunc(c.file.Claims(), func(claim *cover.Claim) bool { return claim.Covers(c.parts[e]) })
 	})
 }
 
@@ -91,21 +118,21 @@ func TestReferenceStates(t *testing.T) {
 	const transform = `<ds:Transforms><ds:Transform Algorithm="x"/></ds:Transforms><ds:DigestMethod`
 	for i, test := range []struct {
 		data, manifest member
-		want           State
+		want           cover.State
 	}{
-		{data: scan, manifest: edited(manifest, "<?xml", "\ufeff<?xml"), want: Holds},
-		{data: scan, manifest: edited(manifest, "a%20scan", "a scan"), want: Holds},
-		{data: edited(scan, "p", "P"), manifest: manifest, want: Differs},
-		{data: scan, manifest: edited(manifest, "a%20scan", "a+scan"), want: Missing},
-		{data: scan, manifest: edited(manifest, "a%20scan", "A%20scan"), want: Missing},
-		{data: scan, manifest: edited(manifest, "http://www.w3.org/2001/04/xmlenc#", ""), want: Unsupported},
-		{data: scan, manifest: edited(manifest, "<ds:DigestMethod", transform), want: Unsupported},
-		{data: member{Name: scan.Name, Data: scan.Data, Flags: 1}, manifest: manifest, want: Unread},
+		{data: scan, manifest: edited(manifest, "<?xml", "\ufeff<?xml"), want: cover.Holds},
+		{data: scan, manifest: edited(manifest, "a%20scan", "a scan"), want: cover.Holds},
+		{data: edited(scan, "p", "P"), manifest: manifest, want: cover.Differs},
+		{data: scan, manifest: edited(manifest, "a%20scan", "a+scan"), want: cover.Missing},
+		{data: scan, manifest: edited(manifest, "a%20scan", "A%20scan"), want: cover.Missing},
+		{data: scan, manifest: edited(manifest, "http://www.w3.org/2001/04/xmlenc#", ""), want: cover.Unsupported},
+		{data: scan, manifest: edited(manifest, "<ds:DigestMethod", transform), want: cover.Unsupported},
+		{data: member{Name: scan.Name, Data: scan.Data, Flags: 1}, manifest: manifest, want: cover.Missing},
 	} {
 		c := streamed(t, test.data, signature, test.manifest)
-		got := c.Seals[0].References[0].State()
-		if got != test.want || (got == Holds) != (len(uncovered(c)) == 0) {
-			t.Errorf("%d: %s, uncovered %q", i, got, names(uncovered(c)))
+		got := c.parts[c.Seals[0].Manifest].References()[0].State()
+		if got != test.want || (got == cover.Holds) != (len(uncovered(c)) == 0) {
+			t.Errorf("%d: %d, uncovered %q", i, got, names(uncovered(c)))
 		}
 	}
 }
@@ -156,7 +183,7 @@ func TestRefusals(t *testing.T) {
 func TestStreamStopsWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if err := streamed(t, scan, signature).Stream(ctx, nil); !errors.Is(err, context.Canceled) {
+	if _, err := read(ctx, testpki.ZIP("", scan, signature)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -176,14 +203,8 @@ func large(mebibytes int) []byte {
 }
 
 func streamLarge(t testing.TB, data []byte) {
-	c, err := open(data)
-	if err == nil {
-		err = c.Stream(t.Context(), func(_ *Entry, in io.Reader) error {
-			_, err := io.CopyN(io.Discard, in, 0)
-			return err
-		})
-	}
-	if err != nil || c.Entries[1].Sum(algo.SHA256) == nil {
+	c, err := read(t.Context(), data)
+	if err != nil || c.parts[c.Entries[1]].SHA256() == "" {
 		t.Fatalf("not hashed: %v", err)
 	}
 }
@@ -214,15 +235,12 @@ func FuzzOpen(f *testing.F) {
 	f.Add("mimetype", testpki.ZIP("", scan, signature, manifest))
 	f.Fuzz(func(t *testing.T, name string, data []byte) {
 		for _, archive := range [][]byte{data, testpki.ZIP("", scan, signature, member{Name: name, Data: data})} {
-			c, err := open(archive)
-			if err != nil {
+			c, err := read(t.Context(), archive)
+			if err != nil || c.Container == nil {
 				continue
 			}
-			if err := c.Stream(t.Context(), nil); err != nil {
-				t.Fatal(err)
-			}
 			for _, e := range c.with(Data) {
-				if !slices.Contains(c.Members(), e) {
+				if !slices.Contains(c.file.Set(), c.parts[e]) {
 					t.Fatalf("%q is covered by no seal, and not named", e.Name)
 				}
 			}

@@ -33,7 +33,7 @@ func (c *Container) plan() error {
 			c.planRecord(e, manifests)
 			continue
 		case len(manifests) == 1:
-			seal.Choose(manifests[0])
+			seal.choose(manifests[0])
 		case isOverSoleFile:
 			seal.Over = files
 		case e.Role == Record:
@@ -56,9 +56,6 @@ func (c *Container) readManifests() error {
 		for i := 0; m != nil && i < len(m.references); i++ {
 			r := &m.references[i]
 			r.Entry = c.resolve(r.URI)
-			if r.Entry != nil {
-				r.Entry.Want(r.Digest)
-			}
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -32,8 +33,11 @@ func TestASealThatMayHaveAManifestIsNotHeldToTheData(t *testing.T) {
 }
 
 func TestAChosenManifestNamesItsEntries(t *testing.T) {
-	c := streamed(t, scan, signature, edited(manifest, "signature.p7s", "other.p7s"))
-	c.Seals[0].Choose(c.Seals[0].Candidates[0])
+	members := testpki.SignedASiC(testpki.New().Signer, testpki.Signer{}, scan)
+	for i := range members {
+		members[i].Name = strings.Replace(members[i].Name, ".p7s", "-renamed.p7s", 1)
+	}
+	c := streamed(t, members...)
 	if len(uncovered(c)) > 0 || len(c.Faults) != 1 {
 		t.Errorf("uncovered %q, faults %v", names(uncovered(c)), c.Faults)
 	}

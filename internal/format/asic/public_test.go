@@ -1,14 +1,12 @@
 package asic
 
 import (
-	"bytes"
 	"encoding/json"
 	"os"
 	"slices"
 	"testing"
 
-	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 )
 
@@ -20,7 +18,7 @@ var unsound = map[string][]string{
 	"s-uri-plus-is-no-space":              {"missing with+space.txt"},
 	"e-record-one-of-three-files":         {"uncovered TEST-DOC.pdf", "uncovered TEST-DOC.txt"},
 	"e-record-no-tree-renewed":            {"uncovered TEST-DOC.pdf", "uncovered TEST-DOC.txt"},
-	"e-record-manifest-digest-wrong":      {"differs test-doc.xml", "uncovered TEST-DOC.pdf", "uncovered TEST-DOC.txt", "uncovered test-doc.xml"},
+	"e-record-manifest-digest-wrong":      {"differs test-doc.xml", "uncovered TEST-DOC.pdf", "uncovered TEST-DOC.txt"},
 	"e-archive-manifest-altered":          {"differs META-INF/signature001.p7s"},
 	"s-three-timestamps-references-wrong": {"differs META-INF/timestamp.tst", "differs META-INF/timestamp002.tst"},
 	"e-archive-manifest-outdated":         {"differs META-INF/signature001.p7s"},
@@ -40,13 +38,7 @@ func TestPublicCases(t *testing.T) {
 	}
 	for _, test := range cases {
 		t.Run(test.Name, func(t *testing.T) {
-			c, err := open(public(t, test.Args[1]))
-			if err == nil {
-				for _, e := range c.Entries {
-					e.Want(algo.SHA1) // One signature uses it.
-				}
-				err = c.Stream(t.Context(), nil)
-			}
+			c, err := read(t.Context(), public(t, test.Args[1]))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -63,29 +55,25 @@ func TestPublicCases(t *testing.T) {
 				if seal.Manifest == nil && len(seal.Over) != 1 {
 					t.Fatalf("%s has no sole data file", seal.Entry.Name)
 				}
-				if seal.Entry.Role == Signature && signsOver(t, seal) == (test.Name == "s-signature-data-altered") {
-					t.Errorf("%s against %s", seal.Entry.Name, seal.Over[0].Name)
+			}
+			for _, s := range c.file.Signatures {
+				if s.Fits() == (test.Name == "s-signature-data-altered") {
+					t.Errorf("%s against %s", s.In().Name, s.Over[0].Name)
 				}
 			}
 		})
 	}
 }
 
-// signsOver reports whether the signature holds the digest of the entry that the plan gives it.
-func signsOver(t *testing.T, seal *Seal) bool {
-	if _, err := cades.Parse(seal.Entry.Bytes); err != nil {
-		t.Error(err)
-	}
-	return slices.ContainsFunc(seal.Over[0].Digests, func(digest algo.Digest) bool {
-		return bytes.Contains(seal.Entry.Bytes, seal.Over[0].Sum(digest))
-	})
-}
-
-func flaws(c *Container) (found []string) {
+func flaws(c reading) (found []string) {
+	words := map[cover.State]string{cover.Differs: "differs", cover.Missing: "missing", cover.Unsupported: "unsupported"}
 	for _, seal := range c.Seals {
-		for _, r := range seal.References {
-			if r.State() != Holds {
-				found = append(found, string(r.State())+" "+r.URI)
+		if seal.Manifest == nil {
+			continue
+		}
+		for _, r := range c.parts[seal.Manifest].References() {
+			if r.State() != cover.Holds {
+				found = append(found, words[r.State()]+" "+r.URI)
 			}
 		}
 	}

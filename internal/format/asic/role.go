@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
@@ -78,7 +77,6 @@ func (e *Entry) isInMetaSubfolder() bool {
 
 func (c *Container) add(stored *strictzip.Entry) {
 	e := &Entry{Name: stored.Name, Size: stored.Size, Role: roleOf(stored), stored: stored}
-	e.Want(algo.SHA256)
 	c.Entries = append(c.Entries, e)
 	key := norm.NFC.String(e.Name)
 	if c.byName[key] == nil {

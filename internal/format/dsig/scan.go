@@ -11,24 +11,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
-// A Rule is a rule of the container that a stream can break.
-type Rule string
-
-// The rules of dSIG, 7.1.3 and 7.2.2.
-const (
-	RuleMagic    Rule = "magic"
-	RuleOrder    Rule = "order"
-	RuleCRC      Rule = "crc"
-	RuleTrailing Rule = "trailing-data"
-)
-
 // A Fault is a broken rule.
 type Fault struct {
-	Rule    Rule
+	Rule    cover.Rule
 	Wording msg.Text
 }
 
@@ -36,6 +26,8 @@ type Fault struct {
 type Pair struct {
 	Intro, Terminator         Chunk
 	IntroData, TerminatorData []byte
+
+	image *Image
 }
 
 // An Image is the file's own chunk stream, or one embedded in an MNG.
@@ -48,6 +40,7 @@ type Image struct {
 	Pairs  []*Pair
 	Faults []Fault // at most one for each rule
 
+	outer     *Image // the MNG that holds it
 	rawHeader []byte
 	open      []io.Writer // for what is covered by each pair that still waits for its terminating chunk
 	covering  []io.Writer // the same for every pair
@@ -108,7 +101,7 @@ func Scan(in *bufio.Reader, visitor Visitor) (*Layout, error) {
 	} else if err != nil {
 		return nil, err
 	} else if _, err := in.Peek(1); err == nil {
-		file.fault(RuleTrailing, msg.DsigTrailingData(f.trailer, s.offset))
+		file.fault(cover.RuleTrailingData, msg.DsigTrailingData(f.trailer, s.offset))
 	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
@@ -122,11 +115,11 @@ func (image *Image) checkMagic(before []byte, f family) {
 	switch {
 	case string(before) == f.magic:
 	case bytes.HasPrefix(before, []byte(f.magic)):
-		image.fault(RuleMagic, msg.DsigBytesAfterMagic(len(before)-magicLength, name))
+		image.fault(cover.RuleMagic, msg.DsigBytesAfterMagic(len(before)-magicLength, name))
 	case withoutCR(before) == withoutCR([]byte(f.magic)):
-		image.fault(RuleMagic, msg.DsigMagicLineEnds(name))
+		image.fault(cover.RuleMagic, msg.DsigMagicLineEnds(name))
 	default:
-		image.fault(RuleMagic, msg.DsigNoMagic(name))
+		image.fault(cover.RuleMagic, msg.DsigNoMagic(name))
 	}
 }
 
@@ -142,7 +135,7 @@ func (s *scanner) next() error {
 	switch {
 	case file.Header.Type == "":
 		if c.Type != s.header {
-			file.fault(RuleMagic, msg.DsigNoHeader(s.header))
+			file.fault(cover.RuleMagic, msg.DsigNoHeader(s.header))
 			return s.searchForChunk()
 		}
 		return s.readHeader(file, c, nil)
@@ -158,7 +151,7 @@ func (s *scanner) next() error {
 	case s.format == MNG && slices.Contains([]string{"IHDR", "JHDR", "BASI", "DHDR"}, c.Type):
 		file.noteOrdinary(c)
 		s.images++
-		s.embedded = &Image{Number: s.images}
+		s.embedded = &Image{Number: s.images, outer: file}
 		return s.readHeader(s.embedded, c, file.open)
 	}
 	return s.readMember(file, c, nil)
@@ -228,7 +221,7 @@ func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 	data := raw[prefixBytes : len(raw)-crcBytes]
 	crc := raw[len(raw)-crcBytes:]
 	if crc32.ChecksumIEEE(raw[4:len(raw)-crcBytes]) != binary.BigEndian.Uint32(crc) { // dSIG, 7.2.2
-		image.fault(RuleCRC, msg.DsigWrongCRC(c.Offset))
+		image.fault(cover.RuleCRC, msg.DsigWrongCRC(c.Offset))
 	}
 	if image.inBody {
 		image.open = image.open[:len(image.open)-1]
@@ -241,7 +234,7 @@ func (s *scanner) readMember(image *Image, c Chunk, outer []io.Writer) error {
 	if err := writeAll(raw, image.within(outer)); err != nil || image.inBody {
 		return err
 	}
-	return s.openPair(image, &Pair{Intro: c, IntroData: data})
+	return s.openPair(image, &Pair{Intro: c, IntroData: data, image: image})
 }
 
 func (s *scanner) openPair(image *Image, pair *Pair) (err error) {
@@ -287,7 +280,7 @@ func (image *Image) within(outer []io.Writer) []io.Writer {
 }
 
 func (image *Image) breakOrder(what msg.Text) {
-	image.fault(RuleOrder, what)
+	image.fault(cover.RuleOrder, what)
 	image.Pairs = nil
 	image.open = nil
 	image.covering = nil
@@ -295,7 +288,7 @@ func (image *Image) breakOrder(what msg.Text) {
 	image.closing = false
 }
 
-func (image *Image) fault(rule Rule, what msg.Text) {
+func (image *Image) fault(rule cover.Rule, what msg.Text) {
 	if !slices.ContainsFunc(image.Faults, func(f Fault) bool { return f.Rule == rule }) {
 		image.Faults = append(image.Faults, Fault{Rule: rule, Wording: what})
 	}

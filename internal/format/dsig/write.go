@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
@@ -66,7 +67,7 @@ func ReadFrame(in *bufio.Reader, treatment Treatment) (*Frame, error) {
 		return nil, ErrNoPair
 	}
 	for _, fault := range file.Faults {
-		ofPairs := fault.Rule == RuleCRC || fault.Rule == RuleOrder
+		ofPairs := fault.Rule == cover.RuleCRC || fault.Rule == cover.RuleOrder
 		if treatment != Replace || !ofPairs {
 			return nil, msg.Error(fault.Wording)
 		}

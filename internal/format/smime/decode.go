@@ -10,6 +10,7 @@ import (
 	"regexp"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 )
 
 // ErrUndecodable ends a body whose transfer encoding is broken. A handler may hand it back: it
@@ -25,7 +26,7 @@ var beginsPEM = regexp.MustCompile(`^\s*-----BEGIN `)
 // decodeDER is decode for a body that holds ASN.1, which may be base64 or PEM whatever its label says.
 // It does not call use for a body in an encoding that is not known.
 func (w *walk) decodeDER(h header, body io.Reader, place Place, use func(io.Reader) error) error {
-	in := bufio.NewReader(&sticky{in: body})
+	in := bufio.NewReader(&reader.Sticky{In: body})
 	head, err := peek(in, 64)
 	if err != nil {
 		return err
@@ -47,7 +48,7 @@ func (w *walk) decodeDER(h header, body io.Reader, place Place, use func(io.Read
 		if use == nil || isUnknown && !armor.BeginsLongSequence(start) {
 			return nil
 		}
-		return use(&sticky{in: object})
+		return use(&reader.Sticky{In: object})
 	})
 }
 
@@ -73,7 +74,7 @@ func (w *walk) decode(h header, body io.Reader, place Place, use func(io.Reader)
 }
 
 func (w *walk) decodeAs(encoding string, body io.Reader, place Place, use func(io.Reader) error) error {
-	source := &sticky{in: body}
+	source := &reader.Sticky{In: body}
 	var decoded io.Reader = source
 	switch encoding {
 	case base64Name:
@@ -81,7 +82,7 @@ func (w *walk) decodeAs(encoding string, body io.Reader, place Place, use func(i
 	case quotedPrintableName:
 		decoded = &decoder{source: source, in: quotedprintable.NewReader(source)}
 	}
-	decoded = &sticky{in: decoded}
+	decoded = &reader.Sticky{In: decoded}
 	err := use(decoded)
 	if err == nil {
 		err = drain(decoded)
@@ -95,7 +96,7 @@ func (w *walk) decodeAs(encoding string, body io.Reader, place Place, use func(i
 
 // A decoder tells the errors of an encoding from those of its source.
 type decoder struct {
-	source *sticky
+	source *reader.Sticky
 	in     io.Reader
 }
 
@@ -104,8 +105,8 @@ func (d *decoder) Read(p []byte) (int, error) {
 	switch {
 	case err == nil, errors.Is(err, io.EOF):
 		return n, err
-	case d.source.err != nil && !errors.Is(d.source.err, io.EOF):
-		return n, d.source.err
+	case d.source.Failure() != nil:
+		return n, d.source.Failure()
 	}
 	return n, ErrUndecodable
 }

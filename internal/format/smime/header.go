@@ -23,7 +23,8 @@ const (
 
 type header struct {
 	state       headerState
-	length      int // with the empty line
+	length      int    // with the empty line
+	stored      []byte // those bytes, where it is a part's
 	fields      []Field
 	mediaType   string
 	parameters  map[string]string

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/armor"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
@@ -47,6 +48,8 @@ type Handler struct {
 	Sealed func(announced []algo.Digest) (stored, canonical io.Writer)
 	// Attachment gets each leaf within the first part of a multipart/signed, decoded.
 	Attachment func(Part, io.Reader) error
+	// Signed gets, in the place of its leaves, each multipart/signed within that part, with its headers.
+	Signed func(Part, io.Reader) error
 	// Envelope gets the decoded CMS of an opaque message or an .m7m.
 	Envelope func(io.Reader) error
 }
@@ -80,6 +83,8 @@ type Text struct {
 type Part struct {
 	MediaType string // empty where it states none
 	Name      string // the file name that it suggests
+	// IsAll is true where the signed bytes hold nothing else that a viewer could show.
+	IsAll bool
 }
 
 // Begins tells the kind of a file from its first bytes, at best HeadBytes of them.
@@ -194,29 +199,16 @@ func Read(in io.Reader, handler Handler) (*Message, error) {
 	return m, nil
 }
 
-// Attachments gives visit each decoded leaf of a MIME entity, such as the content of an opaque
+// Attachments gives the handler each decoded leaf of a MIME entity, such as the content of an opaque
 // message. What has no MIME headers is one leaf.
-func Attachments(in io.Reader, visit func(Part, io.Reader) error) ([]Fault, error) {
-	w := &walk{Handler: Handler{Attachment: visit}, message: &Message{}}
+func Attachments(in io.Reader, handler Handler) ([]Fault, error) {
+	w := &walk{Handler: handler, message: &Message{}}
 	err := w.entity(in, 0)
 	return w.message.Faults, err
 }
 
 func buffered(in io.Reader) *bufio.Reader {
-	return bufio.NewReaderSize(&sticky{in: in}, HeadBytes())
-}
-
-// A sticky reader repeats its first error, which bufio hands over only once.
-type sticky struct {
-	in  io.Reader
-	err error
-}
-
-func (s *sticky) Read(p []byte) (n int, err error) {
-	if s.err == nil {
-		n, s.err = s.in.Read(p)
-	}
-	return n, s.err
+	return bufio.NewReaderSize(&reader.Sticky{In: in}, HeadBytes())
 }
 
 // peek returns fewer than n bytes only at the end.

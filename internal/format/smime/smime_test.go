@@ -199,10 +199,10 @@ func TestAFailedReadIsAnErrorAndNoFault(t *testing.T) {
 
 func TestAttachmentsOfAnEntity(t *testing.T) {
 	var parts []Part
-	faults, err := Attachments(strings.NewReader(signed), func(part Part, _ io.Reader) error {
+	faults, err := Attachments(strings.NewReader(signed), Handler{Attachment: func(part Part, _ io.Reader) error {
 		parts = append(parts, part)
 		return nil
-	})
+	}})
 	if err != nil || len(faults) > 0 || !slices.Equal(parts, []Part{{}, {MediaType: "image/png", Name: "a.png"}}) {
 		t.Errorf("%v, %v, %v", parts, faults, err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/files"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
@@ -92,7 +93,7 @@ func (w *walk) open(part io.Reader, depth int) (header, *bufio.Reader, error) {
 		w.readers = append(w.readers, buffered(nil))
 	}
 	in := w.readers[depth]
-	in.Reset(&sticky{in: part})
+	in.Reset(&reader.Sticky{In: part})
 	head, err := peek(in, in.Size())
 	if err != nil {
 		return header{}, nil, err
@@ -105,6 +106,7 @@ func (w *walk) open(part io.Reader, depth int) (header, *bufio.Reader, error) {
 	if len(h.fields) > 0 && h.mediaType == "" && h.encoding() == "" && h.value("content-disposition") == "" {
 		return header{}, in, nil
 	}
+	h.stored = bytes.Clone(head[:h.length])
 	skip(in, h.length)
 	return h, in, nil
 }
@@ -189,6 +191,15 @@ func (w *walk) entity(in io.Reader, depth int) error {
 	if err != nil {
 		return err
 	}
+	about := h.part()
+	if w.Signed != nil && kindOf(h, nil) == Detached {
+		about.IsAll = depth == 0
+		if err := w.Signed(about, io.MultiReader(bytes.NewReader(h.stored), body)); err != nil {
+			return err
+		}
+		return drain(body)
+	}
+	about.IsAll = depth == 0 && h.isBare()
 	w.noteHeader(h, InSigned)
 	inner := func(part io.Reader) error { return w.entity(part, depth+1) }
 	switch {
@@ -211,6 +222,6 @@ func (w *walk) entity(in io.Reader, depth int) error {
 		if w.Attachment == nil {
 			return nil
 		}
-		return w.Attachment(h.part(), leaf)
+		return w.Attachment(about, leaf)
 	})
 }

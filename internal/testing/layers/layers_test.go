@@ -32,9 +32,11 @@ var layers = [][]string{
 	{"sign"},
 	{"verify/render"},
 	{"verify"},
+	{"internal/pairing"},
 	{"internal/format"},
 	{"internal/online"},
 	{"policy"},
+	{"internal/cover"},
 	{"tsa"},
 	{"internal/bundle"},
 	{"cades"},
@@ -122,7 +124,7 @@ func TestImportsPointDown(t *testing.T) {
 func TestInternalHasFewFolders(t *testing.T) {
 	entries, err := os.ReadDir(testenv.Root("internal"))
 	folders := slices.DeleteFunc(entries, func(entry fs.DirEntry) bool { return !entry.IsDir() })
-	if err != nil || len(folders) > 14 {
+	if err != nil || len(folders) > 17 {
 		t.Errorf("%d folders lie directly under internal (%v)", len(folders), err)
 	}
 }

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/online"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
@@ -88,13 +88,13 @@ func listEvidence(folder string, unrecordedToo bool) (items []*item, err error) 
 	entries, err := os.ReadDir(folder)
 	listed := map[string]bool{}
 	for _, entry := range entries {
-		name, recorded := strings.CutSuffix(entry.Name(), beside.RecordExtension)
+		name, recorded := strings.CutSuffix(entry.Name(), pairing.RecordExtension)
 		if listed[name] || !online.IsObjectName(name) || !recorded && !unrecordedToo {
 			continue
 		}
 		listed[name] = true
 		path := filepath.Join(folder, name)
-		items = append(items, &item{file: path, record: beside.RecordPath(path, "", ""), evidence: true})
+		items = append(items, &item{file: path, record: pairing.RecordPath(path, "", ""), evidence: true})
 	}
 	return items, err
 }

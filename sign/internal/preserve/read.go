@@ -16,8 +16,8 @@ import (
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/files"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/hashtree"
@@ -227,7 +227,7 @@ func (r *run) validate(ctx context.Context, it *item, recorded bool) error {
 // inputOf names the record only where it is not beside the file, where the verifier finds it anyway.
 func inputOf(it *item, recorded bool) verify.Input {
 	input := verify.Input{Path: it.file}
-	if recorded && it.record != beside.RecordPath(it.file, "", "") {
+	if recorded && it.record != pairing.RecordPath(it.file, "", "") {
 		input.Beside = &verify.Beside{Records: []string{it.record}}
 	}
 	return input

@@ -14,7 +14,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/diskwait"
-	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/sign/internal/splice"
 )
 
@@ -71,7 +71,7 @@ func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err erro
 		paths = append(paths, linked)
 	}
 	for _, path := range paths {
-		guarded, err := format.Guarded(ctx, path)
+		guarded, err := pairing.Guarded(ctx, path)
 		if err != nil && !t.Force {
 			return nil, fmt.Errorf("%w: %w", ErrNeighbour, err)
 		}

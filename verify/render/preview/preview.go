@@ -8,15 +8,20 @@ import (
 	"image"
 	"image/jpeg"
 	"image/png"
+	"io"
 	"io/fs"
 	"iter"
+	"slices"
 
 	"golang.org/x/image/draw"
 
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/format/filetype"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -42,19 +47,13 @@ func previewOf(data []byte) (small []byte, otherFrames bool) {
 	return encode(reduce(picture)), hasFrames(data)
 }
 
-// payloadOf has the validating reader go over the same bytes again, and keeps the document that it finds.
+// payloadOf reads the same bytes again, and takes the picture from what the file shows.
 func payloadOf(files tree.Tree, file *verify.File) []byte {
-	var payload boundedBuffer
-	options := format.Options{Files: files, Payload: &payload}
-	entry, isEntry := format.PicturedEntry(file.Entries)
-	options.Entry = entry.Name
-	var content verify.Document
+	options := pairing.Options{Files: files, NoSidecars: true}
 	if file.Content != nil {
-		content = *file.Content
-		options.ContentPath = content.Path
-		options.ContentNamed = true
+		options.Content = file.Content.Path
 	}
-	if file.Verdict == policy.Error || !isAtHand(files, file.Document) || file.Content != nil && !isAtHand(files, content) {
+	if file.Verdict == policy.Error || !isAtHand(files, file.Document) || file.Content != nil && !isAtHand(files, *file.Content) {
 		return nil
 	}
 	if file.Format == verify.Unknown && len(file.Sidecars) > 0 {
@@ -65,14 +64,40 @@ func payloadOf(files tree.Tree, file *verify.File) []byte {
 		return nil
 	}
 	defer func() { _ = in.Close() }()
-	read, err := format.Read(context.Background(), in, options)
-	if err != nil || !read.HasPayload || payload.overflowed || read.SHA256 != file.SHA256 || read.Content.SHA256 != content.SHA256 {
+	read, err := pairing.Read(context.Background(), in, options)
+	defer read.Close()
+	isOtherContent := func(content pairing.Companion) bool { return content.SHA256() != file.Content.SHA256 }
+	if err != nil || read.Root.SHA256() != file.SHA256 || slices.ContainsFunc(read.Contents, isOtherContent) {
 		return nil
 	}
-	if file.Format == verify.ASiC && (!isEntry || format.SumOf(payload.data).SHA256 != entry.SHA256) {
+	part := pictureAmong(read.Shown(), file.Entries)
+	var payload bytes.Buffer
+	if part == nil || part.Size() > int64(limits.PreviewFileBytes.Max) || part.CopyTo(&limitedWriter{out: &payload, room: part.Size()}) != nil {
 		return nil
 	}
-	return payload.data
+	return payload.Bytes()
+}
+
+// pictureAmong returns the first picture in what a file shows. Of a container it takes only an entry that is covered.
+func pictureAmong(shown []*cover.Part, entries []policy.Entry) *cover.Part {
+	entry, _ := pairing.PicturedEntry(entries)
+	for _, document := range shown {
+		if document.Kind == cover.Entry && (document.Name != entry.Name || document.SHA256() != entry.SHA256) {
+			continue
+		}
+		for part := range document.All() {
+			if part.Content() != nil && isPicture(part) {
+				return part
+			}
+		}
+	}
+	return nil
+}
+
+func isPicture(part *cover.Part) bool {
+	head, _ := part.Content().Head()
+	kind, _ := filetype.Of(head)
+	return format.IsImage(format.Format(part.Format)) || dsig.Begins(head) || kind.Type == filetype.JPEG || kind.Type == filetype.TIFF
 }
 
 // bytesOf reads a file that only its sidecars speak for.
@@ -90,18 +115,18 @@ func isAtHand(files tree.Tree, document verify.Document) bool {
 	return err == nil && info.Mode().IsRegular() && info.Size() == document.Size && info.Size() <= int64(limits.PreviewFileBytes.Max)
 }
 
-// A boundedBuffer holds even where a file grows while it is read.
-type boundedBuffer struct {
-	data       []byte
-	overflowed bool
+// A limitedWriter holds even where a file grows while it is read.
+type limitedWriter struct {
+	out  io.Writer
+	room int64
 }
 
-func (b *boundedBuffer) Write(p []byte) (int, error) {
-	b.overflowed = b.overflowed || len(b.data)+len(p) > limits.PreviewFileBytes.Max
-	if !b.overflowed {
-		b.data = append(b.data, p...)
+func (w *limitedWriter) Write(p []byte) (int, error) {
+	w.room -= int64(len(p))
+	if w.room < 0 {
+		return 0, io.ErrShortWrite
 	}
-	return len(p), nil
+	return w.out.Write(p)
 }
 
 // decode reads a PNG, a JPEG, a TIFF, or the JPEG in a JNG, and measures it first.

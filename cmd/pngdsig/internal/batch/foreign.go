@@ -10,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/asic"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -18,7 +20,7 @@ import (
 
 // kindOf says what a file is that was refused with err.
 func kindOf(err error) filetype.Kind {
-	var foreign *format.ForeignError
+	var foreign *reader.ForeignError
 	name := filetype.Unknown
 	switch {
 	case errors.As(err, &foreign):
@@ -45,7 +47,7 @@ func isCompanion(file *verify.File) bool {
 // isXMLContainer is true of an ASiC that is what its name promises, but is sealed in a way that is not read.
 func isXMLContainer(e Entry, file *verify.File) bool {
 	found := kindOf(file.Err).Type
-	return e.promises(format.ASiCExtensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
+	return e.promises(asic.Extensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
 }
 
 // countAsUnsigned turns the refusal of a foreign file into a verdict.

@@ -8,8 +8,8 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -68,7 +68,7 @@ func (h *history) recall(file *verify.File) {
 // noteRecords remembers those records in a result that the walk may yet meet beside the file.
 func (h *history) noteRecords(file *verify.File) {
 	for _, sidecar := range file.Sidecars {
-		if beside.IsRecord(sidecar.Path) && stem(sidecar.Path) == stem(file.Path) {
+		if pairing.IsRecord(sidecar.Path) && stem(sidecar.Path) == stem(file.Path) {
 			h.noteUse(&sidecar)
 		}
 	}

@@ -9,9 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
-	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -32,7 +31,7 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 		if file.Format != verify.Unknown {
 			return fmt.Errorf("a report cannot replace %s, which is a %s file", report, file.Format)
 		}
-		guarded, err := format.Guarded(ctx, report)
+		guarded, err := pairing.Guarded(ctx, report)
 		if err != nil {
 			return fmt.Errorf("%s: %w", report, err)
 		} else if len(guarded) > 0 {
@@ -46,7 +45,7 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		content := beside.Bare(e.Path)
+		content := pairing.Bare(e.Path)
 		if !e.stream && isReport(content) && r.validate(ctx, e).Content != nil {
 			return fmt.Errorf("a report cannot replace %s, which %s signs", content, e.Path)
 		}

@@ -6,8 +6,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
-	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 var (
@@ -41,17 +40,17 @@ func relate(names []string) (kin map[int]kinship, earlier map[int][]int) {
 	}
 	extending := map[string][]int{}
 	for i, name := range names {
-		bare := beside.Bare(name)
+		bare := pairing.Bare(name)
 		_, found := slices.BinarySearch(sorted, bare)
-		if bare != "" && (found || format.HasSidecarName(name)) {
+		if bare != "" && (found || pairing.HasSidecarName(name)) {
 			extending[bare] = append(extending[bare], i)
 		}
 	}
 	kin = map[int]kinship{}
 	earlier = map[int][]int{}
 	for i, name := range names {
-		short := slices.DeleteFunc(slices.Clone(extending[beside.Bare(name)]), func(j int) bool {
-			return !format.HasSidecarName(names[j]) || beside.IsRecord(name) || format.HasSidecarName(name) && !beside.IsRecord(names[j])
+		short := slices.DeleteFunc(slices.Clone(extending[pairing.Bare(name)]), func(j int) bool {
+			return !pairing.HasSidecarName(names[j]) || pairing.IsRecord(name) || pairing.HasSidecarName(name) && !pairing.IsRecord(names[j])
 		})
 		for _, j := range slices.Concat(extending[name], short) {
 			if stem(names[j]) != stem(name) {
@@ -59,7 +58,7 @@ func relate(names []string) (kin map[int]kinship, earlier map[int][]int) {
 			}
 			own := kin[i]
 			sidecar := kin[j]
-			if beside.IsRecord(names[j]) {
+			if pairing.IsRecord(names[j]) {
 				sidecar.follows = true
 				earlier[j] = append(earlier[j], i)
 			} else {

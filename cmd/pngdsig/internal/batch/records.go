@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
@@ -26,7 +26,7 @@ func (s Selection) withRecords(records string) iter.Seq2[Entry, string] {
 			return
 		}
 		for e := range (Selection{Paths: []string{records}, Shard: s.Shard}).Walk() {
-			if e.Err != nil || e.Named || !beside.IsRecord(e.Path) || !s.Filter.keeps(fileOfRecord(e.Relative), false) {
+			if e.Err != nil || e.Named || !pairing.IsRecord(e.Path) || !s.Filter.keeps(fileOfRecord(e.Relative), false) {
 				continue
 			}
 			file := filepath.Join(s.Paths[0], filepath.FromSlash(fileOfRecord(e.Relative)))
@@ -42,13 +42,13 @@ func (s Selection) pairWithRecord(e Entry, records string) (found Entry, record 
 	if e.Named {
 		below = ""
 	}
-	ordinary := beside.RecordPath(e.Path, records, below)
-	if e.Err != nil || e.stream || !beside.IsRecord(e.Path) {
+	ordinary := pairing.RecordPath(e.Path, records, below)
+	if e.Err != nil || e.stream || !pairing.IsRecord(e.Path) {
 		return e, ordinary, true
 	}
 	file := fileOfRecord(e.Path)
 	switch {
-	case !e.Named && records == "" && e.Path == beside.RecordPath(file, "", "") && isFile(file):
+	case !e.Named && records == "" && e.Path == pairing.RecordPath(file, "", "") && isFile(file):
 		return found, "", false // Sound or not, it is dealt with as its file's record.
 	case !e.Named && records != "" && liesBelow(e.Path, records) && (holdsRecord(e.Path) || !liesBelow(filepath.Join(s.Paths[0], "file"), records)):
 		return found, "", false // In a folder that holds only records, so is a damaged one.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -31,12 +31,12 @@ func (r *Run) company(e Entry) *verify.Beside {
 }
 
 func (r *Run) recordsInTree(below string) []string {
-	usual := beside.RecordPath("", r.RecordTree, below)
-	found, err := beside.Sidecars(r.files(), beside.Bare(usual), []string{beside.RecordExtension})
+	usual := pairing.RecordPath("", r.RecordTree, below)
+	found, err := pairing.Sidecars(r.files(), pairing.Bare(usual), []string{pairing.RecordExtension})
 	if err != nil {
 		return []string{usual} // Whatever keeps it from being read is then reported.
 	}
-	return slices.DeleteFunc(found, func(path string) bool { return beside.Bare(path) != beside.Bare(usual) })
+	return slices.DeleteFunc(found, func(path string) bool { return pairing.Bare(path) != pairing.Bare(usual) })
 }
 
 // recordsOfNamed tries each folder above a file as the one that the tree mirrors.
@@ -60,7 +60,7 @@ func (r *Run) entries() iter.Seq[Entry] {
 		tree := absolute(r.history.here, r.RecordTree)
 		for e := range r.Walk() {
 			_, inTree := Below(tree, absolute(r.history.here, e.Path))
-			if (e.Named || !inTree || !beside.IsRecord(e.Path)) && !yield(e) {
+			if (e.Named || !inTree || !pairing.IsRecord(e.Path)) && !yield(e) {
 				return
 			}
 		}
@@ -77,9 +77,9 @@ func (r *Run) yieldGone(folder string, yield func(Entry) bool) bool {
 	for record := range (Selection{FS: r.FS, Paths: []string{r.RecordTree}, Ignore: r.Ignore}).Walk() {
 		e := record
 		if !record.folder {
-			e = Entry{Relative: beside.Bare(record.Relative), Err: msg.Error(msg.SidecarFileGone(record.Path))}
+			e = Entry{Relative: pairing.Bare(record.Relative), Err: msg.Error(msg.SidecarFileGone(record.Path))}
 			e.Path = filepath.Join(folder, filepath.FromSlash(e.Relative))
-			if !beside.IsRecord(record.Path) || !r.Filter.keeps(e.Relative, false) || !r.isGone(e.Path) {
+			if !pairing.IsRecord(record.Path) || !r.Filter.keeps(e.Relative, false) || !r.isGone(e.Path) {
 				continue
 			}
 		}

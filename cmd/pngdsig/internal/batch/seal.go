@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
@@ -82,5 +83,5 @@ func isNotForSealing(e Entry, refusal error) bool {
 	case e.promises(format.ImageExtensions...):
 		return false
 	}
-	return errors.Is(refusal, sign.ErrNotImage) || errors.Is(refusal, format.ErrUnknownFormat) && !e.promises(".p7s", ".p7m")
+	return errors.Is(refusal, sign.ErrNotImage) || errors.Is(refusal, reader.ErrUnknownFormat) && !e.promises(".p7s", ".p7m")
 }

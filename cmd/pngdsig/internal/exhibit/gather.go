@@ -14,10 +14,10 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/bundle"
 	"github.com/pngdsig/pngdsig/internal/files"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -146,8 +146,8 @@ func (p *Packer) addEvidence(ctx context.Context, parts map[string][]byte, all b
 			if p.take(parts, evidence, all) && !bytes.Contains(bytes.ReplaceAll(data, []byte{0}, nil), []byte("KEY--")) {
 				wanted[path] = data
 			}
-		case beside.IsRecord(path):
-			records[beside.Bare(path)] = data
+		case pairing.IsRecord(path):
+			records[pairing.Bare(path)] = data
 		case slices.ContainsFunc(policies, func(named *cades.SignaturePolicy) bool { return named.Names(data) }):
 			parts[evidenceFolder+format.SumOf(data).SHA256+".policy"] = data
 		}
@@ -156,7 +156,7 @@ func (p *Packer) addEvidence(ctx context.Context, parts map[string][]byte, all b
 		if records[path] != nil {
 			name := evidenceFolder + format.SumOf(slices.Concat(wanted[path], records[path])).SHA256 + ".dated"
 			parts[name] = wanted[path]
-			parts[name+beside.RecordExtension] = records[path]
+			parts[name+pairing.RecordExtension] = records[path]
 		}
 	}
 	return err
@@ -199,9 +199,11 @@ func (n *needs) policies(ctx context.Context) (named []*cades.SignaturePolicy) {
 		if err != nil {
 			continue // It is in the exhibit already, whose report then says that the policy is not at hand.
 		}
-		read, _ := format.Read(ctx, file, format.Options{})
+		source := format.Stream(ctx, file)
+		read, _ := format.Read(source)
+		source.Close()
 		_ = file.Close()
-		for _, seal := range read.Facts.Seals {
+		for _, seal := range read.Signatures {
 			if seal.Data != nil {
 				visit(seal.Data.Signers)
 			}

@@ -8,9 +8,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -26,9 +26,9 @@ func partsOf(files tree.Tree, file *verify.File) []verify.Document {
 		return parts
 	}
 	// The file did not pass because its neighbours do not fit it. Had they been past a limit, it would have an error.
-	others, _ := beside.Sidecars(files, file.Path, format.SignatureExtensions)
-	if format.HasSidecarName(file.Path) {
-		others, _ = beside.Neighbours(files, file.Path)
+	others, _ := pairing.Sidecars(files, file.Path, format.SignatureExtensions)
+	if pairing.HasSidecarName(file.Path) {
+		others, _ = pairing.Neighbours(files, file.Path)
 	}
 	for _, other := range others {
 		parts = append(parts, verify.Document{Path: other})
@@ -102,14 +102,14 @@ func (l *layout) nameOf(path string) string {
 func (l *layout) folderFor(parts []verify.Document) string {
 	folder := filesFolder
 	taken := func(part verify.Document) bool {
-		owner := l.owners[beside.Fold(folder+l.nameOf(part.Path))]
+		owner := l.owners[pairing.Fold(folder+l.nameOf(part.Path))]
 		return owner != "" && owner != l.nameOf(part.Path)
 	}
 	for number := 2; slices.ContainsFunc(parts, taken); number++ {
 		folder = fmt.Sprintf("%s~%d/", filesFolder, number)
 	}
 	for _, part := range parts {
-		l.owners[beside.Fold(folder+l.nameOf(part.Path))] = l.nameOf(part.Path)
+		l.owners[pairing.Fold(folder+l.nameOf(part.Path))] = l.nameOf(part.Path)
 	}
 	return folder
 }

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/bundle"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -87,7 +87,7 @@ func (r *Replay) checkSeal(ctx context.Context) error {
 	if self.Path == "" {
 		return nil
 	}
-	found, err := beside.Sidecars(tree.Tree{FS: self.FS}, self.Path, format.SignatureExtensions)
+	found, err := pairing.Sidecars(tree.Tree{FS: self.FS}, self.Path, format.SignatureExtensions)
 	if err != nil || len(found) == 0 {
 		return err
 	}
@@ -101,7 +101,7 @@ func (r *Replay) checkSeal(ctx context.Context) error {
 		return err
 	}
 	seal := verifier.Verify(ctx, self)
-	if errors.Is(seal.Err, verify.ErrUnknownFormat) && !slices.ContainsFunc(found, func(path string) bool { return beside.Bare(path) == self.Path }) {
+	if errors.Is(seal.Err, verify.ErrUnknownFormat) && !slices.ContainsFunc(found, func(path string) bool { return pairing.Bare(path) == self.Path }) {
 		return nil // They are another file's.
 	}
 	var names []msg.Text

@@ -17,12 +17,12 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -86,7 +86,7 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 		in.Group = run.Group
 	}
 	for _, sidecar := range file.Sidecars {
-		ofSidecar := slices.ContainsFunc(file.Sidecars, func(other verify.Document) bool { return other.Path == beside.Bare(sidecar.Path) })
+		ofSidecar := slices.ContainsFunc(file.Sidecars, func(other verify.Document) bool { return other.Path == pairing.Bare(sidecar.Path) })
 		elsewhere := filepath.Dir(sidecar.Path) != filepath.Dir(file.Path)
 		if slices.Contains(run.Records, sidecar.Path) || elsewhere && !ofSidecar {
 			in.Records = append(in.Records, sidecar.Path)
@@ -190,10 +190,10 @@ func (p *Packer) writeFiles(ctx context.Context, out *archive) (inputs []input, 
 			named.Content = rename(in.Content)[0]
 		}
 		// A signature with a result of its own is not taken into that of its content.
-		found, _ := beside.Sidecars(tree.Tree{}, in.Path, format.SignatureExtensions)
+		found, _ := pairing.Sidecars(tree.Tree{}, in.Path, format.SignatureExtensions)
 		named.Except = rename(slices.DeleteFunc(found, func(path string) bool {
 			taken := slices.ContainsFunc(result.parts, func(part verify.Document) bool { return part.Path == path && part.SHA256 != "" })
-			return taken || beside.IsRecord(path) || !reported[names.nameOf(path)]
+			return taken || pairing.IsRecord(path) || !reported[names.nameOf(path)]
 		})...)
 		inputs = append(inputs, named)
 	}

@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"bufio"
 	"bytes"
 	"crypto/rand"
 	"errors"
@@ -15,11 +14,12 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/ber"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
-	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 // An extraction fills a draft folder. Only when that is whole does it take its name, or hand its
@@ -27,14 +27,8 @@ import (
 type extraction struct {
 	target, draft string
 	existed       bool
-	taps          map[*policy.Seal]*tap
 	names         []string
 	err           error
-}
-
-type tap struct {
-	*bufio.Writer
-	file *os.File
 }
 
 func newExtraction(target string) (*extraction, error) {
@@ -42,7 +36,7 @@ func newExtraction(target string) (*extraction, error) {
 	if len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("cannot extract to %s: it must be a new or an empty folder", target)
 	}
-	x := &extraction{target: filepath.Clean(target), existed: err == nil, taps: map[*policy.Seal]*tap{}}
+	x := &extraction{target: filepath.Clean(target), existed: err == nil}
 	home := x.target
 	if !x.existed {
 		home = filepath.Dir(home)
@@ -55,39 +49,34 @@ func newExtraction(target string) (*extraction, error) {
 	return x, nil
 }
 
-func (x *extraction) tap(seal *policy.Seal) (io.Writer, error) {
-	if x.taps[seal] == nil {
-		file, err := os.Create(filepath.Join(x.draft, fmt.Sprint(len(x.taps))))
-		if err != nil {
-			return nil, err
-		}
-		x.taps[seal] = &tap{Writer: bufio.NewWriter(file), file: file}
+// extract writes the file's signatures and tokens, and what they are over. It returns the names of the files.
+func extract(file *pairing.File, target string) ([]string, error) {
+	x, err := newExtraction(target)
+	if err != nil {
+		return nil, err
 	}
-	return x.taps[seal], nil
-}
-
-func (x *extraction) discard() {
-	for _, t := range x.taps {
-		_ = t.file.Close() // It may be closed already.
-	}
-	_ = scratch.Remove(x.draft)
-}
-
-// finish writes all but the streamed bytes, and returns the names of the files.
-func (x *extraction) finish(file *format.File) ([]string, error) {
-	if token := file.Facts.Token; token != nil {
+	defer func() { _ = scratch.Remove(x.draft) }()
+	if token := loneToken(file); token != nil {
 		x.write("document.tst", withContent(token.Data))
 		x.items(token.Data.Holdings().Items)
+	} else {
+		x.stamps(file.TimeAssertions)
 	}
-	x.stamps(file.Facts.Stamps)
-	for _, seal := range file.Facts.Seals {
-		if seal.Data != nil {
-			x.seal(seal, file.Format)
+	alike := map[string]int{}
+	for _, signature := range file.Signatures {
+		name := nameOf(signature)
+		alike[name]++
+		if alike[name] > 1 {
+			name = fmt.Sprintf("%s-%d", name, alike[name])
+		}
+		if signature.Data != nil {
+			x.signature(name, signature, file.Format)
 		}
 	}
-	for _, t := range x.taps { // These are of pairs that proved unreadable.
-		x.err = errors.Join(x.err, t.file.Close(), os.Remove(t.file.Name()))
-	}
+	return x.finish()
+}
+
+func (x *extraction) finish() ([]string, error) {
 	if x.err == nil && !x.existed {
 		x.err = os.Rename(x.draft, x.target)
 	}
@@ -103,24 +92,23 @@ func (x *extraction) finish(file *format.File) ([]string, error) {
 	return x.names, nil
 }
 
-func (x *extraction) seal(seal *policy.Seal, image format.Format) {
-	name := nameOf(seal)
-	if seal.Content != nil {
+func (x *extraction) signature(name string, signature *cover.Signature, image format.Format) {
+	if signature.Content() != nil {
 		suffix := ".content"
-		if seal.Form == policy.FormDSIG {
+		if signature.Form == cover.FormDSIG {
 			suffix = ".digested"
 		}
-		x.keepTap(seal, name+suffix)
+		x.part(name+suffix, signature.Over[0])
 	}
 	if magic := dsig.Format(image).Magic(); name == "layer1" && magic != "" && x.err == nil {
 		x.restoreImage("content."+string(image), magic, name+".digested")
 	}
-	x.write(name+".p7s", forOtherTools(seal.Data))
-	if seal.Form == policy.FormDSIG {
-		x.write(name+".chunk", seal.Data.Raw)
+	x.write(name+".p7s", forOtherTools(signature.Data))
+	if signature.Form == cover.FormDSIG {
+		x.write(name+".chunk", signature.Data.Raw)
 	}
-	x.items(append(seal.Data.Holdings().Items, seal.Carried...))
-	for i, s := range seal.Data.Signers {
+	x.items(append(signature.Data.Holdings().Items, signature.Carried...))
+	for i, s := range signature.Data.Signers {
 		x.signer(fmt.Sprintf("%s.signer%d", name, i+1), s)
 	}
 }
@@ -141,11 +129,15 @@ func (x *extraction) items(items []cades.Item) {
 	}
 }
 
-func (x *extraction) keepTap(seal *policy.Seal, name string) {
-	t := x.taps[seal]
-	delete(x.taps, seal)
-	x.names = append(x.names, name)
-	x.err = errors.Join(x.err, t.Flush(), t.file.Close(), os.Rename(t.file.Name(), filepath.Join(x.draft, name)))
+func (x *extraction) part(name string, part *cover.Part) {
+	if x.err != nil {
+		return
+	}
+	err := part.ReadWith(func(in io.Reader) error {
+		x.copy(name, in)
+		return nil
+	})
+	x.err = errors.Join(x.err, err)
 }
 
 // restoreImage writes the image as it was before its first signing.

@@ -10,49 +10,43 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
-	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/tsa"
 )
 
 // Options say what to inspect.
 type Options struct {
 	Name    string // of the file, for display
-	Content format.Options
+	Content pairing.Options
 	Extract string // a new or empty folder, or nothing
 }
 
 // Run reads a file and describes it on out.
 func Run(ctx context.Context, in io.Reader, out io.Writer, options Options) error {
-	var chunks chunkList
-	read := options.Content
-	read.Chunk = chunks.add
-	var folder *extraction
-	if options.Extract != "" {
-		var err error
-		folder, err = newExtraction(options.Extract)
-		if err != nil {
-			return err
-		}
-		defer folder.discard()
-		read.Tap = folder.tap
-	}
-	file, err := format.Read(ctx, in, read)
+	file, err := pairing.Read(ctx, in, options.Content)
+	defer file.Close()
 	if err != nil {
 		return fmt.Errorf("%s: %w", options.Name, err)
 	}
-	if folder != nil && file.Format == format.ASiC {
+	if options.Extract != "" && file.Format == reader.ASiC {
 		return fmt.Errorf("%s: %w", options.Name, errExtractContainer)
 	}
+	chunks, err := listChunks(file)
+	if err != nil {
+		return fmt.Errorf("%s: %w", options.Name, err)
+	}
 	p := &printer{out: bufio.NewWriter(out)}
-	p.line(0, "%s: %s, %d bytes, SHA-256 %s", options.Name, file.Format, file.Size, file.SHA256)
+	p.line(0, "%s: %s, %d bytes, SHA-256 %s", options.Name, file.Format, file.Root.Size(), file.Root.SHA256())
 	chunks.print(p)
-	p.entries(file.Container)
-	p.facts(&file.Facts)
-	if folder != nil {
-		names, err := folder.finish(file)
+	p.entries(file)
+	p.facts(file)
+	if options.Extract != "" {
+		names, err := extract(file, options.Extract)
 		if err != nil {
 			return err
 		}
@@ -62,6 +56,20 @@ func Run(ctx context.Context, in io.Reader, out io.Writer, options Options) erro
 		}
 	}
 	return p.out.Flush()
+}
+
+// listChunks lists those of the image that the file is, or has for all its content.
+func listChunks(file *pairing.File) (*chunkList, error) {
+	chunks := &chunkList{}
+	for _, part := range file.Path() {
+		if format.IsImage(format.Format(part.Format)) {
+			return chunks, part.ReadWith(func(in io.Reader) error {
+				_, err := dsig.Scan(bufio.NewReaderSize(in, dsig.HeadBytes), dsig.Visitor{Chunk: chunks.add})
+				return err
+			})
+		}
+	}
+	return chunks, nil
 }
 
 type printer struct{ out *bufio.Writer }
@@ -111,48 +119,57 @@ func (l *chunkList) print(p *printer) {
 	}
 }
 
-func (p *printer) facts(facts *policy.Case) {
-	for _, check := range facts.Checks {
-		if check.Status != policy.CheckPassed {
-			p.line(0, "note: %s", check.Wording)
+func (p *printer) facts(file *pairing.File) {
+	for _, finding := range file.Findings {
+		if finding.Status != cover.Passed {
+			p.line(0, "note: %s", finding.Wording())
 		}
 	}
-	if facts.Token != nil {
-		p.tokenHead(0, "document", facts.Token)
-		p.items(1, facts.Token.Data.Holdings().Items)
+	for _, assertion := range file.TimeAssertions {
+		if token := loneToken(file); token != nil {
+			p.tokenHead(0, "document", token)
+			p.items(1, token.Data.Holdings().Items)
+		} else {
+			p.stamp(assertion)
+		}
 	}
-	for _, stamp := range facts.Stamps {
-		p.stamp(stamp)
-	}
-	for _, seal := range facts.Seals {
-		if seal.Data == nil {
-			p.line(0, "%s: not CMS SignedData", nameOf(seal))
+	for _, signature := range file.Signatures {
+		name := nameOf(signature)
+		if entry := signature.In().EntryName(); entry != "" {
+			name = fmt.Sprintf("%q, %s", entry, name)
+		}
+		if signature.Data == nil {
+			p.line(0, "%s: not CMS SignedData", name)
 			continue
 		}
-		p.line(0, "%s: %s SignedData over %s", nameOf(seal), seal.Form, attributeName(seal.Data.ContentType))
-		for i, s := range seal.Data.Signers {
+		p.line(0, "%s: %s SignedData over %s", name, signature.Form, attributeName(signature.Data.ContentType))
+		for i, s := range signature.Data.Signers {
 			p.signer(1, fmt.Sprintf("signer %d", i+1), s)
 		}
-		p.embedded(seal.Records)
-		p.items(1, append(seal.Data.Holdings().Items, seal.Carried...))
+		p.embedded(signature.Records())
+		p.items(1, append(signature.Data.Holdings().Items, signature.Carried...))
 	}
 }
 
-// nameOf gives a seal a name that is unique in its file, and fit for a file name.
-func nameOf(seal *policy.Seal) string {
-	switch {
-	case seal.Entry != "":
-		return nameInEntry(*seal)
-	case seal.Form == policy.FormDetached:
-		return "detached"
-	case seal.Form == policy.FormEnveloping && seal.Image > 0:
-		return fmt.Sprintf("image%d.envelope%d", seal.Image, seal.Depth+1)
-	case seal.Form == policy.FormEnveloping:
-		return fmt.Sprintf("envelope%d", seal.Depth+1)
-	case seal.Image > 0:
-		return fmt.Sprintf("image%d.layer%d", seal.Image, seal.Layer)
+// loneToken returns the token that the file is, if it is one.
+func loneToken(file *pairing.File) *tsa.Token {
+	if file.Format != reader.Timestamp || len(file.TimeAssertions) != 1 {
+		return nil
 	}
-	return fmt.Sprintf("layer%d", seal.Layer)
+	return file.TimeAssertions[0].Token
+}
+
+// nameOf gives a signature a name that is fit for a file name.
+func nameOf(s *cover.Signature) string {
+	switch {
+	case s.Form == cover.FormDetached:
+		return "detached"
+	case s.Form == cover.FormEnveloping:
+		return fmt.Sprintf("envelope%d", s.In().Envelopes()+1)
+	case s.Image > 0:
+		return fmt.Sprintf("image%d.layer%d", s.Image, s.Layer)
+	}
+	return fmt.Sprintf("layer%d", s.Layer)
 }
 
 func (p *printer) signer(depth int, label string, s *cades.Signer) {

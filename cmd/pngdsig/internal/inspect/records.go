@@ -5,12 +5,12 @@ import (
 	"fmt"
 
 	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
 // linksOf gives the tokens of a stamp. Those of a record are not compared with any data.
-func linksOf(stamp *policy.Stamp) []ers.Link {
+func linksOf(stamp *cover.TimeAssertion) []ers.Link {
 	switch {
 	case stamp.Envelope != nil:
 		return stamp.Envelope.Check()
@@ -22,15 +22,15 @@ func linksOf(stamp *policy.Stamp) []ers.Link {
 	return nil
 }
 
-func (p *printer) stamp(stamp *policy.Stamp) {
+func (p *printer) stamp(stamp *cover.TimeAssertion) {
 	title := "timestamp"
 	if stamp.Envelope != nil {
 		title = "time-stamped data"
 	} else if stamp.Record != nil || stamp.IsRecord {
 		title = "evidence record"
 	}
-	if stamp.Name != "" {
-		title += fmt.Sprintf(" in %q", stamp.Name)
+	if entry := stamp.In().EntryName(); entry != "" {
+		title += fmt.Sprintf(" in %q", entry)
 	}
 	p.line(0, "%s:", title)
 	if stamp.Envelope != nil {
@@ -85,7 +85,7 @@ func (p *printer) embedded(records []*ers.Embedded) {
 }
 
 // stamps writes each token that belongs to no signer, and its validation data.
-func (x *extraction) stamps(stamps []*policy.Stamp) {
+func (x *extraction) stamps(stamps []*cover.TimeAssertion) {
 	for i, stamp := range stamps {
 		for j, link := range linksOf(stamp) {
 			if link.Token != nil {

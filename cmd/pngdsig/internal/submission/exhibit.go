@@ -8,10 +8,9 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
-	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
@@ -32,7 +31,7 @@ func (j *Job) exhibit() (string, *io.SectionReader) {
 // trust nor its network takes part, and nothing of the exhibit reaches them.
 func (j *Job) replay(ctx context.Context, path string, data *io.SectionReader, request Request, answer *Answer) (err error) {
 	isStranger := func(other string) bool {
-		isSeal := format.HasSidecarName(other) && strings.HasPrefix(other, beside.Bare(path)+".")
+		isSeal := pairing.HasSidecarName(other) && strings.HasPrefix(other, pairing.Bare(path)+".")
 		return other != path && !isSeal
 	}
 	if slices.ContainsFunc(j.paths[Document], isStranger) || j.Count(Content)+j.Count(Policy)+j.Count(Signer) > 0 {

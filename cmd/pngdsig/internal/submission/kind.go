@@ -14,6 +14,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/bundle"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
@@ -72,11 +73,11 @@ func beginsAsEvidence(data []byte) bool {
 
 // isSigned is false for a SignedData with no signer, which is how certificates are bundled.
 func isSigned(ctx context.Context, data []byte) bool {
-	read, err := format.Read(ctx, bytes.NewReader(data), format.Options{Files: tree.Tree{FS: &virtualfs.Files{}}})
-	if errors.Is(err, format.ErrUnknownFormat) {
+	read, err := format.Read(format.Stream(ctx, bytes.NewReader(data)))
+	if errors.Is(err, reader.ErrUnknownFormat) {
 		return false
 	}
-	bundled := read.Format == format.CMS && len(read.Facts.Seals) == 1 && len(read.Facts.Seals[0].Data.Signers) == 0
+	bundled := read.Format == reader.CMS && len(read.Signatures) == 1 && !read.Signatures[0].HasSigners()
 	return !bundled
 }
 

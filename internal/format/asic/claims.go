@@ -1,0 +1,135 @@
+package asic
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/tsa"
+	"github.com/pngdsig/pngdsig/tsa/ers"
+)
+
+// mostCandidates are as many as are worth trying. A sound container has none.
+const mostCandidates = 64
+
+// stateClaims parses each signature, token and record, and returns the signatures. Tokens are stated oldest first.
+func (r *Reader) stateClaims() (signatures []*cover.Signature, err error) {
+	type held struct {
+		*cover.TimeAssertion
+		in *cover.Part
+	}
+	var assertions []held
+	for _, seal := range r.Container.Seals {
+		if err := r.in.CountSignature(len(seal.Entry.Bytes)); err != nil {
+			return nil, err
+		}
+		holder := r.Parts[seal.Entry]
+		if seal.Entry.Role == Signature {
+			s, err := r.readSignature(seal)
+			if err != nil {
+				return nil, err
+			}
+			holder.StateSignature(s)
+			signatures = append(signatures, s)
+			continue
+		}
+		a, err := r.readTimeAssertion(seal)
+		if err != nil {
+			return nil, err
+		}
+		assertions = append(assertions, held{TimeAssertion: a, in: holder})
+	}
+	slices.SortStableFunc(assertions, func(a, b held) int { return timeOf(a.Token).Compare(timeOf(b.Token)) })
+	for _, a := range assertions {
+		a.in.StateTimeAssertion(a.TimeAssertion)
+	}
+	return signatures, nil
+}
+
+func timeOf(token *tsa.Token) time.Time {
+	if token == nil {
+		return time.Time{}
+	}
+	return token.Time
+}
+
+// claimOf also asks the entries for the digests, before they are read. Unreadable says why a seal could not be parsed.
+func (r *Reader) claimOf(seal *Seal, digests []algo.Digest, unreadable error) cover.Claim {
+	candidates := seal.Candidates[:min(mostCandidates, len(seal.Candidates))]
+	r.want(slices.Concat(seal.Over, candidates), digests...)
+	claim := cover.Claim{Over: r.partsOf(seal.Over), Candidates: r.partsOf(candidates)}
+	if unreadable != nil {
+		claim.Faults = []cover.Finding{cover.Fault(cover.RuleStructure, msg.ASiCSealUnreadable(seal.Entry.Name, msg.Of(unreadable)))}
+	}
+	return claim
+}
+
+func (r *Reader) partsOf(entries []*Entry) (parts []*cover.Part) {
+	for _, e := range entries {
+		parts = append(parts, r.Parts[e])
+	}
+	return parts
+}
+
+func (r *Reader) readTimeAssertion(seal *Seal) (a *cover.TimeAssertion, err error) {
+	der := seal.Entry.DER()
+	a = &cover.TimeAssertion{IsRecord: seal.Entry.Role == Record}
+	if a.IsRecord {
+		a.Record, err = ers.Parse(der)
+	} else {
+		a.Token, err = tsa.Parse(der)
+	}
+	if limits.Exceeded(err) {
+		return nil, err
+	}
+	reader.NoteHidden(r.in.Part, der, nil)
+	a.Claim = r.claimOf(seal, a.Digests(), err)
+	if a.IsRecord {
+		a.Listing = r.Parts[seal.Manifest] // It is over the entries themselves (EN 319 162-1, 4.4.4.2).
+	}
+	return a, nil
+}
+
+func (r *Reader) readSignature(seal *Seal) (*cover.Signature, error) {
+	der := seal.Entry.DER()
+	data, err := cades.Parse(der)
+	if limits.Exceeded(err) {
+		return nil, err
+	}
+	s := &cover.Signature{Form: cover.FormDetached, Layer: 1}
+	if err == nil {
+		s.Data = data
+	}
+	s.Claim = r.claimOf(seal, s.Digests(), err)
+	if s.Data == nil {
+		reader.NoteHidden(r.in.Part, der, nil)
+		return s, nil
+	}
+	reader.NoteHidden(r.in.Part, bytes.Replace(der, data.Content, nil, min(1, len(data.Content))), data)
+	if len(data.Signers) == 0 {
+		r.in.Part.Fail(cover.RuleEntries, msg.ASiCNoSigner(seal.Entry.Name))
+	}
+	if data.Attached {
+		r.claimEnveloped(seal, s)
+	}
+	return s, nil
+}
+
+// claimEnveloped is for a signature that holds a copy of the entry that it should be over.
+func (r *Reader) claimEnveloped(seal *Seal, s *cover.Signature) {
+	s.Form = cover.FormEnveloping
+	if len(seal.Over) == 0 {
+		s.Faults = append(s.Faults, cover.Fault(cover.RuleReferenceFound, msg.ASiCNoSoleData(seal.Entry.Name)))
+	} else {
+		s.Copies = s.Over[0]
+		s.Unequal = cover.Fault(cover.RuleReference, msg.ASiCOtherContent(seal.Entry.Name, seal.Over[0].Name))
+	}
+	s.Over = []*cover.Part{r.Parts[seal.Entry].HoldBytes(cover.EnvelopeContent, s.Data.Content)}
+	s.Candidates = nil
+}
