@@ -161,7 +161,7 @@ func (p *Policy) appendSettings(out []byte, commented bool) []byte {
 	out = append(out, "extends: default\n"...)
 	section := ""
 	for _, s := range p.settings() {
-		if age, isAge := s.value.(limit); isAge && !commented && *age.field == nil {
+		if s.saysNothing && !commented {
 			continue // A policy without it keeps the hash that it had before there was such a key.
 		}
 		if s.section != section {

@@ -21,6 +21,8 @@ import (
 type setting struct {
 	section, key, comment string
 	value                 value
+	// saysNothing is true of a key, newer than the first policy file, whose value changes no rule.
+	saysNothing bool
 }
 
 type value interface {
@@ -36,6 +38,8 @@ func (p *Policy) settings() []setting {
 		{section: "signatures", key: "min_level", comment: "CMS, B-B, B-T, B-LT, B-LTA, or BES, EPES, T, C, X, XL, A", value: form{field: &p.Signatures.MinLevel}},
 		{section: "signatures", key: "min_qualification", comment: "none, advanced-qualified-certificate or qualified; needs a trusted list",
 			value: choice[Standing]{field: &p.Signatures.MinQualification, names: []string{"none", "advanced-qualified-certificate", "qualified"}}},
+		{section: "signatures", key: "required", comment: "no pass on timestamps alone; any min_level or min_qualification implies it",
+			value: flag{field: &p.Signatures.Required}, saysNothing: !p.Signatures.Required || p.impliesSignature()},
 		{section: "paths", key: "initial_policies", comment: "acceptable certificate policies where one is required; empty: any", value: oids{field: &p.Paths.InitialPolicies}},
 		{section: "paths", key: "require_explicit_policy", comment: "the signer's path must be valid for an acceptable policy", value: flag{field: &p.Paths.RequireExplicitPolicy}},
 		{section: "paths", key: "inhibit_policy_mapping", comment: "CAs may not map one policy to another", value: flag{field: &p.Paths.InhibitPolicyMapping}},
@@ -43,7 +47,8 @@ func (p *Policy) settings() []setting {
 		{section: "revocation", key: "signer", comment: "a fresh status for the signer", value: level(&p.Revocation.Signer)},
 		{section: "revocation", key: "chain", comment: "a fresh status for each CA below the anchor", value: level(&p.Revocation.Chain)},
 		{section: "revocation", key: "after_signing", comment: "the signer's status was issued at or after the best signature time", value: level(&p.Revocation.AfterSigning)},
-		{section: "revocation", key: "max_age", comment: "none, or the greatest age of the signer's status at the best signature time", value: limit{field: &p.Revocation.MaxAge}},
+		{section: "revocation", key: "max_age", comment: "none, or the greatest age of the signer's status at the best signature time",
+			value: limit{field: &p.Revocation.MaxAge}, saysNothing: p.Revocation.MaxAge == nil},
 		{section: "revocation", key: "timestamps", comment: "a fresh status for each timestamp authority and its CAs", value: level(&p.Revocation.Timestamps)},
 		{section: "timestamps", key: "intact", comment: "no timestamp is unreadable, forged or over other data", value: level(&p.Timestamps.Intact)},
 		{section: "timestamps", key: "trusted", comment: "require: at least one trusted timestamp covers the signature", value: level(&p.Timestamps.Trusted)},

@@ -7,6 +7,8 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign/internal/cms"
 	"github.com/pngdsig/pngdsig/sign/internal/staging"
@@ -84,8 +86,8 @@ func (s *Sealer) validateStored(ctx context.Context, path, content string) (*pol
 		return nil, err
 	}
 	defer in.Close()
-	if content == "" && format.Tell(in.Head()) == format.CMS {
-		content, _ = format.ContentOf(ctx, tree.Tree{}, path) // Without it, no detached signature is intact.
+	if content == "" && format.Tell(in.Head()) == reader.CMS {
+		content, _ = pairing.ContentOf(ctx, tree.Tree{}, path) // Without it, no detached signature is intact.
 	}
 	return validate(ctx, v, in.From(0).Reader(), content)
 }

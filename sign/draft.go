@@ -144,9 +144,9 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 		d, err = reopenCMS(ctx, in, job, archiveDigest)
 	case reader.Timestamp:
 		err = errLoneToken
-	case format.EvidenceRecord:
+	case reader.EvidenceRecord:
 		err = errRecord
-	case format.TimestampedData:
+	case reader.TimestampedData:
 		err = errTimestampedData
 	case reader.ASiC:
 		err = zipRefusal(in.From(0).Buffered(ctx))

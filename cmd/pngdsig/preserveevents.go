@@ -16,7 +16,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/internal/premis"
 	"github.com/pngdsig/pngdsig/internal/version"
 	"github.com/pngdsig/pngdsig/sign"
@@ -56,7 +56,7 @@ func (f *eventFlags) begin(cmd *cobra.Command, inputs []string) (log *eventLog, 
 	log = &eventLog{path: f.path}
 	var outputs []io.Writer
 	if f.path != "" {
-		if _, err := os.Lstat(beside.RecordPath(f.path, "", "")); err == nil {
+		if _, err := os.Lstat(pairing.RecordPath(f.path, "", "")); err == nil {
 			return nil, fmt.Errorf("-o %s: that file has a record, which a change would break", f.path)
 		}
 		log.file, err = atomicfile.Create(f.path)

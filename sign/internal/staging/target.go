@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
-	"github.com/pngdsig/pngdsig/internal/files/beside"
 	"github.com/pngdsig/pngdsig/internal/files/diskwait"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/sign/internal/splice"
@@ -146,14 +145,14 @@ func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) e
 }
 
 func (t *Target) hasRecord() bool {
-	_, err := os.Lstat(beside.RecordPath(t.Path, "", ""))
+	_, err := os.Lstat(pairing.RecordPath(t.Path, "", ""))
 	return err == nil
 }
 
 // checkNoNewRecord refuses to break a record that the file was given in the meantime.
 func (t *Target) checkNoNewRecord() error {
 	if !t.Force && !t.hadRecord && t.hasRecord() {
-		return fmt.Errorf("%w, %s", ErrNeighbour, beside.RecordPath(t.Path, "", ""))
+		return fmt.Errorf("%w, %s", ErrNeighbour, pairing.RecordPath(t.Path, "", ""))
 	}
 	return nil
 }
