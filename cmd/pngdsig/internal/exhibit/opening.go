@@ -104,6 +104,10 @@ func (r *Replay) checkSeal(ctx context.Context) error {
 	if errors.Is(seal.Err, verify.ErrUnknownFormat) && !slices.ContainsFunc(found, func(path string) bool { return pairing.Bare(path) == self.Path }) {
 		return nil // They are another file's.
 	}
+	// The signed files in the exhibit are not left unread here, so the time of the exhibit's own bytes is all that is asked.
+	if seal.Code == msg.ContainerOwnUnread(msg.Text{}).Code() && len(seal.Sidecars) > 0 {
+		seal = verifier.Verify(ctx, verify.Input{FS: self.FS, Path: seal.Sidecars[0].Path, Content: self.Path})
+	}
 	var names []msg.Text
 	for _, path := range found {
 		names = append(names, msg.Verbatim(filepath.Base(path)))
