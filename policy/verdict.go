@@ -18,7 +18,7 @@ const (
 	Error         Verdict = "error" // unreadable, of no known format, or past a limit
 )
 
-// A Reason is a sub-indication of ETSI EN 319 102-1, 5.1.3. docs/verdicts.md explains each.
+// A Reason is a sub-indication of ETSI EN 319 102-1, 5.1.3. "pngdsig help reasons" explains each.
 type Reason string
 
 // The reasons.

@@ -20,11 +20,11 @@ type Source struct {
 	files tree.Tree
 	path  string // opened for each reading, unless there is a stream
 
-	stream io.Reader
-	start  int64
+	stream  io.Reader
+	start   int64
 	wasRead bool
-	spool  *scratch.Spool // all that was read of a stream that cannot seek
-	owned  io.Closer
+	spool   *scratch.Spool // all that was read of a stream that cannot seek
+	owned   io.Closer
 }
 
 // Stream returns the Source of a stream, from where it stands. One that cannot seek is copied as it is read.
