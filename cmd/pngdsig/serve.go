@@ -150,7 +150,7 @@ func (s *service) readTrust(ctx context.Context) (serve.Reading, error) {
 	return serve.Reading{Verifier: verifier, Policies: offered, Evidence: options.Evidence}, err
 }
 
-// readOffered leaves out the service's own policy, and any that is offered twice.
+// readOffered puts the service's own policy first, and gives each policy once.
 func (s *service) readOffered(own *policy.Policy) ([]*policy.Policy, error) {
 	all := []*policy.Policy{own}
 	for _, nameOrPath := range s.offered {
@@ -165,7 +165,7 @@ func (s *service) readOffered(own *policy.Policy) ([]*policy.Policy, error) {
 			return nil, fmt.Errorf("two different policies are named %s", rules.Name)
 		}
 	}
-	return all[1:], nil
+	return all, nil
 }
 
 var tokenForm = regexp.MustCompile(`^[!-~]+( +[!-~]+)*$`)

@@ -17,8 +17,14 @@ var (
 	SubmissionAdviceEvidence     = define("submission.advice-evidence", "if the report misses a root, a certificate, a revocation list or the signed content, add that file; this page cannot fetch it")
 	SubmissionAdviceService      = define("submission.advice-service", "if the report misses a certificate, a revocation list or the signed content, add that file; for another root, ask the operator or use the stand-alone page")
 	SubmissionOnePolicy          = define("submission.one-policy", "only one policy can be used at a time")
-	SubmissionPolicyRefused      = define1[string]("submission.policy-refused", "the policy {name|quoted} cannot be chosen here")
+	SubmissionPolicyRefused      = define2[string, []Text]("submission.policy-refused", "the policy {name|quoted} cannot be chosen here, but only these: {names|, }")
+	SubmissionEmpty              = define("submission.empty", "this file is empty")
+	SubmissionUnreadable         = define("submission.unreadable", "it is named like a certificate or a revocation list, but cannot be read as one")
+	SubmissionNotSaved           = define("submission.not-saved", "the check no longer finds that file")
 	SubmissionContentOfOne       = define("submission.content-of-one", "content or a record can be named for one file only")
+
+	UploadUnreadableEvidence = define1[[]Text]("upload.unreadable-evidence", "not used, since they cannot be read as certificates or revocation data: {files|, }; a damaged revocation list may have listed a revocation")
+	UploadOperatorsAnchors   = define("upload.operators-anchors", "the roots and the policy are those of this service's operator, and the exhibit's own count for nothing")
 
 	ServiceTrustStale = define("service.trust-stale", "the service could not read its trust and evidence again, and used what it had read before")
 	LimitUploadParts  = define("limit.upload-parts", "files in one request to the service")
@@ -72,19 +78,29 @@ func init() {
 
 		"token":       "This service needs a token. Ask its operator for it.",
 		"token-wrong": "That token is not right.",
+		"token-odd":   "A token has only plain letters, digits and signs. Leave out any quotation marks that were copied with it.",
 		"token-use":   "Use the token",
 
-		"starting":    "Starting the validator…",
-		"checking":    "Checking…",
-		"sending":     "Sending…",
-		"cancel":      "Stop",
-		"stopped":     "Stopped. Nothing was checked.",
-		"retry":       "Check again",
-		"unreachable": "The service did not answer. It may be stopped, or a file may be too large for it, or have changed since you chose it.",
-		"report":      "Report",
-		"save-html":   "Save the report",
-		"save-json":   "Save as JSON",
-		"print":       "Print",
+		"starting":           "Starting the validator…",
+		"checking":           "Checking…",
+		"sending":            "Sending…",
+		"cancel":             "Stop",
+		"stopped":            "Stopped. Nothing was checked.",
+		"retry":              "Check again",
+		"stopped-kept":       "Stopped. The report stays as it was.",
+		"unreachable":        "The service did not answer. Try again later, or tell its operator.",
+		"frozen":             "The service has stopped answering. Try again later, or tell its operator.",
+		"busy":               "The service is busy, or not ready. Try again in a moment.",
+		"broken":             "The validator stopped, or this browser cannot run it. Try fewer files, or a current browser.",
+		"bad-date":           "The date under “Options” is not complete, or lies before 1970.",
+		"fault-empty-folder": "The folder is empty.",
+		"senders":            "Roots that the exhibit’s sender chose",
+		"senders-detail":     "This page does not trust them. The report below uses them, so it proves nothing until you have confirmed them. To use a root of your own, add it by itself.",
+		"save-original":      "Save the original",
+		"report":             "Report",
+		"save-html":          "Save the report",
+		"save-json":          "Save as JSON",
+		"print":              "Print",
 	} {
 		enter("screen."+name, english)
 	}
@@ -95,6 +111,15 @@ func init() {
 	enter("screen.use-of", "Use of {name}", kindString)
 	enter("screen.policy-in-use", "The policy in use is “{name}”.", kindString)
 	enter("screen.problem", "Nothing was checked. {cause} Remove or replace what is at fault.", kindString)
-	enter("screen.refused", "Nothing was checked. The service said: {cause}.", kindString)
-	enter("screen.broken", "The validator stopped, or this browser cannot run it ({cause}).", kindString)
+	enter("screen.refused", "The service said: {cause}.", kindString)
+	enter("screen.unchecked", "Nothing was checked. {cause}", kindString)
+	enter("screen.unsaved", "Nothing was saved. {cause}", kindString)
+	enter("screen.untranslated", "The report stays in its former language. {cause}", kindString)
+	enter("screen.fault-changed", "“{name}” was changed, moved or deleted after you chose it. Add it again, or remove it.", kindString)
+	enter("screen.fault-unreadable-folder", "The browser could not read the folder “{name}”. Use “Choose a folder” for it, or remove it.", kindString)
+	enter("screen.too-many", "These are {count} files, and this service takes {most} at once.", kindString, kindString)
+	enter("screen.too-large", "This service takes {most} at once. {sizes}", kindString, kindString)
+	enter("screen.refused-size", "The upload is too large for this service. {sizes}", kindString)
+	enter("screen.sizes", "Your files have {total} in all, and the largest is “{name}”, with {size}.", kindString, kindString, kindString)
+	enter("screen.saved-from", "from {name}", kindString)
 }

@@ -49,9 +49,10 @@ func once(name string, args ...string) func(*testing.T) string {
 }
 
 var (
-	program = once("pngdsig.exe", "build", "-o", "OUT", "./cmd/pngdsig")
-	// standAlone has one anchor built in, which vouches for no file of the corpus.
-	standAlone = once("pngdsig.html", "run", "./internal/tools/page", "-o", "OUT", "--trust", "testdata/sample/root.pem")
+	program    = once("pngdsig.exe", "build", "-o", "OUT", "./cmd/pngdsig")
+	standAlone = once("pngdsig.html", "run", "./internal/tools/page", "-o", "OUT")
+	// withBuiltInRoot has one anchor built in, which vouches for no file of the corpus.
+	withBuiltInRoot = once("built-in.html", "run", "./internal/tools/page", "-o", "OUT", "--trust", "testdata/sample/root.pem")
 )
 
 // startService returns the URL of a service on loopback that ends with the test.

@@ -28,7 +28,11 @@ const askWorker = `new Promise(done => {
 		worker.postMessage(message);
 	};
 	window.ask = request => new Promise(done => {
-		worker.onmessage = ({data}) => (data.answer || data.failure) && done(data.failure ?? JSON.stringify({...JSON.parse(data.answer), html: ""}));
+		const pieces = [];
+		worker.onmessage = ({data}) => {
+			if (data.piece) pieces.push(data.piece);
+			if (data.answer || data.failure) done(data.failure ?? JSON.parse(data.answer).problem ?? new Blob(pieces).text());
+		};
 		const files = request.items.map(item => Uint8Array.from(atob(item.data ?? ""), c => c.charCodeAt(0))).map(bytes => ({bytes, size: bytes.length}));
 		worker.postMessage({request: JSON.stringify(request, (key, value) => key === "data" ? undefined : value), anchors: "", files});
 	});
@@ -74,11 +78,9 @@ func TestWebAssemblyGivesTheCommandsVerdicts(t *testing.T) {
 			printed, _ := exec.Command(command, append(c.Args, "--format", "json")...).Output() // The status is the verdict's.
 			asked, _ := json.Marshal(requestOf(t, c.Args))
 			answered := d.await("ask(" + string(asked) + ")")
-			var answer struct{ JSON string }
-			_ = json.Unmarshal([]byte(answered), &answer) // If it is none, the verdicts differ.
 			compared++
 			want := verdictsOn(c.Args[1], printed)
-			if got := verdictsOn(c.Args[1], []byte(answer.JSON)); got != want || want == "" {
+			if got := verdictsOn(c.Args[1], []byte(answered)); got != want || want == "" {
 				t.Errorf("%s/%s: the command says %q, and the page %q\n%.300s", set, c.Name, want, got, answered)
 			}
 		}

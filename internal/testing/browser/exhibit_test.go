@@ -29,27 +29,48 @@ func TestExhibit(t *testing.T) {
 		t.Fatal(err)
 	}
 	stranger := testenv.Root("testdata", "sample", "root.pem")
+	const look = `[getComputedStyle(document.querySelector(".verdict .tag")).color === "rgb(26, 99, 53)", document.querySelector("#senders").checkVisibility()]`
 	open := func(d pageTab) {
 		d.add(o.path("altered.zip"))
 		d.wantText("#problem", "was altered")
 		d.click("#clear")
 		d.add(o.path("case.zip"))
-		d.wantVerdicts("passed")
-		d.wantText("#trusted", "The sender of the exhibit chose it")
-		d.wantText("#report .notes li", "The trust anchors are the sender's choice")
-		d.wantText("#report .notes li", "Records Office Root")
 	}
 	t.Run("served", func(t *testing.T) {
+		d := openPage(t, browser, startService(t, "--trust", o.path("root.pem"), "--offer-policy", "strict"))
+		open(d)
+		d.wantVerdicts("passed")
+		d.want(look, "true,false")
+		d.set("#policy", "strict")
+		d.wantVerdicts("indeterminate")
+		d.want(policyMenu, "strict,false")
+
 		served := startService(t, "--trust", stranger, "--evidence", o.path("root.crl"))
-		open(openPage(t, browser, served))
+		d = openPage(t, browser, served)
+		open(d)
+		d.wantVerdicts("indeterminate")
+		d.want(`document.querySelector("#trust").innerText.includes("Records Office Root")`, "false")
+		d.wantText("#report .notes li", "those of this service's operator")
 		if summary := askAPI(t, served, o.path("case.zip"), o.path("good.png")); summary.Error != 1 || summary.Indeterminate != 1 {
 			t.Errorf("the API took something from the exhibit: %+v", summary)
 		}
 	})
 	t.Run("alone", func(t *testing.T) {
 		d := openPage(t, browser, "file://"+standAlone(t))
+		d.set("#policy", "strict")
 		open(d)
+		d.wantVerdicts("passed")
+		d.want(look, "false,true")
+		d.want(policyMenu, "default,true")
+		d.wantText("#senders", "Records Office Root")
+		d.wantText("#nobody", "Nobody")
+		d.wantText("#report .verdict", "Only under the sender’s own roots")
+		d.wantText("#report .notes li", "The trust anchors are the sender's choice")
+		d.state("senders")
+		saved := d.saved("#save-html")
+		t.Run("saved", func(t *testing.T) { openTab(t, browser, saved).want(greenOutside, "0") })
 		d.add(stranger)
+		d.want(policyMenu, "strict,false")
 		d.wantVerdicts("indeterminate")
 		d.wantText("#report .notes li", "Your anchors replace")
 	})

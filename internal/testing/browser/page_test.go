@@ -2,6 +2,7 @@ package browser
 
 import (
 	"bytes"
+	"encoding/hex"
 	"encoding/json"
 	"net/http"
 	"net/http/httptest"
@@ -21,7 +22,11 @@ import (
 const hostileName = "<img src=x onerror=alert(1)>\"'&amp;\u202egnp.png"
 
 // An office has files that pass on any day, given its root and CRLs.
-type office struct{ folder string }
+type office struct {
+	folder        string
+	root, signer  *tp.Identity
+	scan, altered []byte
+}
 
 func newOffice(t *testing.T) office {
 	start := tp.Date(2020, 1, 1)
@@ -33,28 +38,34 @@ func newOffice(t *testing.T) office {
 	chunks[0] = tp.Chunk("IHDR", append([]byte{0, 0, 0, 1}, tp.ChunkData(chunks[0])[4:]...))
 	large := bytes.Repeat([]byte("a deed of several pieces. "), 200_000)
 	signature := tp.Sign(large, signer, tp.Signer{}).Encode()
-	o := office{folder: t.TempDir()}
+	o := office{folder: t.TempDir(), root: root, signer: signer, scan: scan, altered: tp.Join(magic, chunks...)}
 	for name, data := range map[string][]byte{
 		"root.pem": root.PEM(), "root.crl": root.CRL(tp.CRL{ThisUpdate: time.Now().Add(-time.Hour), NextUpdate: end}), "cut.crl": root.CRL(tp.CRL{})[:60],
-		"good.png": scan, hostileName: scan, "altered.png": tp.Join(magic, chunks...), "deed.txt": large, "deed.txt.p7s": signature, "other.p7s": signature,
+		"good.png": scan, hostileName: scan, "altered.png": o.altered, "deed.txt": large, "deed.txt.p7s": signature, "other.p7s": signature,
 		"house.yaml": []byte("extends: strict\n"), "token": []byte("open sesame\n"),
 		"box/a.png": scan, "box/inner/b.png": tp.PNG(), "box/notes.txt": []byte("notes"), "box/root.pem": root.PEM(),
 	} {
-		if err := os.MkdirAll(filepath.Dir(o.path(name)), 0o700); err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(o.path(name), data, 0o600); err != nil {
-			t.Fatal(err)
-		}
+		o.put(t, name, data)
 	}
 	return o
 }
 
 func (o office) path(name string) string { return filepath.Join(o.folder, name) }
 
+// put returns the path.
+func (o office) put(t *testing.T, name string, data []byte) string {
+	if err := os.MkdirAll(filepath.Dir(o.path(name)), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(o.path(name), data, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return o.path(name)
+}
+
 func TestPages(t *testing.T) {
 	o := newOffice(t)
-	alone := "file://" + standAlone(t)
+	alone := "file://" + withBuiltInRoot(t)
 	served := startService(t, "--trust", o.path("root.pem"), "--evidence", o.path("root.crl"))
 	browser := startChromium(t)
 	t.Run("served", func(t *testing.T) {
@@ -145,13 +156,21 @@ func everyVerdict(d pageTab, o office, supply func()) {
 	d.want(`[...document.querySelectorAll("[data-verdict]")].map(e => e.checkVisibility()) + " " + document.querySelectorAll("#files").length`, "false,true 1")
 }
 
-// saved returns what a button offers to the browser for saving.
+// saved returns what a button offers to the browser for saving, and leaves its name in savedName.
 func (d pageTab) saved(button string) string {
-	return d.await(`new Promise(done => {
-		URL.createObjectURL = new Proxy(URL.createObjectURL, {apply: (make, _, [blob]) => (done(blob.text()), make(blob))});
-		HTMLAnchorElement.prototype.click = () => {};
+	data, err := hex.DecodeString(d.await(`new Promise(done => {
+		let offered;
+		URL.createObjectURL = new Proxy(URL.createObjectURL, {apply: (make, _, [blob]) => make(offered = blob)});
+		HTMLAnchorElement.prototype.click = async function () {
+			window.savedName = this.download;
+			done([...new Uint8Array(await offered.arrayBuffer())].map(b => b.toString(16).padStart(2, "0")).join(""));
+		};
 		document.querySelector("` + button + `").click();
-	})`)
+	})`))
+	if err != nil {
+		d.t.Fatal(err)
+	}
+	return string(data)
 }
 
 func ownTrust(d pageTab, o office) {
@@ -166,8 +185,9 @@ func ownTrust(d pageTab, o office) {
 	d.want(`document.querySelector("[data-verdict]").dataset.verdict === "passed"`, "false")
 	d.set("#at", "")
 	d.add(o.path("house.yaml"))
-	d.wantText("#policy-in-use", "house.yaml")
-	d.click(`[aria-label="Remove house.yaml"]`)
+	d.wantText("#policy-in-use", "house (2).yaml")
+	d.want(policyMenu, "house (2).yaml,true")
+	d.click(`[aria-label="Remove house (2).yaml"]`)
 	d.click(`[aria-label="Remove good.png"]`)
 	d.add(o.path("other.p7s"), o.path("deed.txt"))
 	d.set(`[aria-label='Use of deed.txt']`, "content")
@@ -190,11 +210,18 @@ func operatorsTrust(d pageTab, o office) {
 	d.do(chromedp.SendKeys(chromedp.CSS("#token"), "wrong"+kb.Enter))
 	d.settle()
 	d.wantText("#token-wrong", "not right")
+	d.await(`document.querySelector("#token").value = "“open sesame”"`)
+	d.do(chromedp.KeyEvent(kb.Enter))
+	d.wantText("#token-wrong", "Leave out any quotation marks")
+	d.add(o.path("good.png"))
+	d.want(`document.querySelector("#trouble").hidden`, "true")
+	d.click("#clear")
 	d.await(`document.querySelector("#token").value = ""`)
 	d.do(chromedp.SendKeys(chromedp.CSS("#token"), "open sesame"+kb.Enter))
 	d.settle()
 	d.wantText("#nobody", "Nobody")
-	d.do(chromedp.Focus(chromedp.CSS("#files")), chromedp.KeyEvent(kb.Tab+kb.Tab+kb.Enter))
+	d.want(`document.activeElement.id`, "files")
+	d.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.Enter))
 	d.settle()
 	d.wantVerdicts("passed")
 	d.wantText("#report", "made-up sample")
@@ -208,6 +235,7 @@ func operatorsTrust(d pageTab, o office) {
 	d.state("untrusted")
 	d.add(o.path("deed.txt"))
 	d.wantVerdicts("")
-	d.wantText("#trouble", "large")
+	d.wantText("#trouble", "takes 100 kB at once. Your files have 5.22 MB in all, and the largest is “deed.txt”, with 5.2 MB.")
+	d.wantText("#items", "5.2 MB")
 	d.state("too-large")
 }

@@ -15,6 +15,9 @@ import (
 
 var screenshots = flag.String("screenshots", "", "save a picture of each state of the pages in this `folder`")
 
+// policyMenu gives what the menu shows, and whether it is fixed.
+const policyMenu = `(menu => [menu.value, menu.disabled])(document.querySelector("#policy"))`
+
 // A pageTab is a tab with the page for people with no terminal.
 type pageTab struct{ tab }
 

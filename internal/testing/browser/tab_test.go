@@ -1,4 +1,4 @@
-// Package browser holds the tests that need Chromium. It is a module of its own, so that chromedp stays
+// Package browser holds the tests that need Chromium or Firefox. It is a module of its own, so that chromedp stays
 // out of the go.sum of those who use the library. Its go.work supplies the main module, whose
 // TestInChromium runs every test here.
 package browser
@@ -136,7 +136,7 @@ func (b tab) await(script string) string {
 
 func (b tab) until(condition string) {
 	b.t.Helper()
-	b.await(`new Promise(done => { const look = () => ` + condition + ` ? done() : setTimeout(look, 20); look() })`)
+	b.await(`new Promise((done, fail) => { const look = () => ` + condition + ` ? done() : setTimeout(look, 20); look(); setTimeout(fail, 120_000, "in vain") })`)
 }
 
 func (b tab) shoot(name string) {

@@ -29,8 +29,15 @@ type Validator struct {
 	Pack    []byte // of trusted lists; may be nil
 }
 
+// Bounds are those of a service on one request, so that its page can refuse an upload before it is sent.
+type Bounds struct {
+	MaxBytes int64 `json:"maxBytes,omitempty"`
+	MaxFiles int   `json:"maxFiles,omitempty"`
+}
+
 // settings are what the script reads.
 type settings struct {
+	Bounds
 	Languages []language `json:"languages"`
 	Worker    string     `json:"worker,omitempty"`
 	Anchors   string     `json:"anchors"`
@@ -47,8 +54,8 @@ type view struct {
 }
 
 // Served returns the page that sends files to the service which it came from.
-func Served() ([]byte, error) {
-	return assemble(view{Served: true, SecurityPolicy: "connect-src 'self'; script-src"}, "served.js", settings{})
+func Served(bounds Bounds) ([]byte, error) {
+	return assemble(view{Served: true, SecurityPolicy: "connect-src 'self'; script-src"}, "served.js", settings{Bounds: bounds})
 }
 
 // StandAlone returns the page that may make no request. Its worker inherits that policy.

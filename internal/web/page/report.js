@@ -4,13 +4,14 @@
 const reportStyle = new CSSStyleSheet();
 document.adoptedStyleSheets = [reportStyle];
 
-function showReport(answer) {
+function showReport(answer, tag) {
   const html = answer?.html ?? "";
   const report = byID("report");
   report.hidden = byID("actions").hidden = !html;
   byID("advice").hidden = !answer?.advice;
   byID("advice").textContent = answer?.advice ?? "";
   report.replaceChildren();
+  byID("saves").replaceChildren();
   if (!html) return;
   const between = (start, end) => html.slice(html.indexOf(start) + start.length, html.indexOf(end));
   const body = make("template", {innerHTML: between("<body>", "</body>")}).content;
@@ -19,6 +20,7 @@ function showReport(answer) {
   body.getElementById("files")?.setAttribute("id", "listing"); // The chooser is this page's #files.
   for (const link of body.querySelectorAll('[href="#files"]')) link.setAttribute("href", "#listing");
   confineStyle(between("<style>", "</style>").replaceAll("#files", "#listing").replace(":root", "&"));
+  report.lang = tag;
   report.ariaLabel = say("report");
   report.append(body);
   byID("status").className = "spoken";
@@ -32,8 +34,15 @@ function confineStyle(style) {
   reportStyle.replaceSync(`#report { ${style} } ${sheets.join(" ")}`);
 }
 
-function save(text, name, type) {
-  const link = make("a", {href: URL.createObjectURL(new Blob([text], {type})), download: name});
+function showSaves(offers, saveFile) {
+  const rowOf = offer => make("li", {},
+    make("div", {}, make("bdi", {}, offer.name), " ", make("small", {}, say("saved-from", offer.of))),
+    make("button", {onclick: () => saveFile(offer), ariaLabel: `${say("save-" + offer.kind)}: ${offer.name}`}, say("save-" + offer.kind)));
+  if (offers) showList(byID("saves"), offers, rowOf, 3);
+}
+
+function save(data, name, type) {
+  const link = make("a", {href: URL.createObjectURL(new Blob([data], {type})), download: name});
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

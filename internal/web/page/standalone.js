@@ -25,7 +25,8 @@ async function compile() {
 const pack = byID("pack") && new Blob([decode(byID("pack").textContent)]);
 const workerURL = URL.createObjectURL(new Blob([settings.worker], {type: "text/javascript"}));
 
-async function ask(request, files, signal) {
+async function ask(request, asked, signal) {
+  const files = asked.map(item => item.file);
   let worker = idle;
   idle = undefined;
   const message = {request: JSON.stringify(request), anchors: settings.anchors, pack, files};
@@ -39,24 +40,26 @@ async function ask(request, files, signal) {
       worker = new Worker(workerURL);
       worker.postMessage(module);
     }
-    const answer = await answerOf(worker, message, signal);
+    const reply = await replyOf(worker, message, signal);
     idle = worker;
-    return answer;
+    return reply;
   } catch (cause) {
     worker?.terminate();
-    throw new Error(say("broken", cause.message));
+    throw cause;
   }
 }
 
-function answerOf(worker, message, signal) {
+function replyOf(worker, message, signal) {
   const size = message.files.reduce((sum, file) => sum + file.size, 0);
+  const pieces = [];
   let read = 0;
   let status = say("checking");
   return new Promise((done, fail) => {
     signal.onabort = () => fail(signal.reason);
     worker.onerror = fail;
     worker.onmessage = ({data}) => {
-      if (data.answer) return done(JSON.parse(data.answer));
+      if (data.answer) return done({answer: JSON.parse(data.answer), attachment: new Blob(pieces)});
+      if (data.piece) pieces.push(data.piece);
       if (data.failure) return fail(new Error(data.failure));
       if (data.ready) worker.postMessage(message);
       if (data.progress) status = say("checked", ...data.progress);

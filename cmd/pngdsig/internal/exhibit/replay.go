@@ -18,7 +18,7 @@ import (
 
 // Options are the recipient's choices. With the zero value, an exhibit is replayed as it was packed.
 type Options struct {
-	// Trust, if set, takes the place of the exhibit's anchors and lists. It must be offline.
+	// Trust, if set, takes the place of the exhibit's anchors and lists. Only it can bring a network.
 	Trust *verify.Verifier
 	// Policy, if set, takes the place of the exhibit's. With Trust and no Policy, the default one does.
 	Policy *policy.Policy
@@ -50,7 +50,7 @@ type Replay struct {
 	faults   []msg.Text
 }
 
-// verifier never has a network. The sender's anchors, where they are replaced, may still complete a chain.
+// verifier has no network of its own. The sender's anchors, where they are replaced, may still complete a chain.
 func (e *Exhibit) verifier(ctx context.Context, options Options) (verifier *verify.Verifier, err error) {
 	rules := options.Policy
 	if rules == nil && options.Trust != nil {
@@ -66,6 +66,9 @@ func (e *Exhibit) verifier(ctx context.Context, options Options) (verifier *veri
 	call.TimeFromClock = !e.manifest.TimeAssumed && options.Time.IsZero() && len(options.Evidence) == 0
 	if len(e.below(evidenceFolder)) > 0 {
 		call.Evidence = []string{evidenceFolder} // A signature policy that is named gets a note.
+	}
+	if options.Trust != nil && len(options.Trust.Head().ExpectedSigners) > 0 {
+		call.Signers = nil // The recipient's stay.
 	}
 	if options.Trust != nil {
 		call.Evidence = slices.Concat(call.Evidence, e.below(anchorsFolder), e.below(stampAnchorsFolder))

@@ -58,7 +58,7 @@ func start(t *testing.T, change func(*Config)) *fixture {
 		evidence := []string{f.evidence} // It is not watched, so only a reload reads it again.
 		verifier, err := verify.New(ctx, verify.Options{Trust: []string{f.anchor}, Evidence: evidence})
 		strict, _ := policy.Load("strict")
-		return Reading{Verifier: verifier, Policies: []*policy.Policy{strict}, Evidence: evidence}, err
+		return Reading{Verifier: verifier, Policies: []*policy.Policy{policy.Default(), strict}, Evidence: evidence}, err
 	})
 	f.must(err)
 	config := Config{Trust: f.trust, Time: tp.Date(2026, 6, 1), MaxUpload: 8 << 20, MaxRequests: 64, MaxMemory: 1 << 30, Timeout: time.Minute, Log: &f.log}

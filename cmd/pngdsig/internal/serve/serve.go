@@ -13,6 +13,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/web/page"
 )
@@ -124,7 +125,7 @@ type route struct {
 }
 
 func (s *service) routes(stopping context.Context) (http.Handler, error) {
-	served, err := page.Served()
+	served, err := page.Served(page.Bounds{MaxBytes: s.MaxUpload, MaxFiles: limits.UploadParts.Max})
 	if err != nil {
 		return nil, err
 	}

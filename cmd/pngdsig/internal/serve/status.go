@@ -65,7 +65,7 @@ func (s *service) statusOf(trust snapshot) status {
 	hasLapsed := func(nextUpdate time.Time) bool { return !nextUpdate.IsZero() && nextUpdate.Before(now) }
 	st := status{
 		Version: head.Tool, Time: now, Online: head.Online, LoadedAt: trust.at.UTC().Truncate(time.Second), ReloadFailed: trust.stale,
-		Policies: []verify.PolicyID{head.Policy}, Anchors: head.TrustAnchors, Lists: []listStatus{}, CRLs: []crlStatus{},
+		Policies: []verify.PolicyID{}, Anchors: head.TrustAnchors, Lists: []listStatus{}, CRLs: []crlStatus{},
 	}
 	for _, offered := range trust.Policies {
 		st.Policies = append(st.Policies, verify.PolicyID{Name: offered.Name, SHA256: offered.SHA256()})

@@ -29,7 +29,7 @@ const (
 // A Reading is what the operator's files gave at one time.
 type Reading struct {
 	Verifier *verify.Verifier
-	Policies []*policy.Policy // that a request may choose in place of the Verifier's
+	Policies []*policy.Policy // that a request may choose; the first is the Verifier's
 	Evidence []string         // the paths of the Verifier's evidence
 }
 

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -16,8 +15,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/submission"
-	"github.com/pngdsig/pngdsig/internal/files"
-	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -62,7 +59,7 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 		return errors.New("there is no part named file")
 	}
 	return s.work(ctx, x, job, need, mediaTypes[asked.format], func(trust snapshot, out io.Writer) error {
-		rules, err := trust.offered(asked.policy)
+		rules, err := submission.ChoosePolicy(trust.Policies, asked.policy)
 		if err != nil {
 			return err
 		}
@@ -73,21 +70,6 @@ func (s *service) verify(ctx context.Context, x *exchange) error {
 // isBlankField is true of what an HTML form sends for a file that was not chosen. An empty file has a name.
 func isBlankField(part *multipart.Part, data *io.SectionReader) bool {
 	return part.FileName() == "" && data.Size() == 0
-}
-
-// offered returns the policy of that name, or nil for the Verifier's own. A name is never taken for a path.
-func (s snapshot) offered(name string) (*policy.Policy, error) {
-	names := []string{s.Verifier.Head().Policy.Name}
-	if name == "" || strings.EqualFold(name, names[0]) {
-		return nil, nil
-	}
-	for _, rules := range s.Policies {
-		if strings.EqualFold(name, rules.Name) {
-			return rules, nil
-		}
-		names = append(names, rules.Name)
-	}
-	return nil, fmt.Errorf("policy: %.40q is not one of those that this service offers: %s", name, strings.Join(names, ", "))
 }
 
 // choices are what a query asks for beyond the job's time and language.
@@ -119,44 +101,6 @@ func readQuery(raw string, job *submission.Job) (choices, error) {
 	}
 	job.Language, err = msg.LanguageOf(cmp.Or(query.Get("lang"), msg.English.Tag))
 	return choices{format: format, policy: query.Get("policy")}, err
-}
-
-// answerPage takes the page's submission.Request in the part "request", and each of its items in a part "file".
-func (s *service) answerPage(ctx context.Context, x *exchange) error {
-	upload := newSpool()
-	defer upload.Discard()
-	var request submission.Request
-	var data []*io.SectionReader
-	err := s.receive(x, func(part *multipart.Part) error {
-		if part.FormName() == "request" {
-			return readRequest(part, &request)
-		}
-		file, err := upload.add(part)
-		data = append(data, file)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	job := &submission.Job{Time: s.Time}
-	return s.work(ctx, x, job, demand{documents: data, previews: true}, jsonType, func(trust snapshot, out io.Writer) error {
-		answer, err := submission.Page{Service: trust.Verifier}.Answer(ctx, job, request, data)
-		if err != nil {
-			return err
-		}
-		return json.NewEncoder(out).Encode(answer)
-	})
-}
-
-func readRequest(part io.Reader, request *submission.Request) error {
-	encoded, err := files.ReadAll(part, limits.PageRequest)
-	if err == nil {
-		err = json.Unmarshal(encoded, request)
-	}
-	for _, item := range request.Items {
-		err = cmp.Or(err, limits.UploadName.Check(len(item.Name)))
-	}
-	return err
 }
 
 // work sends what validate writes. That is spooled, so that a late error is still a refusal, and a slow reader holds no memory.

@@ -3,7 +3,6 @@ package submission
 import (
 	"cmp"
 	"context"
-	"io"
 	"slices"
 	"strings"
 
@@ -13,71 +12,67 @@ import (
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
-	"github.com/pngdsig/pngdsig/verify/render"
 )
 
 // exhibit returns the first document that is an exhibit, if any is. One in a folder is skipped like any ZIP.
-func (j *Job) exhibit() (string, *io.SectionReader) {
+func (j *Job) exhibit() string {
 	for _, path := range j.paths[Document] {
-		data := j.Files.Section(path)
-		if !strings.Contains(path, "/") && exhibit.Resembles(data) {
-			return path, data
+		if !strings.Contains(path, "/") && exhibit.Resembles(j.Files.Section(path)) {
+			return path
 		}
 	}
-	return "", nil
+	return ""
 }
 
-// replay opens an exhibit under its own anchors, unless the user added some. Neither the service's
-// trust nor its network takes part, and nothing of the exhibit reaches them.
-func (j *Job) replay(ctx context.Context, path string, data *io.SectionReader, request Request, answer *Answer) (err error) {
+// replay judges an exhibit under the page's trust and policy. Only a stand-alone page that trusts nobody takes
+// the sender's, and then shows them apart from its own.
+func (p Page) replay(ctx context.Context, j *Job, path string, trust *verify.Verifier, rules *policy.Policy, to *delivery) (verify.Summary, error) {
 	isStranger := func(other string) bool {
 		isSeal := pairing.HasSidecarName(other) && strings.HasPrefix(other, pairing.Bare(path)+".")
 		return other != path && !isSeal
 	}
-	if slices.ContainsFunc(j.paths[Document], isStranger) || j.Count(Content)+j.Count(Policy)+j.Count(Signer) > 0 {
-		return msg.Error(msg.ExhibitAlone)
+	if slices.ContainsFunc(j.paths[Document], isStranger) || j.Count(Content)+j.Count(Signer) > 0 {
+		return verify.Summary{}, msg.Error(msg.ExhibitAlone)
 	}
-	options := exhibit.Options{Self: verify.Input{FS: &j.Files, Path: path}, Evidence: j.paths[Evidence]}
-	if j.Count(Anchor)+j.Count(TimestampAnchor) > 0 {
-		options.Trust, err = verify.New(ctx, verify.Options{FS: &j.Files, Trust: j.paths[Anchor], TSATrust: j.paths[TimestampAnchor]})
+	options := exhibit.Options{Self: verify.Input{FS: &j.Files, Path: path}, Evidence: j.paths[Evidence], Time: j.Time}
+	switch {
+	case p.Service != nil || len(to.answer.Trusted) > 0:
+		options.Trust = trust
+		options.Policy = rules
+	case j.Count(Policy) > 0:
+		options.Policy = rules
+	default:
+		to.answer.Policies = nil
 	}
-	if err == nil && request.At != "" {
-		options.Time, err = policy.ParseTime(request.At)
-	}
+	opened, err := exhibit.Open(ctx, j.Files.Section(path))
 	if err != nil {
-		return err
-	}
-	opened, err := exhibit.Open(ctx, data)
-	if err != nil {
-		return err
+		return verify.Summary{}, err
 	}
 	replay, err := opened.Prepare(ctx, options)
 	if err != nil {
-		return err
+		return verify.Summary{}, err
 	}
-	answer.Policy = plaintext.Line(replay.Head.Policy.Name)
-	answer.Trusted = []Trusted{}
-	if options.Trust != nil {
-		answer.Trusted = Page{}.trusted(replay.Head, j.Language)
+	if p.Service != nil {
+		replay.Opening[slices.Index(replay.Opening, msg.ExhibitOwnAnchors)] = msg.UploadOperatorsAnchors
 	}
+	replay.Opening = append(replay.Opening, j.Notes...)
+	to.answer.Policy = plaintext.Line(replay.Head.Policy.Name)
 	for _, identity := range replay.Senders {
-		answer.Trusted = append(answer.Trusted, describe(identity, j.Language.Sentence(msg.ExhibitTrustedBy)))
+		to.answer.Senders = append(to.answer.Senders, describe(identity, j.Language.Sentence(msg.ExhibitTrustedBy)))
 	}
-	return j.reportReplay(ctx, replay, answer)
+	return j.reportReplay(ctx, path, replay, to)
 }
 
 // reportReplay gives no report on an exhibit that is unsound, since the report could be saved without the warning.
-func (j *Job) reportReplay(ctx context.Context, replay *exhibit.Replay, answer *Answer) error {
-	var html, json strings.Builder
-	reports, err := j.open(replay.FullHead(), replay.Files(), outputs{render.HTML: &html, render.JSON: &json})
+func (j *Job) reportReplay(ctx context.Context, path string, replay *exhibit.Replay, to *delivery) (verify.Summary, error) {
+	reports, err := j.open(replay.FullHead(), replay.Files(), to.outputs())
 	if err != nil {
-		return err
+		return verify.Summary{}, err
 	}
-	summary, err := replay.Run(ctx, reports.Write)
+	summary, err := replay.Run(ctx, func(file *verify.File) error { return j.emit(ctx, reports, file, to.take) })
 	if err := cmp.Or(err, replay.Unsound(), reports.Close(summary, replay.Skips())); err != nil {
-		return err
+		return verify.Summary{}, err
 	}
-	answer.HTML = html.String()
-	answer.JSON = json.String()
-	return nil
+	to.subjects = []string{path}
+	return summary, to.finish(replay.Head.ValidationTime)
 }

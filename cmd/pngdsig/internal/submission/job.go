@@ -48,7 +48,8 @@ type Job struct {
 	// Observe, if set, is shown each result.
 	Observe func(*verify.Head, *verify.File)
 
-	paths map[Role][]string
+	paths      map[Role][]string
+	otherFiles []verify.OtherFile
 }
 
 // Use gives a file of j.Files its role.
@@ -76,17 +77,20 @@ func (j *Job) Run(ctx context.Context, trust *verify.Verifier, rules *policy.Pol
 	if err != nil {
 		return err
 	}
-	_, err = j.report(ctx, verifier, outputs{format: out})
+	_, err = j.report(ctx, verifier, outputs{format: out}, nil)
 	return err
 }
 
-func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs) (verify.Summary, error) {
+// A taker gets each result, with the files that its paths lead into.
+type taker func(context.Context, fs.FS, *verify.File) error
+
+// report gives a report even where every file was skipped, since that names them. Take may be nil.
+func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs, take taker) (verify.Summary, error) {
 	run, err := j.newRun(verifier)
 	if err != nil {
 		return verify.Summary{}, err
 	}
-	head := reportfile.HeadOf(verifier, j.Notes...)
-	reports, err := j.open(head, &j.Files, to)
+	reports, err := j.open(reportfile.HeadOf(verifier, j.Notes...), &j.Files, to)
 	if err != nil {
 		return verify.Summary{}, err
 	}
@@ -99,21 +103,39 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs)
 		if result.Fate != batch.Reported {
 			return nil
 		}
-		if j.Observe != nil {
-			j.Observe(&head, &result.File)
-		}
-		return reports.Write(&result.File)
+		return j.emit(ctx, reports, &result.File, take)
 	})
-	if err != nil {
+	allSkipped := summary.Total() == 0 && summary.Skipped > 0 && ctx.Err() == nil
+	if err != nil && !allSkipped {
 		return summary, err
 	}
 	return summary, reports.Close(summary, run.Skips())
 }
 
-// open begins the reports on results whose paths lead into files.
-func (j *Job) open(head verify.Head, files fs.FS, to outputs) (*reportfile.Outputs, error) {
-	reports := &reportfile.Outputs{}
-	options := reportfile.WithPreviews(render.Options{Language: j.Language.Tag}, files)
+// An openReports is the reports of a run that is under way.
+type openReports struct {
+	reportfile.Outputs
+	head  verify.Head
+	files fs.FS
+}
+
+func (j *Job) emit(ctx context.Context, reports *openReports, file *verify.File, take taker) error {
+	if j.Observe != nil {
+		j.Observe(&reports.head, file)
+	}
+	if take != nil {
+		if err := take(ctx, reports.files, file); err != nil {
+			return err
+		}
+	}
+	return reports.Write(file)
+}
+
+// open begins the reports on results whose paths lead into files. Their reader can pass no flags.
+func (j *Job) open(head verify.Head, files fs.FS, to outputs) (*openReports, error) {
+	head.OtherFiles = j.otherFiles
+	reports := &openReports{head: head, files: files}
+	options := reportfile.WithPreviews(render.Options{Language: j.Language.Tag, OmitHints: true}, files)
 	for format, out := range to {
 		if err := reports.Add(out, format, head, options); err != nil {
 			return nil, err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,6 +19,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
+	"github.com/pngdsig/pngdsig/verify"
 )
 
 // A kind is what a dropped file turned out to be.
@@ -26,8 +28,10 @@ type kind int
 const (
 	kindDocument     kind = iota
 	kindCertificates      // and no status
-	kindStatus            // CRLs, OCSP responses, or what is named so and damaged
+	kindStatus            // CRLs, OCSP responses, or a signature policy
+	kindUnreadable        // named as evidence, and none
 	kindPolicy
+	kindPack // of trusted lists
 )
 
 var (
@@ -35,20 +39,28 @@ var (
 	policyExtensions   = []string{".yaml", ".yml", ".json"}
 )
 
+// NamesEvidence reports whether a file's name promises certificates or statuses, which are read whole.
+func NamesEvidence(name string) bool {
+	return slices.Contains(evidenceExtensions, strings.ToLower(path.Ext(name)))
+}
+
 // sniff tells a file's kind by its content. Whatever can hold a signature is a document.
-func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, []*pkix.Certificate) {
+func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, pkix.Evidence) {
+	if isPack(files.Section(name)) {
+		return kindPack, pkix.Evidence{}
+	}
 	extension := strings.ToLower(path.Ext(name))
-	promised := slices.Contains(evidenceExtensions, extension)
+	promised := NamesEvidence(name)
 	limit := limits.PolicyBytes // A larger file is read whole only if its name promises evidence.
 	if promised {
 		limit = limits.EvidenceBytes
 	}
 	if slices.Contains(format.Extensions, extension) || !promised && files.Section(name).Size() > int64(limit.Max) {
-		return kindDocument, nil
+		return kindDocument, pkix.Evidence{}
 	}
 	data, err := tree.Tree{FS: files}.ReadFile(name, limit)
 	if err == nil && isSigned(ctx, data) {
-		return kindDocument, nil
+		return kindDocument, pkix.Evidence{}
 	}
 	evidence, err := bundle.Parse(data)
 	if !promised && !beginsAsEvidence(data) {
@@ -56,13 +68,22 @@ func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, []*p
 	}
 	switch {
 	case err == nil && len(evidence.Certificates) == len(evidence.Objects()):
-		return kindCertificates, evidence.Certificates
-	case err == nil || promised: // A damaged CRL must stop the run, since it may have listed a revocation.
-		return kindStatus, nil
+		return kindCertificates, evidence
+	case err == nil:
+		return kindStatus, evidence
+	case promised && servesAsEvidence(ctx, files, name):
+		return kindStatus, pkix.Evidence{}
+	case promised:
+		return kindUnreadable, pkix.Evidence{}
 	case slices.Contains(policyExtensions, extension) && isPolicy(name, data):
-		return kindPolicy, nil
+		return kindPolicy, pkix.Evidence{}
 	}
-	return kindDocument, nil
+	return kindDocument, pkix.Evidence{}
+}
+
+func servesAsEvidence(ctx context.Context, files *virtualfs.Files, name string) bool {
+	_, err := verify.New(ctx, verify.Options{FS: files, Evidence: []string{name}})
+	return err == nil
 }
 
 // beginsAsEvidence knows DER, PEM and base64.
@@ -81,8 +102,15 @@ func isSigned(ctx context.Context, data []byte) bool {
 	return !bundled
 }
 
-// isPolicy takes YAML for one even if it has a mistake, so that the mistake is shown.
+// firstKey finds the first key of YAML or JSON, past comments and the mark of a document.
+var firstKey = regexp.MustCompile(`\A(?:\s|---|#.*\n|\{)*["']?([\w-]+)["']?\s*:`)
+
+// isPolicy goes by the first key, so that a mistake further down is shown, and other YAML is left alone.
 func isPolicy(name string, data []byte) bool {
+	key := firstKey.FindSubmatch(bytes.ToLower(armor.Text(data)))
+	if key == nil || !bytes.Contains(policy.Default().YAML(), slices.Concat([]byte("\n"), key[1], []byte(":"))) {
+		return false
+	}
 	_, err := policy.Parse(name, data)
 	return err == nil || !strings.EqualFold(path.Ext(name), ".json")
 }
@@ -96,8 +124,12 @@ func (k kind) roles(ownTrust bool) []Role {
 		return []Role{Evidence, Anchor, TimestampAnchor, Signer}
 	case k == kindPolicy && ownTrust:
 		return []Role{Unused, Policy}
-	case k == kindPolicy:
+	case k == kindPack && ownTrust:
+		return []Role{Unused, Lists}
+	case k == kindPolicy, k == kindPack:
 		return []Role{Unused}
+	case k == kindUnreadable:
+		return []Role{Unused, Evidence}
 	}
 	return []Role{Evidence}
 }

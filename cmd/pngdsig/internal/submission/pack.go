@@ -24,14 +24,6 @@ func isPack(data *io.SectionReader) bool {
 	return liststore.IsPack(head[:n])
 }
 
-// sortPack also returns the role that a pack is meant for.
-func (p Page) sortPack(name string, language *msg.Language) (Sorted, Role) {
-	if p.Service != nil {
-		return Sorted{Path: name, Roles: []Role{Unused}, Note: language.Sentence(msg.SubmissionServicePack)}, ""
-	}
-	return Sorted{Path: name, Roles: []Role{Unused, Lists}}, Lists
-}
-
 // A LastTrust remembers what a stand-alone page trusted in its last answer, since a pack takes seconds to verify.
 // It is not safe for concurrent use.
 type LastTrust struct {

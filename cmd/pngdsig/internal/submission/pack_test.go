@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/online/liststore"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testlist"
@@ -32,7 +33,7 @@ func answerTo(t *testing.T, page Page, items []Item, contents ...string) *Answer
 	for _, content := range contents {
 		data = append(data, section(content))
 	}
-	answer, err := page.Answer(t.Context(), &Job{}, Request{At: "2026-08-22", Items: items}, data)
+	answer, err := page.Answer(t.Context(), &Job{}, Request{At: "2026-08-22", Items: items}, data, io.Discard)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -65,7 +66,9 @@ func TestAPackOfPublishedLists(t *testing.T) {
 	pack := packOf(t, read("eu-lists", "eu-lotl.xml"), read("eu-lists", "TSL_ES.xml"))
 	signed := read("asic", "dss1984.asics")
 	page := Page{Last: &LastTrust{}}
-	qualified := func(answer *Answer) bool { return strings.Contains(answer.JSON, `"qualified-signature"`) }
+	qualified := func(answer *Answer) bool {
+		return strings.Contains(answer.HTML, msg.TermQualification("qualified-signature").String())
+	}
 	apart := []Item{{Name: "eu.zip"}, {Name: "deed.asics", Drop: 1}}
 	answer := answerTo(t, page, apart, pack, signed)
 	if !qualified(answer) || len(answer.Trusted) != 1 || !strings.Contains(answer.Trusted[0].Name, "no. 390") {

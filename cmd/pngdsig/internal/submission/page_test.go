@@ -4,6 +4,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -70,7 +71,7 @@ func TestWhenARootIsTrusted(t *testing.T) {
 		"pressed on a service": {submission: Page{Service: nobody}, root: Item{Name: "root.pem", Role: Anchor}, want: "cannot be used as anchor"},
 	} {
 		request := Request{At: "2026-06-01", Items: []Item{{Name: "scan.png"}, c.root}}
-		answer, err := c.submission.Answer(t.Context(), &Job{}, request, []*io.SectionReader{section(sample(t, "scan.png")), section(sample(t, "root.pem"))})
+		answer, err := c.submission.Answer(t.Context(), &Job{}, request, []*io.SectionReader{section(sample(t, "scan.png")), section(sample(t, "root.pem"))}, io.Discard)
 		if err != nil && !strings.Contains(err.Error(), c.want) || err == nil && !strings.Contains(answer.HTML, `data-verdict="`+c.want) {
 			t.Errorf("%s: want %s (%v)", name, c.want, err)
 		}
@@ -92,8 +93,33 @@ func TestAPolicyIsNeverAPath(t *testing.T) {
 	if err := os.WriteFile("own.yaml", []byte("extends: legacy"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	answer, err := Page{}.Answer(t.Context(), &Job{}, Request{Policy: "own.yaml"}, nil)
+	answer, err := Page{}.Answer(t.Context(), &Job{}, Request{Policy: "own.yaml"}, nil, io.Discard)
 	if err != nil || !strings.Contains(answer.Problem, "cannot be chosen") {
 		t.Errorf("%+v, %v", answer, err)
+	}
+}
+
+func TestOnlyYAMLThatBeginsAsAPolicyIsOne(t *testing.T) {
+	for text, want := range map[string]kind{
+		"extends: strict": kindPolicy, "\ufeff# ours\r\n---\r\nRevocation:\r\n  mistyped: 1": kindPolicy, `{"extends": "legacy"}`: kindPolicy,
+		"": kindDocument, "{}": kindDocument, "services:\n  extends: base": kindDocument, "openapi: 3.0.3\npaths: {}": kindDocument, "- a list": kindDocument,
+	} {
+		var files virtualfs.Files
+		if got, _ := sniff(t.Context(), &files, files.Add("a.yaml", section(text))); got != want {
+			t.Errorf("%q is of kind %d", text, got)
+		}
+	}
+}
+
+func TestFilesOfOneNameKeepTheirOwnSidecars(t *testing.T) {
+	var items []Item
+	for drop, names := range [][]string{{"a.png", "box/x", "a (2).txt"}, {"A.png.p7s"}, {"a.png", "a.p7s", "box/x", "box/y", "b"}, {"a.png"}, {"b.p7s"}} {
+		for _, name := range names {
+			items = append(items, Item{Name: name, Drop: drop})
+		}
+	}
+	want := []string{"a.png", "box/x", "a (2).txt", "A.png.p7s", "a (3).png", "a (3).p7s", "box (2)/x", "box (2)/y", "b", "a (4).png", "b.p7s"}
+	if got := distinctNames(items); !slices.Equal(got, want) {
+		t.Errorf("%q", got)
 	}
 }

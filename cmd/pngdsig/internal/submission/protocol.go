@@ -4,11 +4,27 @@ package submission
 type Request struct {
 	Language string `json:"language"`
 	At       string `json:"at"`     // as with --at
-	Policy   string `json:"policy"` // the name of a built-in one
+	Policy   string `json:"policy"` // the name of one that an Answer offered
 	Items    []Item `json:"items"`
 	// Sample asks for the report on the sample in place of that on the items.
 	Sample bool `json:"sample"`
+	// Save asks for one of an earlier Answer's Saves, as the attachment.
+	Save *Save `json:"save"`
 }
+
+// A Save is a file that lies within a validated one, and can be saved by itself.
+type Save struct {
+	Kind   SaveKind `json:"kind"`
+	Of     string   `json:"of"` // the path of the validated file
+	Name   string   `json:"name"`
+	SHA256 string   `json:"sha256"`
+}
+
+// A SaveKind says what a Save is.
+type SaveKind string
+
+// SaveOriginal is the signed original within an altered file.
+const SaveOriginal SaveKind = "original"
 
 // An Item is one file of a Request.
 type Item struct {
@@ -20,14 +36,18 @@ type Item struct {
 }
 
 // An Answer is all that the page shows. Its texts are worded, and plain but for HTML.
+// The JSON report goes beside it as an attachment, since that has no bound.
 type Answer struct {
-	Items   []Sorted  `json:"items"` // in the order of the Request's
-	Trusted []Trusted `json:"trusted"`
-	Policy  string    `json:"policy"`
-	Problem string    `json:"problem,omitempty"` // why there is no report
-	Advice  string    `json:"advice,omitempty"`  // what to do next on the page
-	HTML    string    `json:"html,omitempty"`
-	JSON    string    `json:"json,omitempty"`
+	Items    []Sorted  `json:"items"` // in the order of the Request's
+	Trusted  []Trusted `json:"trusted"`
+	Senders  []Trusted `json:"senders"`           // the roots of an exhibit, where they decided
+	Policy   string    `json:"policy"`            // the one in use
+	Policies []string  `json:"policies"`          // those that could take its place; none where it is fixed
+	Problem  string    `json:"problem,omitempty"` // why there is no report
+	Advice   string    `json:"advice,omitempty"`  // what to do next on the page
+	HTML     string    `json:"html,omitempty"`
+	Subject  string    `json:"subject,omitempty"` // for the name of a saved report
+	Saves    []Save    `json:"saves"`
 }
 
 // Sorted says what an Item is used for, and what else it could be.

@@ -13,9 +13,10 @@ const pieceBytes = 2 << 20
 
 // pieces holds the last piece that was read, of whichever file. Only one goroutine runs at a time.
 type pieces struct {
-	owner  *blob
-	offset int64
-	data   []byte
+	owner   *blob
+	offset  int64
+	data    []byte
+	failure error // of any read. It spoils the answer, since the page words it better than a report would.
 }
 
 // A blob reads a file of the browser's, and never holds it whole.
@@ -33,12 +34,23 @@ func (b *blob) ReadAt(p []byte, offset int64) (n int, err error) {
 		}
 		if last.owner != b || at < last.offset || at >= last.offset+int64(len(last.data)) {
 			if err := b.load(at - at%pieceBytes); err != nil {
+				last.failure = err
 				return n, err
 			}
 		}
 		n += copy(p[n:], last.data[at-last.offset:])
 	}
 	return n, nil
+}
+
+// A pieceWriter hands bytes to the page.
+type pieceWriter struct{}
+
+func (pieceWriter) Write(p []byte) (int, error) {
+	piece := js.Global().Get("Uint8Array").New(len(p))
+	js.CopyBytesToJS(piece, p)
+	post("piece", js.Global().Get("Blob").New([]any{piece}))
+	return len(p), nil
 }
 
 // load fails where the file was changed or removed after the user chose it.

@@ -1,10 +1,11 @@
 //go:build js && wasm
 
 // Command worker is the validator of the stand-alone page. It runs in a web worker, and answers
-// each message {request, anchors, pack, files} with messages of progress and then {answer} or {failure}.
+// each message {request, anchors, pack, files} with messages of progress, the pieces of the attachment, and then {answer} or {failure}.
 package main
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -59,8 +60,9 @@ func answer(message js.Value, last *submission.LastTrust) ([]byte, error) {
 		page.Pack = open(pack)
 	}
 	job := &submission.Job{Progress: func(done, total int) { post("progress", []any{done, total}) }}
-	answer, err := page.Answer(context.Background(), job, request, data)
-	if err != nil {
+	attachment := bufio.NewWriterSize(pieceWriter{}, pieceBytes)
+	answer, err := page.Answer(context.Background(), job, request, data, attachment)
+	if err := errors.Join(err, attachment.Flush(), shared.failure); err != nil {
 		return nil, err
 	}
 	return json.Marshal(answer)
