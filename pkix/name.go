@@ -56,7 +56,10 @@ func ParseName(der []byte) (Name, error) {
 func readName(r *ber.Reader, field string) Name {
 	element := r.Next(ber.Sequence, field)
 	name := Name{Raw: element.Raw}
-	var keys, texts []string
+	const usual = 8 // RDNs
+	name.rdns = make([][]attribute, 0, usual)
+	keys := make([]string, 0, usual)
+	texts := make([]string, 0, usual)
 	for rdns := r.Open(element.Body); rdns.More(); {
 		rdn, key := readRDN(rdns.Enter(ber.Set, field), field)
 		name.rdns = append(name.rdns, rdn)
@@ -76,20 +79,22 @@ func readName(r *ber.Reader, field string) Name {
 }
 
 func readRDN(set *ber.Reader, field string) (rdn []attribute, key string) {
-	var keys []string
+	keys := make([]string, 0, 1)
 	for set.More() {
 		pair := set.Enter(ber.Sequence, field)
 		oid := pair.OID(field)
 		value := pair.Any(field)
 		pair.End(field)
 		text, isText := value.Text()
-		comparable := strconv.Quote(prepare(text))
+		comparable := prepare(text)
+		kind := "="
 		if !isText {
 			text = "#" + hex.EncodeToString(value.Raw)
 			comparable = text
+			kind = "#"
 		}
 		rdn = append(rdn, attribute{oid: oid, value: text})
-		keys = append(keys, oid+"="+comparable)
+		keys = append(keys, oid+kind+strconv.Itoa(len(comparable))+":"+comparable) // The length delimits the value, whatever it holds.
 	}
 	slices.Sort(keys)
 	return rdn, strings.Join(keys, "+") + "\n"
@@ -97,6 +102,9 @@ func readRDN(set *ber.Reader, field string) (rdn []attribute, key string) {
 
 // prepare is the string preparation of RFC 4518, 2, that RFC 5280, 7.1 asks for.
 func prepare(text string) string {
+	if isPlain(text) {
+		return strings.ToLower(text)
+	}
 	ascii := true
 	text = strings.Map(func(c rune) rune {
 		ascii = ascii && c <= unicode.MaxASCII
@@ -118,16 +126,26 @@ func prepare(text string) string {
 	return strings.Join(strings.Fields(text), " ") // RFC 4518, 2.6.1
 }
 
+// isPlain is true of printable ASCII with single spaces between its words, of which only the case needs preparing.
+func isPlain(text string) bool {
+	for _, c := range []byte(text) {
+		if c < ' ' || c > '~' {
+			return false
+		}
+	}
+	return strings.TrimSpace(text) == text && !strings.Contains(text, "  ")
+}
+
 var rdnEscaper = strings.NewReplacer(`\`, `\\`, `,`, `\,`, `+`, `\+`, `"`, `\"`)
 
 func formatRDN(rdn []attribute) string {
-	parts := make([]string, len(rdn))
-	for i, a := range rdn {
+	parts := make([]string, 0, 1)
+	for _, a := range rdn {
 		label, known := attributeLabels[a.oid]
 		if !known {
 			label = a.oid
 		}
-		parts[i] = label + "=" + rdnEscaper.Replace(a.value)
+		parts = append(parts, label+"="+rdnEscaper.Replace(a.value))
 	}
 	return strings.Join(parts, "+")
 }

@@ -141,11 +141,12 @@ func wantsEULists(file *verify.File, head *verify.Head) bool {
 
 // lacksOnlyARoot reports whether all of a file matches its signatures, and nothing is against them but an unknown root.
 func lacksOnlyARoot(file *verify.File) bool {
-	isAgainst := func(c policy.Check) bool {
-		return c.Status == policy.CheckFailed && strings.HasPrefix(string(c.ID), "container.")
+	aboutTrust := []policy.CheckID{
+		policy.CheckPath, policy.CheckQuorum, policy.CheckExpectedSigner, policy.CheckLevel, policy.CheckTimestampTrusted, policy.CheckTimestampQualified,
 	}
+	isAgainst := func(c policy.Check) bool { return c.Status == policy.CheckFailed && !slices.Contains(aboutTrust, c.ID) }
 	isPartial := func(s policy.Signature) bool {
-		return !s.Intact || s.Scope != policy.ScopeFile || slices.ContainsFunc(s.Checks, isAgainst) || hasFailed(s.Checks, policy.CheckAlgorithms)
+		return !s.Intact || s.Scope != policy.ScopeFile || slices.ContainsFunc(s.Checks, isAgainst)
 	}
 	return file.Reason == policy.NoCertificateChainFound && len(file.Signatures) > 0 &&
 		!slices.ContainsFunc(file.Checks, isAgainst) && !slices.ContainsFunc(file.Signatures, isPartial)

@@ -42,11 +42,8 @@ func (l *loader) openCollection(title string, files []liststore.File) (*collecti
 }
 
 func (l *loader) openStore() (*collection, error) {
-	files, err := l.Store.Files()
-	var c *collection
-	if err == nil {
-		c, err = l.openCollection("the EU trust store in "+l.Store.Folder, files)
-	}
+	files := l.Store.Files()
+	c, err := l.openCollection("the EU trust store in "+l.Store.Folder, files)
 	lost := func(file liststore.File) bool { return file.Territory == "EU" && !file.OfLists }
 	if err == nil && (len(c.issues) == 0 || slices.ContainsFunc(files, lost)) {
 		err = errors.New("its list of lists is lost")
@@ -72,7 +69,11 @@ func (l *loader) loadCollection(c *collection, parents []*trustlist.List, named 
 		}
 	}
 	national := make([]Loaded, len(c.national))
-	inParallel(runtime.GOMAXPROCS(0), len(national), func(i int) {
+	atOnce := runtime.GOMAXPROCS(0)
+	if c.isStore {
+		atOnce = 1 // With their caches these take little time, and in turn they take less memory and CPU time.
+	}
+	inParallel(atOnce, len(national), func(i int) {
 		file := c.national[i]
 		c.national[i] = liststore.File{} // Its bytes need not outlive its turn.
 		opened, err := l.openNational(file, parents)

@@ -113,17 +113,18 @@ func (l *loader) opener(source string) opener {
 
 // open verifies a list with the signers or, failing that, with the certificate that it carries.
 func (l *loader) open(file liststore.File, signers []*pkix.Certificate) (*candidate, error) {
-	if file.Err != nil {
-		return nil, file.Err
+	data, err := file.Read()
+	if err != nil {
+		return nil, err
 	}
 	c := &candidate{Loaded: Loaded{Source: file.Name, doubt: file.Entry.Note}, vouched: true, entry: file.Entry}
 	cached := file.Cached()
-	list, canonical, err := trustlist.ParseCached(file.Data, cached, signers)
+	list, canonical, err := trustlist.ParseCached(data, cached, signers)
 	unnamed, ok := errors.AsType[*trustlist.UnnamedSignerError](err)
 	if ok {
 		c.vouched = false
 		c.unnamed = err
-		list, canonical, err = trustlist.ParseCached(file.Data, cached, []*pkix.Certificate{unnamed.Signer})
+		list, canonical, err = trustlist.ParseCached(data, cached, []*pkix.Certificate{unnamed.Signer})
 	}
 	if err != nil {
 		return nil, err
@@ -134,7 +135,7 @@ func (l *loader) open(file liststore.File, signers []*pkix.Certificate) (*candid
 	c.List = list
 	file.Recache(cached, canonical)
 	if l.keepsContent {
-		c.content = liststore.Verified{Signed: file.Data, Canonical: canonical}
+		c.content = liststore.Verified{Signed: data, Canonical: canonical}
 	}
 	return c, nil
 }

@@ -135,10 +135,7 @@ func (u *updater) tell(change Change) {
 // It also tells whether the last is the one that was offered, and no later one from the store.
 func (u *updater) updateChain(ctx context.Context) (chain []*candidate, isCurrent bool, err error) {
 	l := u.loader
-	held, err := u.openHeld()
-	if err != nil {
-		return nil, false, err
-	}
+	held := u.openHeld()
 	l.followIssues(held)
 	chain = onlyVouched(held)
 	head := latestOf(chain)
@@ -179,9 +176,8 @@ func (u *updater) updateChain(ctx context.Context) (chain []*candidate, isCurren
 }
 
 // openHeld returns the store's lists of lists. What is damaged is simply replaced.
-func (u *updater) openHeld() (issues []*candidate, err error) {
-	files, err := u.store.Files()
-	for _, file := range files {
+func (u *updater) openHeld() (issues []*candidate) {
+	for _, file := range u.store.Files() {
 		if !file.OfLists {
 			u.held = append(u.held, file)
 			continue
@@ -192,7 +188,7 @@ func (u *updater) openHeld() (issues []*candidate, err error) {
 			issues = append(issues, issue)
 		}
 	}
-	return issues, err
+	return issues
 }
 
 // openOffered returns at least one issue of the EU's list of lists. It is head itself where the server says that nothing has changed.

@@ -37,7 +37,7 @@ type File struct {
 	OfLists   bool
 	Entry     Entry // in a store
 
-	cachePath string
+	store *Store
 }
 
 // NewFile reads what the data claims to be.

@@ -7,6 +7,7 @@ package liststore
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -133,26 +134,31 @@ func (s *Store) hashesOnDisk() (hashes []string) {
 	return hashes[:min(len(hashes), limits.CollectionLists.Max)]
 }
 
-// Files reads the lists that the store holds.
-func (s *Store) Files() ([]File, error) {
-	var all collector
+// Files returns the lists that the store holds. They have no Data, so that not all are in memory at once.
+func (s *Store) Files() (held []File) {
 	for _, entry := range s.Lists {
 		if entry.SHA256 == "" {
 			continue
 		}
-		data, err := s.Read(entry.SHA256)
-		file := NewFile("", data, err)
-		if file.Territory == "" {
-			file.Territory = entry.Territory
+		file := File{Territory: entry.Territory, Entry: entry, store: s}
+		if entry.Territory == "" || entry.Territory == "EU" {
+			data, _ := file.Read() // The caller reads it again, and meets the error.
+			claimed := NewFile("", data, nil)
+			file.Territory = cmp.Or(claimed.Territory, entry.Territory)
+			file.OfLists = claimed.OfLists
 		}
 		file.Name = SourcePrefix + file.Territory
-		file.Entry = entry
-		file.cachePath = s.path(entry.SHA256, cacheExt)
-		if err := all.add(file); err != nil {
-			return nil, err
-		}
+		held = append(held, file)
 	}
-	return all.files, nil
+	return held
+}
+
+// Read returns the file's bytes.
+func (f File) Read() ([]byte, error) {
+	if f.store != nil {
+		return f.store.Read(f.Entry.SHA256)
+	}
+	return f.Data, f.Err
 }
 
 // Read returns the file under the SHA-256, whether or not the index still names it. The caller checks the hash.
@@ -206,18 +212,18 @@ func replace(path string, data []byte) error {
 	return atomicfile.Write(path, data)
 }
 
-// Cached returns what lies beside a store's list as its canonical form, or nil.
+// Cached returns what lies beside a store's list as its canonical form, or nil. Call it once Read has succeeded.
 func (f File) Cached() []byte {
-	if f.cachePath == "" {
+	if f.store == nil {
 		return nil
 	}
-	cached, _ := readRegular(f.cachePath) // It is then made again.
+	cached, _ := readRegular(f.store.path(f.Entry.SHA256, cacheExt)) // It is then made again.
 	return cached
 }
 
 // Recache mends what Cached returned, if that was not the canonical form.
 func (f File) Recache(cached, canonical []byte) {
-	if f.cachePath != "" && !bytes.Equal(cached, canonical) {
-		_ = replace(f.cachePath, canonical) // A store that cannot be written is only slower.
+	if f.store != nil && !bytes.Equal(cached, canonical) {
+		_ = replace(f.store.path(f.Entry.SHA256, cacheExt), canonical) // A store that cannot be written is only slower.
 	}
 }

@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/verify"
 )
+
+const coldStartBound = 400 * time.Millisecond
 
 // coldStart is one small file under all the EU's lists, in a new process. It needs the published lists.
 func (b *bench) coldStart() error {
@@ -32,10 +35,11 @@ func (b *bench) coldStart() error {
 	}
 	update := inStore(&trial{label: "pngdsig trust update --from", args: []string{b.path("pngdsig"), "trust", "update", "--from", lists}, output: "store"})
 	passed := verify.Summary{Passed: 1}
+	cold := inStore(b.validation("one file, with --trust-eu", passed, o.flags("--trust-eu", "store.png")...))
 	trials := []*trial{
 		update,
 		b.validation("one file, with no list", passed, o.flags("store.png")...),
-		inStore(b.validation("one file, with --trust-eu", passed, o.flags("--trust-eu", "store.png")...)),
+		cold,
 		b.validation("one file, with --trusted-list and the folder", passed, o.flags("--trusted-list", lists, "store.png")...),
 	}
 	if err := b.measure(trials...); err != nil {
@@ -45,5 +49,10 @@ func (b *bench) coldStart() error {
 	for _, t := range trials {
 		fmt.Fprintf(b.out, "  %-62s %8.3f s %8.3f s %11s\n", t.label, t.best.CPU.Seconds(), t.best.Wall.Seconds(), mebibytes(t.best.Peak))
 	}
+	verdict := "within"
+	if cold.best.CPU > coldStartBound {
+		verdict = "OVER"
+	}
+	fmt.Fprintf(b.out, "  With --trust-eu it is %s the bound of %v of CPU time.\n", verdict, coldStartBound)
 	return nil
 }

@@ -80,6 +80,9 @@ func (e *Element) escapedText() string {
 	if e == nil {
 		return ""
 	}
+	if e.first == nil {
+		return e.lead
+	}
 	pieces := []string{e.lead}
 	for child := e.first; child != nil; child = child.next {
 		pieces = append(pieces, child.tail)
@@ -90,7 +93,17 @@ func (e *Element) escapedText() string {
 // Text returns all the text directly within e, trimmed, with each run of white space as one space.
 // It is a copy, so that a short name does not keep a whole document in memory.
 func (e *Element) Text() string {
-	return strings.Clone(strings.Join(strings.Fields(unescape(e.escapedText())), " "))
+	escaped := e.escapedText()
+	var text strings.Builder
+	for word := range strings.FieldsSeq(unescape(escaped)) {
+		if text.Len() == 0 {
+			text.Grow(len(escaped))
+		} else {
+			text.WriteByte(' ')
+		}
+		text.WriteString(word)
+	}
+	return text.String()
 }
 
 // Base64 returns the decoded text, or nil where it is not base64.

@@ -14,6 +14,7 @@ type signedReader struct {
 	rest     string
 	open     []openElement // the document, then each open element
 	declared []declaration
+	unused []Element // room for those to come
 }
 
 type openElement struct {
@@ -29,11 +30,12 @@ var errNotCanonical = msg.Error(msg.XMLNotDocument)
 
 // readSigned returns the root element of a canonical form.
 func readSigned(canonical string) (*Element, error) {
-	if err := limits.ListMarkup.Check(strings.Count(canonical, "<") / 2); err != nil {
+	elements := strings.Count(canonical, "<") / 2 // Each has two tags.
+	if err := limits.ListMarkup.Check(elements); err != nil {
 		return nil, err
 	}
 	document := &Element{}
-	r := signedReader{rest: canonical, open: []openElement{{Element: document}}}
+	r := signedReader{rest: canonical, unused: make([]Element, elements), open: []openElement{{Element: document}}}
 	err := r.startTag()
 	for err == nil && len(r.open) > 1 {
 		err = r.step()
@@ -80,10 +82,11 @@ func (r *signedReader) textFrom(end int) string {
 
 func (r *signedReader) startTag() error {
 	end := strings.IndexAny(r.rest, " >")
-	if end < 2 || r.rest[0] != '<' {
+	if end < 2 || r.rest[0] != '<' || len(r.unused) == 0 {
 		return errNotCanonical
 	}
-	opened := openElement{Element: &Element{}, fullName: r.rest[1:end], declared: len(r.declared)}
+	opened := openElement{Element: &r.unused[0], fullName: r.rest[1:end], declared: len(r.declared)}
+	r.unused = r.unused[1:]
 	attributes := r.rest[end:]
 	r.rest = attributes
 	for !strings.HasPrefix(r.rest, ">") {
