@@ -124,7 +124,7 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 func (s *Sealer) asItStands(ctx context.Context, d *draft) (*policy.Result, error) {
 	longTerm := s.reaches(cades.LevelBLT)
 	input := &pairing.Once{SectionReader: d.in.From(0).Reader()}
-	if !longTerm || len(s.trust.TrustedLists) > 0 {
+	if !longTerm || listed(s.trust) {
 		found, err := s.examine(ctx, d, input, d.outside)
 		if err != nil || !longTerm {
 			return found, err

@@ -210,6 +210,7 @@ func TestSigningWithTheStore(t *testing.T) {
 	flags := " --tsa-trust tsa.pem --level B-LT --tsa " + o.ServeTSA("/tsa", o.TSA) + trustEU
 	o.run(0, "sign plain.png -o signed.png --key signer.key --cert signer.pem"+flags)
 	o.run(0, "extend scans/a.png -o extended.png"+flags)
+	o.run(0, "extend extended.png --in-place --due-before 2027-01-01"+flags, "not due")
 	o.run(0, "verify signed.png extended.png --tsa-trust tsa.pem --trust-eu"+ourSigner, "2 passed")
 }
 
@@ -267,7 +268,8 @@ func TestThePublishedListsFromAFolder(t *testing.T) {
 	o.run(3, check, "pngdsig trust update")
 	o.run(0, check+" --trust-eu --exhibit case.zip", "qualified electronic signature", "missing or not used: DE, HR, LI; closed or perhaps out of date: NL, NO, UK.")
 	o.run(0, check+" --trusted-list pack.zip", "qualified electronic signature")
-	o.run(0, "replay case.zip", "qualified electronic signature")
+	o.run(0, "replay case.zip", "qualified electronic signature", "rests on the EU's lists alone")
+	o.run(0, check+" --trust-eu --exhibit mixed.zip"+ourSigner)
 	if count := o.listsIn("case.zip"); count > 3 {
 		t.Errorf("the exhibit holds %d lists", count)
 	}

@@ -29,3 +29,8 @@ func init() {
 	enter("screen.role-lists", "The EU’s trusted lists")
 	enter("screen.policy-qualified", "Qualified (EU)")
 }
+
+// What a replay says where an exhibit names no anchor and no signer of lists.
+var (
+	ExhibitEULists = define("exhibit.eu-lists", "trust rests on the EU's lists alone, whose signers are built in; the sender chose which lists and which issues, so compare with --trust-eu")
+)

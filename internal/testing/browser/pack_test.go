@@ -41,7 +41,7 @@ func TestPackOfTrustedLists(t *testing.T) {
 		d.wantVerdicts("passed")
 	})
 	t.Run("built in", func(t *testing.T) {
-		page := once("with-pack.html", "run", "./internal/tools/page", "-o", "OUT", "--trust-pack", pack)
+		page := once("with-pack.html", "run", "./internal/tools/page", "-o", "OUT", "--trusted-list", pack)
 		d := openPage(t, browser, "file://"+page(t))
 		d.add(signed)
 		d.wantVerdicts("passed")

@@ -1,6 +1,6 @@
 // Command page builds the stand-alone page: one HTML file with the validator inside. From the repository:
 //
-//	go run ./internal/tools/page -o pngdsig.html [--trust PATH]... [--trust-pack FILE.zip]
+//	go run ./internal/tools/page -o pngdsig.html [--trust PATH]... [--trusted-list FILE.zip]
 package main
 
 import (
@@ -46,7 +46,7 @@ func main() {
 		trust = append(trust, path)
 		return nil
 	})
-	pack := flag.String("trust-pack", "", "build in the EU's lists, from a `FILE` that \"pngdsig trust export\" wrote")
+	pack := flag.String("trusted-list", "", "build in the EU's lists, from a `FILE` that \"pngdsig trust export\" wrote")
 	flag.Parse()
 	log.SetFlags(0)
 	if flag.NArg() > 0 {

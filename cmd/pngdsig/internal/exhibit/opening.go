@@ -74,6 +74,9 @@ func (e *Exhibit) sendersAnchors(head *verify.Head) (said msg.Text, all []policy
 			add(msg.ExhibitListSigner, policy.IdentityOf(signer.Certificate))
 		}
 	}
+	if len(lines) == 0 && len(head.TrustedLists) > 0 {
+		return msg.ExhibitEULists, nil
+	}
 	if len(lines) == 0 {
 		return msg.ExhibitNoAnchors, nil
 	}

@@ -14,7 +14,7 @@ type signedReader struct {
 	rest     string
 	open     []openElement // the document, then each open element
 	declared []declaration
-	unused []Element // room for those to come
+	unused   []Element // room for those to come
 }
 
 type openElement struct {
