@@ -15,6 +15,7 @@ var (
 	SubmissionAdviceRoot         = define("submission.advice-root", "this page trusts nobody yet, so nothing can pass; ask the signer's certification authority for its root certificate, and add that file by itself")
 	SubmissionAdviceChoose       = define("submission.advice-choose", "a root certificate came with the files, and is not trusted; if you have confirmed its fingerprint with its owner, set it to “Trusted root” above")
 	SubmissionAdviceEvidence     = define("submission.advice-evidence", "if the report misses a root, a certificate, a revocation list or the signed content, add that file; this page cannot fetch it")
+	SubmissionAdviceContent      = define("submission.advice-content", "a signature, timestamp or record fits none of these files, so its document is missing or was changed; to compare it with one file, keep only those two and set that file to “The signed content”")
 	SubmissionAdviceService      = define("submission.advice-service", "if the report misses a certificate, a revocation list or the signed content, add that file; for another root, ask the operator or use the stand-alone page")
 	SubmissionOnePolicy          = define("submission.one-policy", "only one policy can be used at a time")
 	SubmissionPolicyRefused      = define2[string, []Text]("submission.policy-refused", "the policy {name|quoted} cannot be chosen here, but only these: {names|, }")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -33,6 +34,7 @@ func TestTasks(t *testing.T) {
 	browser := startChromium(t)
 	tasks := map[string]func(pageTab, office){
 		"drop": dropFolders, "namesakes": keepNamesakes, "strays": setStraysAside, "changed": changeOnDisk, "original": saveOriginal, "sample": sampleUnderStrict,
+		"pairs": pairByDigest,
 	}
 	served := startService(t, "--trust", o.path("root.pem"), "--offer-policy", "strict")
 	for where, address := range map[string]string{"served": served, "alone": "file://" + standAlone(t)} {
@@ -88,6 +90,17 @@ func keepNamesakes(d pageTab, o office) {
 	d.wantVerdicts("failed,passed")
 	d.wantText("#items", "scan (2).png")
 	d.state("both")
+}
+
+func pairByDigest(d pageTab, o office) {
+	d.add(o.path("other.p7s"), o.put(d.t, "letter.txt", []byte("Dear Sir")))
+	d.wantVerdicts("error,indeterminate")
+	d.wantText("#advice", "fits none of these files")
+	d.add(o.path("deed.txt"))
+	d.wantVerdicts("error,passed")
+	d.add(o.put(d.t, "signature.bin", tp.Sign([]byte("Dear Sir"), o.signer, tp.Signer{}).Encode()))
+	d.wantVerdicts("passed,passed")
+	d.want(`[...document.querySelectorAll(".identity bdi")].map(e => e.textContent)`, "deed.txt,letter.txt")
 }
 
 func setStraysAside(d pageTab, o office) {

@@ -14,6 +14,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
 )
@@ -25,9 +26,10 @@ type delivery struct {
 	attachment io.Writer
 	asked      *Save
 
-	html     strings.Builder
-	subjects []string // the loose files and the folders that have results
-	saved    bool
+	html         strings.Builder
+	subjects     []string // the loose files and the folders that have results
+	saved        bool
+	lacksContent bool // of some signature, token or record
 }
 
 func (d *delivery) outputs() outputs {
@@ -39,6 +41,7 @@ func (d *delivery) outputs() outputs {
 
 // take offers what can be saved of a result, or saves it. The result's paths lead into files.
 func (d *delivery) take(ctx context.Context, files fs.FS, file *verify.File) error {
+	d.lacksContent = d.lacksContent || file.Reason == policy.SignedDataNotFound
 	top, _, _ := strings.Cut(file.Path, "/")
 	if !slices.Contains(d.subjects, top) {
 		d.subjects = append(d.subjects, top)

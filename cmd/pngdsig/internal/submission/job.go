@@ -4,6 +4,7 @@
 package submission
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"io/fs"
@@ -48,8 +49,9 @@ type Job struct {
 	// Observe, if set, is shown each result.
 	Observe func(*verify.Head, *verify.File)
 
-	paths      map[Role][]string
-	otherFiles []verify.OtherFile
+	paths         map[Role][]string
+	pairsByDigest bool // as the page does; the API pairs as the command does
+	otherFiles    []verify.OtherFile
 }
 
 // Use gives a file of j.Files its role.
@@ -86,7 +88,8 @@ type taker func(context.Context, fs.FS, *verify.File) error
 
 // report gives a report even where every file was skipped, since that names them. Take may be nil.
 func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs, take taker) (verify.Summary, error) {
-	run, err := j.newRun(verifier)
+	matches, toWalk := j.match(ctx)
+	run, err := j.newRun(verifier, toWalk)
 	if err != nil {
 		return verify.Summary{}, err
 	}
@@ -105,9 +108,16 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs,
 		}
 		return j.emit(ctx, reports, &result.File, take)
 	})
-	allSkipped := summary.Total() == 0 && summary.Skipped > 0 && ctx.Err() == nil
-	if err != nil && !allSkipped {
+	foundNone := summary.Total() == 0 && summary.Skipped+len(matches) > 0 && ctx.Err() == nil
+	if err != nil && !foundNone {
 		return summary, err
+	}
+	for _, match := range matches {
+		file := verifier.Verify(ctx, j.inputOf(match))
+		summary.Add(file.Verdict)
+		if err := cmp.Or(ctx.Err(), j.emit(ctx, reports, &file, take)); err != nil {
+			return summary, err
+		}
 	}
 	return summary, reports.Close(summary, run.Skips())
 }
@@ -145,10 +155,10 @@ func (j *Job) open(head verify.Head, files fs.FS, to outputs) (*openReports, err
 }
 
 // newRun names each loose document and each folder that holds one, as a command line would.
-func (j *Job) newRun(verifier *verify.Verifier) (*batch.Run, error) {
+func (j *Job) newRun(verifier *verify.Verifier, paths []string) (*batch.Run, error) {
 	run := &batch.Run{Kind: batch.Signed, Verifier: verifier, Jobs: 1}
 	documents := map[string]bool{}
-	for _, path := range j.paths[Document] {
+	for _, path := range paths {
 		documents[path] = true
 		top, _, _ := strings.Cut(path, "/")
 		run.Paths = append(run.Paths, top)

@@ -11,12 +11,12 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/armor"
-	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/bundle"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -63,7 +63,7 @@ func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, pkix
 		return kindDocument, pkix.Evidence{}
 	}
 	evidence, err := bundle.Parse(data)
-	if !promised && !beginsAsEvidence(data) {
+	if !promised && !pairing.BeginsAsASN1(data) {
 		err = bundle.ErrNothing // A picture or a letter that holds a PEM block is still a document.
 	}
 	switch {
@@ -84,12 +84,6 @@ func sniff(ctx context.Context, files *virtualfs.Files, name string) (kind, pkix
 func servesAsEvidence(ctx context.Context, files *virtualfs.Files, name string) bool {
 	_, err := verify.New(ctx, verify.Options{FS: files, Evidence: []string{name}})
 	return err == nil
-}
-
-// beginsAsEvidence knows DER, PEM and base64.
-func beginsAsEvidence(data []byte) bool {
-	text := bytes.TrimSpace(armor.Text(data))
-	return len(data) > 0 && ber.Tag(data[0]) == ber.Sequence || bytes.HasPrefix(text, []byte("-----BEGIN")) || bytes.HasPrefix(text, []byte("MI"))
 }
 
 // isSigned is false for a SignedData with no signer, which is how certificates are bundled.

@@ -45,6 +45,7 @@ func (p Page) Answer(ctx context.Context, job *Job, request Request, data []*io.
 	if err != nil {
 		return nil, err
 	}
+	job.pairsByDigest = true
 	answer := &Answer{}
 	answer.Items, err = p.assignRoles(ctx, job, request.Items, data)
 	if err != nil {
@@ -84,7 +85,7 @@ func (p Page) fill(ctx context.Context, job *Job, request Request, to *delivery)
 		summary, err = p.validate(ctx, job, trust, rules, to)
 	}
 	if summary.Indeterminate > 0 {
-		answer.Advice = job.Language.Sentence(p.advice(answer))
+		answer.Advice = job.Language.Sentence(p.advice(answer, to.lacksContent && job.Count(Document) > 1))
 	}
 	return err
 }
@@ -111,8 +112,10 @@ func (j *Job) deliver(ctx context.Context, verifier *verify.Verifier, to *delive
 }
 
 // advice is for files that could not be decided.
-func (p Page) advice(answer *Answer) msg.Text {
+func (p Page) advice(answer *Answer, noContentFits bool) msg.Text {
 	switch {
+	case noContentFits:
+		return msg.SubmissionAdviceContent
 	case p.Service != nil:
 		return msg.SubmissionAdviceService
 	case slices.ContainsFunc(answer.Items, func(s Sorted) bool { return s.Offered && len(s.Certificates) > 0 }):
