@@ -60,7 +60,8 @@ type Seal struct {
 	Records []*ers.Embedded
 
 	claimed
-	enclosed bool // another seal is over bytes that hold it
+	senders  []string // that the From header of its mail gives
+	enclosed bool     // another seal is over bytes that hold it
 }
 
 // A Named content is one whose digest a manifest states. The caller has compared the two.

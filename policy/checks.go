@@ -41,6 +41,7 @@ const (
 	CheckCountersignature   CheckID = "signature.countersignature"
 	CheckExpectedSigner     CheckID = "signature.expected-signer"
 	CheckSignatureRequired  CheckID = "signature.required"
+	CheckSender             CheckID = "signature.sender"
 	CheckQuorum             CheckID = "signature.must-pass"
 	CheckPath               CheckID = "chain.path"
 	CheckValidity           CheckID = "chain.validity"
@@ -93,6 +94,7 @@ var clauses = map[CheckID]string{
 	CheckCountersignature:   "RFC 5652, 11.4",
 	CheckExpectedSigner:     "ETSI EN 319 102-1, 5.2.6",
 	CheckSignatureRequired:  "ETSI EN 319 102-1, 5.2.8",
+	CheckSender:             "RFC 8550, 3",
 	CheckQuorum:             "dSIG 1.1, 7.2.2",
 	CheckPath:               "RFC 5280, 6.1",
 	CheckValidity:           "RFC 5280, 6.1.3; ETSI EN 319 102-1, 5.5 and 5.6",

@@ -63,6 +63,7 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	if content == seal.Content {
 		digests = digestsOf(seal.Names)
 		r.judgeAlgorithms(results, self, msg.NounSignature, nil, digests...)
+		judgeSenders(results, seal.senders, by.certificate)
 	}
 
 	r.describeSigning(&report, s, by)

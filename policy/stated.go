@@ -30,7 +30,7 @@ func (c *Case) takeFromCover() {
 		}
 		c.Seals = append(c.Seals, &Seal{
 			Place: place, Data: s.Data, Content: s.Content(), Faults: checksOf(s.Faults), Carried: s.Carried, Records: s.Records(),
-			Names: namesOf(&s.Claim), Within: holdersOf(&s.Claim), claimed: claimedOf(&s.Claim), enclosed: s.Enclosed(),
+			Names: namesOf(&s.Claim), Within: holdersOf(&s.Claim), claimed: claimedOf(&s.Claim), enclosed: s.Enclosed(), senders: s.Senders,
 		})
 	}
 	for _, a := range c.Cover.TimeAssertions {

@@ -259,6 +259,9 @@ func (s *Signature) explainMismatch() error {
 		}
 		if s.fitsContent(cause.Form) {
 			s.in.Fail(cause.Fault.Rule, cause.Fault.What, s)
+			if cause.Excuses {
+				s.Over = nil
+			}
 			return nil
 		}
 	}

@@ -81,6 +81,8 @@ type Signature struct {
 	Carried []cades.Item
 	// Causes may explain why Over does not fit. They cover nothing.
 	Causes []Cause
+	// Senders are the addresses that a mail's From header gives. Nothing signs them.
+	Senders []string
 
 	embedding *ers.Embedding
 	enclosed  bool
@@ -90,6 +92,8 @@ type Signature struct {
 type Cause struct {
 	Form  *Part
 	Fault Finding
+	// Excuses is true where its fit shows that nothing was altered. The content is then only not at hand.
+	Excuses bool
 }
 
 // A TimeAssertion is one of a Token, a Record and an Envelope. With none it could not be read, and its Faults say why.

@@ -65,6 +65,7 @@ var (
 	ASiCLoadedManifest = define1[string]("asic.loaded-manifest", "the manifest {manifest|quoted}, which its record does not seal, holds more than references")
 	ASiCSealUnreadable = define2[string, Text]("asic.seal-unreadable", "{seal|quoted} cannot be read: {cause}")
 	ASiCTextBeforePEM  = define1[string]("asic.text-before-pem", "{seal|quoted} holds text before its PEM block, which nothing seals")
+	ASiCOtherManifest  = define2[string, string]("asic.other-manifest", "{signature|quoted} is over {manifest|quoted}, and not over the manifest that names it")
 	ASiCNoSigner       = define1[string]("asic.no-signer", "the signature file {seal|quoted} holds no signature")
 	ASiCOtherContent   = define2[string, string]("asic.other-content", "the content inside {seal|quoted} is not that of the entry {entry|quoted}")
 	ASiCEntryDiffers   = define2[string, string]("asic.entry-differs", "the entry {entry|quoted} does not have the digest that {manifest|quoted} gives for it")

@@ -71,3 +71,12 @@ var (
 		"wrong-media-type":   "a media type that is not that of a signature",
 	})
 )
+
+// What a mail store did to a mail, and whom the mail says that it is from.
+var (
+	MailQuotedFrom        = define("mail.quoted-from", "the signed part fits its signature only once the \">\" is taken off lines that begin \">From \", which an mbox adds and not every program takes off again")
+	MailDoubledDots       = define("mail.doubled-dots", "the signed part fits its signature only once a full stop is taken off lines that begin with two, which a POP or SMTP transfer adds")
+	MailSenderFits        = define1[string]("mail.sender-fits", "the mail says that it is from {address|quoted}, which is an address in the signer's certificate")
+	MailSenderDiffers     = define2[string, string]("mail.sender-differs", "the mail's From is {address|quoted}, which is not an address in the certificate of {name}")
+	MailSenderUncertified = define2[string, string]("mail.sender-uncertified", "the mail's From is {address|quoted}, and the certificate of {name} holds no address")
+)

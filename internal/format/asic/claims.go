@@ -117,8 +117,23 @@ func (r *Reader) readSignature(seal *Seal) (*cover.Signature, error) {
 	}
 	if data.Attached {
 		r.claimEnveloped(seal, s)
+	} else if seal.Manifest != nil {
+		s.Causes = r.otherManifests(seal)
 	}
 	return s, nil
+}
+
+// otherManifests are what a signature may be over in the place of the manifest that names it, as where two
+// signature files were numbered the wrong way round.
+func (r *Reader) otherManifests(seal *Seal) (causes []cover.Cause) {
+	const most = 8
+	for _, other := range r.Container.Seals {
+		if other.Manifest != nil && other.Manifest != seal.Manifest && other.Entry.Role == Signature && len(causes) < most {
+			fault := cover.Fault(cover.RuleEntries, msg.ASiCOtherManifest(seal.Entry.Name, other.Manifest.Name))
+			causes = append(causes, cover.Cause{Form: r.Parts[other.Manifest], Fault: fault, Excuses: true})
+		}
+	}
+	return causes
 }
 
 // claimEnveloped is for a signature that holds a copy of the entry that it should be over.

@@ -149,6 +149,7 @@ func (c *canonicaliser) Write(p []byte) (int, error) {
 	c.buffer = c.buffer[:0]
 	for line := range bytes.Lines(p) {
 		text, isWhole := bytes.CutSuffix(line, []byte("\n"))
+		c.message.quoting.see(text, isWhole)
 		c.buffer = append(c.buffer, text...)
 		if len(text) > 0 {
 			c.afterCR = text[len(text)-1] == '\r'

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
@@ -77,6 +78,11 @@ func readOpaque(in *reader.Input, kind Kind) error {
 		return err
 	}
 	noteSurroundings(in.Part, message)
+	for _, s := range in.Part.Signatures() {
+		if s.In() == decoded {
+			s.Senders = message.senders()
+		}
+	}
 	if message.Timestamp == nil {
 		return nil
 	}
@@ -171,6 +177,10 @@ func signatureOver(stored, canonical *cover.Part, message *Message, data *cades.
 		s.Over = []*cover.Part{canonical}
 		s.Candidates = []*cover.Part{stored}
 	}
+	for _, form := range slices.Concat(s.Over, s.Candidates) {
+		s.Causes = append(s.Causes, message.quoting.causes(form)...)
+	}
+	s.Senders = message.senders()
 	return s
 }
 

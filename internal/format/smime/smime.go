@@ -71,6 +71,8 @@ type Message struct {
 	// over the canonical form does not vouch for what is stored.
 	Binary bool
 	Faults []Fault
+
+	quoting quoting
 }
 
 // Text is unsealed bytes, of which only the first are kept.

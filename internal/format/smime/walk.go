@@ -123,7 +123,9 @@ func (w *walk) detachedPart(part io.Reader) error {
 	if !w.sawContent {
 		w.sawContent = true
 		stored, canonical := w.writers()
-		return w.entity(io.TeeReader(part, io.MultiWriter(stored, &canonicaliser{out: canonical, message: w.message})), 0)
+		err := w.entity(io.TeeReader(part, io.MultiWriter(stored, &canonicaliser{out: canonical, message: w.message})), 0)
+		w.message.quoting.see(nil, true) // The last line has no line end.
+		return err
 	}
 	h, body, err := w.open(part, 0)
 	switch {
