@@ -68,6 +68,9 @@ type hostSlots struct {
 
 // NewClient returns a Client. It opens nothing yet.
 func NewClient(config Config) *Client {
+	if !hasNetwork {
+		return nil
+	}
 	config.Timeout = cmp.Or(config.Timeout, 10*time.Second)
 	config.Backoff = cmp.Or(config.Backoff, time.Second/2)
 	if config.Proxy == nil {
@@ -128,6 +131,9 @@ var (
 
 // Do returns the body of a successful reply. It retries what may soon work. Its errors do not name the URL.
 func (c *Client) Do(ctx context.Context, request Request) ([]byte, error) {
+	if !hasNetwork {
+		return nil, errors.ErrUnsupported
+	}
 	pacer := c.config.Pacer
 	served := pacer.successes()
 	attempt := 1

@@ -32,10 +32,12 @@ const (
 )
 
 // smaller are build flags that keep the page within its bound. The page makes no request, so it can
-// spare HTTP/2. Inlining costs a tenth of its size, and is kept for hashing and arithmetic.
+// spare the network. Inlining costs a tenth of its size, and is kept for hashing and arithmetic.
 var smaller = []string{
-	"-tags=nethttpomithttp2", "-gcflags=github.com/...=-l", "-gcflags=github.com/cloudflare/...=",
-	"-gcflags=go.yaml.in/...=-l", "-gcflags=net/...=-l", "-gcflags=crypto/tls=-l",
+	"-tags=nonetwork,nethttpomithttp2", "-gcflags=github.com/...=-l", "-gcflags=github.com/cloudflare/...=",
+	"-gcflags=go.yaml.in/...=-l", "-gcflags=net/...=-l", "-gcflags=crypto/tls=-l", "-gcflags=crypto/x509/...=-l",
+	"-gcflags=golang.org/x/text/...=-l", "-gcflags=golang.org/x/crypto/cryptobyte=-l", "-gcflags=text/...=-l", "-gcflags=html/...=-l",
+	"-gcflags=regexp/...=-l", "-gcflags=encoding/json=-l", "-gcflags=encoding/xml=-l", "-gcflags=encoding/asn1=-l", "-gcflags=archive/...=-l",
 }
 
 func main() {

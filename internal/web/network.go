@@ -1,0 +1,5 @@
+//go:build !nonetwork
+
+package web
+
+const hasNetwork = true
