@@ -25,7 +25,7 @@ func (c *Case) stated() *Case {
 func (c *Case) takeFromCover() {
 	for _, s := range c.Cover.Signatures {
 		place := Place{Layer: s.Layer, Scope: ScopeEmbedded, Form: Form(s.Form), Image: s.Image, Depth: s.In().Envelopes(), Entry: s.In().EntryName()}
-		if s.SpeaksForFile() && !s.IsPartial() {
+		if isOverWholeFile(c.Cover, &s.Claim) {
 			place.Scope = ScopeFile
 		}
 		c.Seals = append(c.Seals, &Seal{
@@ -48,6 +48,20 @@ func (c *Case) takeFromCover() {
 			c.Members = append(c.Members, Member{Name: part.Name, Size: part.Size(), SHA256: part.SHA256(), Content: part.Identity()})
 		}
 	}
+}
+
+// isOverWholeFile says whether a signature gets the scope "file". In a Lenient part it needs a chain of its own,
+// since the file can pass on an outer signature even where that part holds bytes which this one leaves out.
+func isOverWholeFile(file *cover.File, claim *cover.Claim) bool {
+	if !claim.SpeaksForFile() || claim.IsPartial() {
+		return false
+	}
+	for holder := range claim.In().Outwards() {
+		if holder.Lenient {
+			return file.Chain(claim) != nil
+		}
+	}
+	return true
 }
 
 // claimed is where a Seal or a Stamp stands to the file.

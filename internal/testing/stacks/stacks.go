@@ -194,4 +194,3 @@ func (w *World) apply(formats []format, content Artefact) Artefact {
 	w.made = append(w.made, m.result)
 	return m.result
 }
-
