@@ -64,11 +64,17 @@ func (input Input) pairingOptions() pairing.Options {
 // Verify validates one file, whose format is told from its content. It has no error of its own:
 // a file that cannot be read gets the verdict [policy.Error].
 func (v *Verifier) Verify(ctx context.Context, input Input) File {
-	return input.with(func(in io.Reader, file *File) error {
-		read, err := pairing.Read(ctx, in, input.pairingOptions())
+	return v.verify(ctx, input, input.pairingOptions()).File
+}
+
+func (v *Verifier) verify(ctx context.Context, input Input, options pairing.Options) (tried attempt) {
+	tried.File = input.with(func(in io.Reader, file *File) error {
+		read, err := pairing.Read(ctx, in, options)
 		defer read.Close()
+		tried.waiting = read.Waiting
 		return v.judgeRead(ctx, read, file, err)
 	})
+	return tried
 }
 
 // judgeRead fills in the result of a file that has been read, unless that ended in an error.

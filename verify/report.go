@@ -157,7 +157,9 @@ type Region struct {
 
 // A Summary counts files by verdict.
 type Summary struct {
-	Passed        int `json:"passed"`
+	Passed int `json:"passed"`
+	// Dated counts those among the Passed that only timestamps or records cover.
+	Dated         int `json:"dated"`
 	Failed        int `json:"failed"`
 	Indeterminate int `json:"indeterminate"`
 	Unsigned      int `json:"unsigned"`
@@ -166,7 +168,15 @@ type Summary struct {
 	Skipped int `json:"skipped"`
 }
 
-// Add counts one file. A verdict that is not known counts as an error.
+// AddResult counts one file.
+func (s *Summary) AddResult(result *policy.Result) {
+	s.Add(result.Verdict)
+	if result.Assurance == policy.Dated {
+		s.Dated++
+	}
+}
+
+// Add is AddResult for a bare verdict, which does not tell a dated file. A verdict that is not known counts as an error.
 func (s *Summary) Add(verdict policy.Verdict) {
 	switch verdict {
 	case policy.Passed:

@@ -199,7 +199,7 @@ func (v *Verifier) Head() Head {
 func (v *Verifier) Report(files ...File) *Report {
 	report := &Report{Head: v.Head(), Files: append([]File{}, files...)}
 	for _, file := range files {
-		report.Summary.Add(file.Verdict)
+		report.Summary.AddResult(&file.Result)
 	}
 	return report
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 // archiveFlags say which files to validate, and how to get through them.
@@ -67,7 +68,7 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 	}
 	run := &batch.Run{Jobs: cmp.Or(f.jobs, runtime.GOMAXPROCS(0)), All: f.all, Records: f.records, RecordTree: f.recordTree, Stdin: cmd.InOrStdin()}
 	var err error
-	run.Filter, err = batch.NewFilter(f.include, f.exclude)
+	run.Filter, err = walk.NewFilter(f.include, f.exclude)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +87,7 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 		run.Content = contents[0]
 		run.Group = contents[1:]
 	}
-	if run.Content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, batch.IsFolder)) {
+	if run.Content != "" && (len(run.Paths) > 1 || slices.ContainsFunc(run.Paths, walk.IsFolder)) {
 		return nil, errors.New("--content goes with a single file; of several, each x.png.p7s is checked against x.png")
 	}
 	return run, f.checkRecords(run.Paths)
@@ -95,26 +96,26 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 func (f *archiveFlags) checkRecords(paths []string) error {
 	several := len(paths) > 1
 	switch {
-	case len(f.records) > 0 && (several || slices.ContainsFunc(paths, batch.IsFolder)):
+	case len(f.records) > 0 && (several || slices.ContainsFunc(paths, walk.IsFolder)):
 		return errors.New("--record goes with a single file; --records takes a tree of records for a folder")
 	case f.recordTree == "":
 		return nil
-	case !batch.IsFolder(f.recordTree):
+	case !walk.IsFolder(f.recordTree):
 		return fmt.Errorf("--records: %s is not a folder", f.recordTree)
-	case several && slices.ContainsFunc(paths, batch.IsFolder):
+	case several && slices.ContainsFunc(paths, walk.IsFolder):
 		return errors.New("--records mirrors one folder, so name that folder alone, or only files")
 	}
 	return nil
 }
 
-func (f *archiveFlags) parseShard() (batch.Shard, error) {
+func (f *archiveFlags) parseShard() (walk.Shard, error) {
 	first := uint64(1)
 	span := "1 to N, such as 1/8"
 	if f.shardFromZero {
 		first = 0
 		span = "0 to N-1, as --shard-from-zero asks"
 	}
-	shard, ok := batch.ParseShard(f.shard, first)
+	shard, ok := walk.ParseShard(f.shard, first)
 	if !ok {
 		return shard, fmt.Errorf("--shard: %q is not I/N with I from %s", f.shard, span)
 	}
@@ -123,8 +124,8 @@ func (f *archiveFlags) parseShard() (batch.Shard, error) {
 
 func (f *archiveFlags) paths(args []string, stdin io.Reader) ([]string, error) {
 	named := slices.Concat(args, f.lists)
-	first := slices.Index(named, batch.Stdin)
-	if first >= 0 && slices.Contains(named[first+1:], batch.Stdin) {
+	first := slices.Index(named, walk.Stdin)
+	if first >= 0 && slices.Contains(named[first+1:], walk.Stdin) {
 		return nil, errors.New("- is named twice, but standard input can be read only once")
 	}
 	paths := slices.Clone(args)
@@ -139,7 +140,7 @@ func (f *archiveFlags) paths(args []string, stdin io.Reader) ([]string, error) {
 }
 
 func readList(path string, stdin io.Reader) ([]string, error) {
-	if path == batch.Stdin {
+	if path == walk.Stdin {
 		return batch.ReadList(stdin)
 	}
 	file, err := os.Open(path)
@@ -151,7 +152,7 @@ func readList(path string, stdin io.Reader) ([]string, error) {
 }
 
 // repeat adds the flags that choose the same inputs.
-func (f *archiveFlags) repeat(words *commandLine, shard batch.Shard) {
+func (f *archiveFlags) repeat(words *commandLine, shard walk.Shard) {
 	words.add("--content", f.named()...)
 	words.add("--baseline", f.baseline)
 	words.addIf("--all", f.all)

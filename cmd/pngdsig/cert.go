@@ -2,12 +2,10 @@ package main
 
 import (
 	"github.com/spf13/cobra"
-
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 )
 
 func newCertCommand() *cobra.Command {
-	v := &validation{kind: batch.Certificates}
+	v := &validation{certificates: true}
 	return v.attach(&cobra.Command{
 		Use:   "cert FILE...",
 		Short: "Validate a certificate's path and revocation status",

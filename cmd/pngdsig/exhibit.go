@@ -9,16 +9,16 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/audit"
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 // beginExhibit refuses what an exhibit cannot hold, before any work is done.
 func (v *validation) beginExhibit(a *audit.Audit) (err error) {
 	isStream := func(path string) bool {
 		_, err := os.Stat(path)
-		return path == batch.Stdin || err == nil && !batch.IsFolder(path) && !(tree.Tree{}).IsRegular(path)
+		return path == walk.Stdin || err == nil && !walk.IsFolder(path) && !(tree.Tree{}).IsRegular(path)
 	}
 	inputs := slices.Concat(a.Run.Paths, v.files.contents, v.files.records)
 	switch {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign"
 )
@@ -91,7 +92,7 @@ func (p *preserving) do(cmd *cobra.Command, job *batch.Preserving, options sign.
 	switch {
 	case empty && err != nil:
 		return fmt.Errorf("no record was written: %w", advise(err))
-	case empty && job.Shard == batch.Shard{}: // A shard may be empty.
+	case empty && job.Shard == walk.Shard{}: // A shard may be empty.
 		return errors.New("found no file to preserve")
 	}
 	p.printTotals(job, done)
@@ -129,11 +130,11 @@ func (p *preserving) printTotals(job *batch.Preserving, done sign.Preservation) 
 
 func (p *preserving) checkPlaces(paths []string) error {
 	switch {
-	case slices.Contains(paths, batch.Stdin):
+	case slices.Contains(paths, walk.Stdin):
 		return errors.New("standard input cannot be preserved; --files-from - reads paths from it")
-	case p.records != "" && !batch.IsFolder(p.records) && batch.SameFile(p.records, p.records):
+	case p.records != "" && !walk.IsFolder(p.records) && batch.SameFile(p.records, p.records):
 		return fmt.Errorf("--records %s: that is not a folder", p.records)
-	case p.records != "" && len(paths) > 1 && slices.ContainsFunc(paths, batch.IsFolder):
+	case p.records != "" && len(paths) > 1 && slices.ContainsFunc(paths, walk.IsFolder):
 		return errors.New("--records mirrors one folder, or holds the records of named files")
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -52,7 +53,7 @@ func (r *recovering) execute(cmd *cobra.Command, paths []string) error {
 	if err := r.checkPlaces(cmd, paths[0]); err != nil {
 		return err
 	}
-	filter, err := batch.NewFilter(r.include, r.exclude)
+	filter, err := walk.NewFilter(r.include, r.exclude)
 	if err != nil {
 		return err
 	}
@@ -64,11 +65,11 @@ func (r *recovering) execute(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	r.Selection = batch.Selection{Paths: paths, Filter: filter}
+	r.Selection = walk.Selection{Paths: paths, Filter: filter}
 	r.Protected = r.trust.inputs()
 	r.Stdin = cmd.InOrStdin()
 	r.Stdout = cmd.OutOrStdout()
-	if batch.IsFolder(paths[0]) {
+	if walk.IsFolder(paths[0]) {
 		return r.executeMany(cmd)
 	}
 	for e, result := range r.Results(cmd.Context()) {
@@ -85,15 +86,15 @@ func (r *recovering) checkPlaces(cmd *cobra.Command, path string) error {
 	if r.Output == "" {
 		return fmt.Errorf("recover needs -o (see %s --help)", cmd.CommandPath())
 	}
-	r.IntoFolder = batch.IsFolder(path) || batch.IsFolder(r.Output) || os.IsPathSeparator(r.Output[len(r.Output)-1])
+	r.IntoFolder = walk.IsFolder(path) || walk.IsFolder(r.Output) || os.IsPathSeparator(r.Output[len(r.Output)-1])
 	switch {
 	case r.Jobs < 1 || limits.Jobs.Check(r.Jobs) != nil:
 		return fmt.Errorf("--jobs: %d is not from 1 to %d", r.Jobs, limits.Jobs.Max)
-	case r.IntoFolder && (path == batch.Stdin || r.Output == batch.Stdin):
+	case r.IntoFolder && (path == walk.Stdin || r.Output == walk.Stdin):
 		return errors.New("standard input and output go with one file, and not with a folder")
-	case path != batch.Stdin && sameFile(r.Output, path), path == batch.Stdin && batch.SameFile(r.Output, "/dev/stdin"):
+	case path != walk.Stdin && sameFile(r.Output, path), path == walk.Stdin && batch.SameFile(r.Output, "/dev/stdin"):
 		return fmt.Errorf("-o %s: that is the input, which recover never changes", r.Output)
-	case r.Output == batch.Stdin && isTerminal(cmd.OutOrStdout()):
+	case r.Output == walk.Stdin && isTerminal(cmd.OutOrStdout()):
 		return errors.New("the result is binary, and standard output is a terminal; -o names a file")
 	}
 	return nil
@@ -134,7 +135,7 @@ func (r *recovering) executeMany(cmd *cobra.Command) error {
 
 func (r *recovering) printRecovered(cmd *cobra.Command, result batch.Recovered) {
 	out := r.Stdout
-	if r.Output == batch.Stdin {
+	if r.Output == walk.Stdin {
 		out = cmd.ErrOrStderr()
 	}
 	file := result.File

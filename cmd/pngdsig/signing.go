@@ -16,6 +16,7 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/sign"
@@ -78,7 +79,7 @@ func (s *signCommand) levelNames() (names []string) {
 func (s *signCommand) execute(cmd *cobra.Command, paths []string) (err error) {
 	s.lines = newResultLines(cmd)
 	defer func() { err = s.lines.check(err) }()
-	many := len(paths) > 1 || batch.IsFolder(paths[0])
+	many := len(paths) > 1 || walk.IsFolder(paths[0])
 	if err := s.checkPlaces(cmd, paths, many); err != nil {
 		return err
 	}
@@ -120,16 +121,16 @@ func (s *signCommand) execute(cmd *cobra.Command, paths []string) (err error) {
 // outputIsFolder reports whether -o names a folder that exists, or by a closing slash one that is to be made.
 func (s *signCommand) outputIsFolder() bool {
 	endsInSlash := s.output != "" && os.IsPathSeparator(s.output[len(s.output)-1])
-	return endsInSlash || batch.IsFolder(s.output)
+	return endsInSlash || walk.IsFolder(s.output)
 }
 
 // checkPlaces refuses a call that does not say where results go, before a password is asked for.
 func (s *signCommand) checkPlaces(cmd *cobra.Command, paths []string, many bool) error {
-	piped := slices.Contains(paths, batch.Stdin)
+	piped := slices.Contains(paths, walk.Stdin)
 	if piped && s.output == "" && !s.inPlace {
-		s.output = batch.Stdin
+		s.output = walk.Stdin
 	}
-	toStream := piped || s.output == batch.Stdin
+	toStream := piped || s.output == walk.Stdin
 	besideOrInPlace := s.inPlace || s.job.Detached
 	switch {
 	case s.jobs < 1 || limits.Jobs.Check(s.jobs) != nil:
@@ -142,13 +143,13 @@ func (s *signCommand) checkPlaces(cmd *cobra.Command, paths []string, many bool)
 		return errors.New("--skip-signed goes with --in-place or --detached, and with no stream")
 	case s.output == "" && !besideOrInPlace:
 		return fmt.Errorf("%s needs -o or --in-place (see %s --help)", cmd.Name(), cmd.CommandPath())
-	case s.output != "" && len(paths) > 1, s.output == batch.Stdin && many:
+	case s.output != "" && len(paths) > 1, s.output == walk.Stdin && many:
 		return errors.New("-o takes the result of one file, or is a folder for the results of one folder")
 	case many && s.job.Content != "":
 		return errors.New("--content goes with a single file; of several, each x.png.p7s is over x.png")
 	case many && s.output != "" && sameFile(s.output, paths[0]):
 		return fmt.Errorf("-o %s: that is the input folder; --in-place replaces its files", s.output)
-	case s.output == batch.Stdin && isTerminal(cmd.OutOrStdout()):
+	case s.output == walk.Stdin && isTerminal(cmd.OutOrStdout()):
 		return errors.New("the result is binary, and standard output is a terminal; -o names a file")
 	}
 	return nil

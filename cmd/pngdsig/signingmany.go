@@ -13,17 +13,18 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
 // executeMany prints a line for each file, and then the totals.
 func (s *signCommand) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths []string) error {
-	filter, err := batch.NewFilter(s.include, s.exclude)
+	filter, err := walk.NewFilter(s.include, s.exclude)
 	if err != nil {
 		return err
 	}
 	run := batch.Sealing{
-		Selection: batch.Selection{Paths: paths, Filter: filter},
+		Selection: walk.Selection{Paths: paths, Filter: filter},
 		Jobs:      s.jobs,
 		Places:    s.places(cmd),
 		Seal:      func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },

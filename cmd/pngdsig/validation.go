@@ -12,15 +12,16 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/audit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/baseline"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 // A validation is one call of verify or cert.
 type validation struct {
-	kind    batch.Kind
-	trust   trustFlags
-	files   archiveFlags
-	output  outputFlags
-	exhibit string // only verify has this flag
+	certificates bool
+	trust        trustFlags
+	files        archiveFlags
+	output       outputFlags
+	exhibit      string // only verify has this flag
 
 }
 
@@ -60,7 +61,7 @@ func (v *validation) execute(cmd *cobra.Command, args []string) error {
 		return fmt.Errorf("%w; the same command with --resume continues %s", err, a.Reports.Journal())
 	case err != nil, v.files.exitZero:
 		return err
-	case summary.Total() == 0 && a.Run.Shard != batch.Shard{}:
+	case summary.Total() == 0 && a.Run.Shard != walk.Shard{}:
 		return nil // The files are all in other shards.
 	}
 	return statusOf(summary)
@@ -71,7 +72,7 @@ func (v *validation) newAudit(cmd *cobra.Command, args []string) (*audit.Audit, 
 	if err != nil {
 		return nil, err
 	}
-	run.Kind = v.kind
+	run.Certificates = v.certificates
 	if err := v.output.check(cmd, slices.Concat(v.trust.inputs(), v.files.lists, v.files.contents, []string{v.files.baseline}, run.Paths)); err != nil {
 		return nil, err
 	}
@@ -83,17 +84,17 @@ func (v *validation) newAudit(cmd *cobra.Command, args []string) (*audit.Audit, 
 		return nil, err
 	}
 	return &audit.Audit{
-		Run: run, Roots: run.Roots(), Options: options, Reports: v.output.Plan, Console: consoleOf(cmd),
+		Run: run, Roots: batch.Roots(run.Selection), Options: options, Reports: v.output.Plan, Console: consoleOf(cmd),
 		Resume: v.files.resume, KeepsRefusal: v.files.exitZero,
 		Call: func(at time.Time) string { return v.call(cmd.Name(), at, run.Shard, args) },
 	}, nil
 }
 
 // call returns the command line that repeats a run offline.
-func (v *validation) call(command string, at time.Time, shard batch.Shard, args []string) string {
+func (v *validation) call(command string, at time.Time, shard walk.Shard, args []string) string {
 	words := commandLine{"pngdsig", command, "--at", at.Format(time.RFC3339Nano)}
 	v.trust.repeat(&words)
 	v.files.repeat(&words, shard)
-	words.addIf("--", slices.ContainsFunc(args, func(arg string) bool { return arg != batch.Stdin && strings.HasPrefix(arg, "-") }))
+	words.addIf("--", slices.ContainsFunc(args, func(arg string) bool { return arg != walk.Stdin && strings.HasPrefix(arg, "-") }))
 	return append(words, args...).String()
 }

@@ -4,12 +4,10 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 )
 
 func newVerifyCommand() *cobra.Command {
-	v := &validation{kind: batch.Signed}
+	v := &validation{}
 	cmd := v.attach(&cobra.Command{
 		Use:   "verify PATH...",
 		Short: "Validate signed scans, signatures, timestamps and evidence records",

@@ -4,6 +4,7 @@ package msg
 var (
 	TermVerdict = defineTerms("term.verdict", map[string]string{
 		"passed":        "passed",
+		"dated":         "dated, not signed",
 		"failed":        "failed",
 		"indeterminate": "indeterminate",
 		"unsigned":      "unsigned",
@@ -11,6 +12,7 @@ var (
 	})
 	TermVerdictMeaning = defineTerms("term.verdict-meaning", map[string]string{
 		"passed":        "Every check that the policy requires succeeded",
+		"dated":         "A timestamp proves its age, and no signer",
 		"failed":        "Shown to be altered or invalid",
 		"indeterminate": "Neither confirmed nor shown to be invalid",
 		"unsigned":      "There is no signature to check",

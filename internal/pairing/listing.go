@@ -10,13 +10,16 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 )
 
 const (
-	keptFolders = 16
+	// keptFolders and keptNames bound the listings in memory. A list of files may jump among many folders.
+	keptFolders = 1 << 10
+	keptNames   = 1 << 20
 	// manyNames is the size from which a folder is too dear to list for each of its files.
 	manyNames = 256
 	// coarsestClock is the longest time within which a file system gives two changes one date.
@@ -28,7 +31,22 @@ const (
 // A listing is the names in a folder, in the order of their folded spellings.
 type listing []spelled
 
-type spelled struct{ name, folded string }
+type spelled struct {
+	name, folded string
+	index        int // in the list that it came from, where that matters
+}
+
+func (l listing) sort() {
+	slices.SortFunc(l, func(a, b spelled) int {
+		return cmp.Or(strings.Compare(a.folded, b.folded), strings.Compare(a.name, b.name))
+	})
+}
+
+// sidecarsOf returns the names that are spelled as sidecars of a file, whatever their extension: first
+// in the long spelling, and then in the short one.
+func (l listing) sidecarsOf(name string) listing {
+	return slices.Concat(l.extending(name), l.extending(Bare(name)))
+}
 
 func (l listing) from(folded string) listing {
 	i, _ := slices.BinarySearchFunc(l, folded, func(s spelled, folded string) int { return strings.Compare(s.folded, folded) })
@@ -36,16 +54,16 @@ func (l listing) from(folded string) listing {
 }
 
 // spelling returns the names that equal this one once folded.
-func (l listing) spelling(name string) (names []string) {
+func (l listing) spelling(name string) (names listing) {
 	folded := Fold(name)
 	for rest := l.from(folded); len(rest) > 0 && rest[0].folded == folded; rest = rest[1:] {
-		names = append(names, rest[0].name)
+		names = append(names, rest[0])
 	}
 	return names
 }
 
 // extending returns the names that are the stem and one extension.
-func (l listing) extending(stem string) (names []string) {
+func (l listing) extending(stem string) (names listing) {
 	prefix := Fold(stem) + "."
 	for rest := l.from(prefix); stem != "" && len(rest) > 0; {
 		extension, found := strings.CutPrefix(rest[0].folded, prefix)
@@ -56,7 +74,7 @@ func (l listing) extending(stem string) (names []string) {
 			rest = rest.from(prefix + first + "/") // '/' follows '.', so this passes all of scan.2019.*.
 			continue
 		}
-		names = append(names, rest[0].name)
+		names = append(names, rest[0])
 		rest = rest[1:]
 	}
 	return names
@@ -66,6 +84,8 @@ func (l listing) extending(stem string) (names []string) {
 type snapshot struct {
 	in     fs.FS
 	folder string
+
+	size atomic.Int64 // the number of names
 
 	mutex        sync.Mutex
 	names        listing
@@ -95,6 +115,7 @@ func list(files tree.Tree, folder string) (listing, error) {
 	s.began = time.Now()
 	s.names, err = read(files, folder)
 	s.ended = time.Now()
+	s.size.Store(int64(len(s.names)))
 	if err == nil {
 		s.state = state
 	}
@@ -124,11 +145,25 @@ func snapshotOf(files tree.Tree, folder string) *snapshot {
 	if i >= 0 {
 		s = recent.snapshots[i]
 		recent.snapshots = slices.Delete(recent.snapshots, i, i+1)
-	} else if len(recent.snapshots) == keptFolders {
-		recent.snapshots = recent.snapshots[:keptFolders-1]
 	}
 	recent.snapshots = slices.Insert(recent.snapshots, 0, s)
+	if i < 0 {
+		forgetOldest()
+	}
 	return s
+}
+
+// forgetOldest keeps the latest few listings whatever their size, since the workers are in those folders.
+func forgetOldest() {
+	const inUse = 4
+	names := 0
+	for i, s := range recent.snapshots {
+		names += int(s.size.Load())
+		if i == keptFolders || i >= inUse && names > keptNames {
+			recent.snapshots = slices.Delete(recent.snapshots, i, len(recent.snapshots))
+			return
+		}
+	}
 }
 
 func forget(s *snapshot) {
@@ -157,8 +192,6 @@ func read(files tree.Tree, folder string) (names listing, err error) {
 	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	slices.SortFunc(names, func(a, b spelled) int {
-		return cmp.Or(strings.Compare(a.folded, b.folded), strings.Compare(a.name, b.name))
-	})
+	names.sort()
 	return names, nil
 }

@@ -51,8 +51,7 @@ func Sidecars(files tree.Tree, path string, extensions []string) ([]string, erro
 	if err != nil {
 		return guess(files, path, extensions), nil //nolint:nilerr // A folder may be closed to listing alone.
 	}
-	found := slices.Concat(names.extending(name), names.extending(Bare(name)))
-	found = slices.DeleteFunc(found, func(other string) bool { return !slices.Contains(extensions, Fold(filepath.Ext(other))) })
+	found := slices.DeleteFunc(names.sidecarsOf(name), func(other spelled) bool { return !slices.Contains(extensions, filepath.Ext(other.folded)) })
 	return regular(files, folder, name, found)
 }
 
@@ -75,19 +74,19 @@ func Neighbours(files tree.Tree, sidecar string) ([]string, error) {
 	folder, name := filepath.Split(sidecar)
 	names, err := list(files, folder)
 	if err != nil {
-		return regular(files, folder, name, []string{Bare(name)})
+		return regular(files, folder, name, listing{{name: Bare(name)}})
 	}
 	return regular(files, folder, name, slices.Concat(names.spelling(Bare(name)), names.extending(Bare(name))))
 }
 
 // regular returns the paths of those names, other than own, that are plain files.
-func regular(files tree.Tree, folder, own string, names []string) (paths []string, err error) {
+func regular(files tree.Tree, folder, own string, names listing) (paths []string, err error) {
 	if err := limits.Neighbours.Check(len(names)); err != nil {
 		return nil, err
 	}
-	for _, name := range names {
-		if name != own && name != "" && files.IsRegular(folder+name) {
-			paths = append(paths, folder+name)
+	for _, other := range names {
+		if other.name != own && other.name != "" && files.IsRegular(folder+other.name) {
+			paths = append(paths, folder+other.name)
 		}
 	}
 	return paths, nil

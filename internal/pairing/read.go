@@ -34,6 +34,8 @@ type Options struct {
 	Records []string
 	// PossibleRecords count only where they fit the file, its content or one of its signatures.
 	PossibleRecords []string
+	// RecordsOf, if set, returns further records of its content or of a sidecar, which count only where they fit.
+	RecordsOf func(path string) []string
 	// Tentative is true where the result of a detached signature most likely holds this file already.
 	// If the file has no signature of its own, its sidecars are then only listed, as Waiting.
 	Tentative bool

@@ -110,12 +110,19 @@ func (g *gathering) findBeside() ([]string, error) {
 	if err == nil && isDetachedSignature && len(g.Contents) == 1 {
 		var records []string
 		records, err = Sidecars(files, g.Contents[0].Path, []string{RecordExtension})
-		found = append(found, records...)
+		found = slices.Concat(found, records, g.recordsElsewhere(g.Contents[0].Path))
 	}
 	if (err != nil || len(found) > 0) && !files.IsRegular(g.options.Path) {
 		return nil, nil
 	}
 	return found, err
+}
+
+func (g *gathering) recordsElsewhere(path string) []string {
+	if g.options.RecordsOf == nil {
+		return nil
+	}
+	return g.options.RecordsOf(path)
 }
 
 // proposeAll puts the signatures first, since a token or a record may be over one of them.
@@ -224,6 +231,9 @@ func (g *gathering) take(read sidecar, itself, about subject) error {
 		}
 		for _, path := range slices.DeleteFunc(records, func(path string) bool { return !namesFile(path, read.path) }) {
 			g.propose(proposal{path: path, certainty: byName, about: itself})
+		}
+		for _, path := range g.recordsElsewhere(read.path) {
+			g.propose(proposal{path: path, about: itself})
 		}
 	}
 	return limits.Neighbours.Check(len(g.Sidecars))

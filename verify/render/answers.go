@@ -51,12 +51,12 @@ func questionsOn(file *verify.File, found string, now time.Time) []question {
 	return questions
 }
 
-// ownSignatures are those over the whole file.
+// ownSignatures are those over the whole file, or over entries of its container.
 func ownSignatures(file *verify.File) []policy.Signature {
 	if file.Verdict == policy.Unsigned {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(file.Signatures), func(s policy.Signature) bool { return s.Scope != policy.ScopeFile })
+	return slices.DeleteFunc(slices.Clone(file.Signatures), func(s policy.Signature) bool { return s.Scope != policy.ScopeFile && entriesUnder(file, &s) == 0 })
 }
 
 func unchanged(file *verify.File) answer {
@@ -225,6 +225,9 @@ func reliance(file *verify.File, found msg.Text) answer {
 	warnings := len(warningsOf(file))
 	if warnings > 0 {
 		a.Lead = msg.LeadYesWithWarnings(warnings)
+	}
+	if file.Assurance == policy.Dated {
+		a = answer{Lead: msg.LeadOnlyDated, Detail: msg.AnswerOnlyDated}
 	}
 	for _, compromise := range laterCompromises(file) {
 		a.add(msg.Verbatim(compromise))

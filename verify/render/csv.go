@@ -151,7 +151,7 @@ func (t *table) row(file *verify.File, kind string, s *policy.Signature) []cell 
 		{column: "notes", value: list(t.notes)},
 		{column: "code", value: string(finding.Code)}, {column: "remedy", value: finding.Remedy},
 		{column: "since_baseline", value: string(file.SinceBaseline)},
-	}, slices.Concat(mishapCells(file), renewalCells(file, s, t.head.ValidationTime), changeCells(file))...)
+	}, slices.Concat(mishapCells(file), renewalCells(file, s, t.head.ValidationTime), changeCells(file), basisCells(file))...)
 }
 
 func rfc3339(t time.Time) string {

@@ -50,6 +50,7 @@ func (v pageView) Tiles() (tiles []tile) {
 func (v pageView) Title(g *group) msg.Text {
 	isSplit := slices.ContainsFunc(v.Groups, func(other *group) bool { return other.Warned && other.Verdict == g.Verdict })
 	switch {
+	case g.Verdict == dated:
 	case g.Warned:
 		return msg.CaptionWarned
 	case isSplit:
@@ -60,11 +61,13 @@ func (v pageView) Title(g *group) msg.Text {
 
 // ByVerdict are the filters that the list offers first.
 func (v pageView) ByVerdict() (filters []filter) {
+	warned := 0
 	for _, t := range v.Tiles() {
 		filters = append(filters, filter{Class: string(t.Verdict), Label: msg.TermVerdict(string(t.Verdict)), Files: t.Files, ofGroup: true})
-		if t.Warned > 0 {
-			filters = append(filters, filter{Class: warnedClass, Label: msg.CaptionWarned, Files: t.Warned, ofGroup: true})
-		}
+		warned += t.Warned
+	}
+	if warned > 0 {
+		filters = append(filters, filter{Class: warnedClass, Label: msg.CaptionWarned, Files: warned, ofGroup: true})
 	}
 	return filters
 }

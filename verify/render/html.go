@@ -79,7 +79,7 @@ func newPage(out io.Writer, head verify.Head, options Options, v voice) *page {
 			g.places = limits.PageProblems.Max
 			g.room = limits.PageProblemBytes.Max
 		}
-		if verdict == policy.Passed {
+		if verdict == policy.Passed || verdict == dated {
 			p.groups = append(p.groups, &group{Verdict: verdict, Warned: true, places: limits.PageWarned.Max, room: g.room})
 		}
 		p.groups = append(p.groups, g)
@@ -94,7 +94,7 @@ func (p *page) Write(file *verify.File) error {
 	line := p.enter(file)
 	p.changes.add(p.voice, file, line.Number)
 	rank := slices.IndexFunc(p.groups, func(g *group) bool {
-		return g.Verdict == known(file.Verdict) && g.Warned == (line.FirstWarnings != nil)
+		return g.Verdict == known(line.Verdict) && g.Warned == (line.FirstWarnings != nil)
 	})
 	g := p.groups[rank]
 	g.Files++
@@ -115,7 +115,7 @@ func (p *page) enter(file *verify.File) entry {
 	p.files++
 	warnings := furtherWarnings(file)
 	classes := p.overview.add(file, p.files, p.head.ValidationTime)
-	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: file.Outcome, Number: p.files, Classes: strings.Join(classes, " "), Warnings: len(warnings), Change: markOf(file)}
+	line := entry{Path: file.Path, SHA256: file.SHA256, Outcome: shownOutcome(file), Number: p.files, Classes: strings.Join(classes, " "), Warnings: len(warnings), Change: markOf(file)}
 	line = withTexts(line, p.visible)
 	if file.Verdict == policy.Passed {
 		for _, warning := range warnings[:min(few, len(warnings))] {

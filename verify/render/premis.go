@@ -71,6 +71,10 @@ func outcomeNotes(file *verify.File) []string {
 		}
 	}
 	add("proven_time", rfc3339(file.ProvenTime))
+	add("assurance", string(file.Assurance))
+	for _, step := range basisLines(file) {
+		add("basis", step)
+	}
 	for _, warning := range warningsOf(file) {
 		add("warning", warning)
 	}

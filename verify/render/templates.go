@@ -64,14 +64,14 @@ func (v voice) say(name msg.Code, values ...any) (template.HTML, error) {
 }
 
 func (p *page) sign(verdict policy.Verdict) string {
-	if verdict == policy.Passed && underSendersRoots(&p.head) {
+	if (verdict == policy.Passed || verdict == dated) && underSendersRoots(&p.head) {
 		verdict = policy.Indeterminate
 	}
 	return signs[known(verdict)]
 }
 
 // signs tell a verdict where colour does not.
-var signs = map[policy.Verdict]string{policy.Passed: "✓", policy.Failed: "✕", policy.Indeterminate: "?", policy.Unsigned: "–", policy.Error: "!"}
+var signs = map[policy.Verdict]string{policy.Passed: "✓", dated: "◷", policy.Failed: "✕", policy.Indeterminate: "?", policy.Unsigned: "–", policy.Error: "!"}
 
 // indications are those of ETSI EN 319 102-1, 5.1.3.
 var indications = map[policy.Verdict]string{policy.Passed: "TOTAL-PASSED", policy.Failed: "TOTAL-FAILED", policy.Indeterminate: "INDETERMINATE"}

@@ -30,12 +30,15 @@ const (
 	red    = "1;31"
 	green  = "1;32"
 	yellow = "1;33"
+	blue   = "1;34"
 )
 
 func colourOf(verdict policy.Verdict) string {
 	switch known(verdict) {
 	case policy.Passed:
 		return green
+	case dated:
+		return blue
 	case policy.Failed, policy.Error:
 		return red
 	}
@@ -71,7 +74,7 @@ func (w *textReport) Write(file *verify.File) error {
 	w.language.add(file)
 	w.reasons.add(file.Outcome)
 	w.mishaps.add(file)
-	w.verdict(0, msg.Verbatim(file.Path), file.Outcome)
+	w.verdict(0, msg.Verbatim(file.Path), shownOutcome(file))
 	w.say(1, msg.Verbatim(file.Message))
 	if lacksOnlyARoot(file) {
 		w.say(1, msg.LineMatches)
@@ -127,6 +130,7 @@ func (w *textReport) fileInFull(file *verify.File) {
 	for _, content := range contentsOf(file) {
 		w.say(1, msg.LineContentHash(content.SHA256))
 	}
+	w.basis(file)
 	w.chain(1, file.Chain)
 	w.checks(1, file.Checks)
 	w.signatures(file)

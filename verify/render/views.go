@@ -64,9 +64,18 @@ func (v pageView) Headline() msg.Text {
 }
 
 func (v pageView) tally() msg.Text {
+	for _, t := range v.Tiles() {
+		if t.Verdict == dated {
+			return msg.CaptionWithDated(v.passes(), t.Files)
+		}
+	}
+	return v.passes()
+}
+
+func (v pageView) passes() msg.Text {
 	problems := v.Files
 	for _, g := range v.Groups {
-		if g.Verdict == policy.Passed {
+		if g.Verdict == policy.Passed || g.Verdict == dated {
 			problems -= g.Files
 		}
 	}

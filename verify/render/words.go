@@ -12,7 +12,7 @@ import (
 )
 
 // verdicts are in the order in which a report shows them: problems first.
-var verdicts = []policy.Verdict{policy.Failed, policy.Indeterminate, policy.Error, policy.Unsigned, policy.Passed}
+var verdicts = []policy.Verdict{policy.Failed, policy.Indeterminate, policy.Error, policy.Unsigned, dated, policy.Passed}
 
 // known takes a verdict that is not known for an error, as verify.Summary does.
 func known(verdict policy.Verdict) policy.Verdict {
@@ -24,7 +24,7 @@ func known(verdict policy.Verdict) policy.Verdict {
 
 func byVerdict(summary verify.Summary) map[policy.Verdict]int {
 	return map[policy.Verdict]int{
-		policy.Passed: summary.Passed, policy.Failed: summary.Failed, policy.Indeterminate: summary.Indeterminate,
+		policy.Passed: summary.Passed - summary.Dated, dated: summary.Dated, policy.Failed: summary.Failed, policy.Indeterminate: summary.Indeterminate,
 		policy.Unsigned: summary.Unsigned, policy.Error: summary.Error,
 	}
 }

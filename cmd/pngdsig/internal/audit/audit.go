@@ -150,13 +150,13 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 	}
 	bar := a.Console.StartProgress(ctx, a.countPending)
 	defer bar.Stop()
-	return a.Run.Do(ctx, func(result *batch.Result) error {
-		listed := result.Fate == batch.Skipped && a.Reports.Options.Verbose
-		defer bar.Step(listed || a.Console.OutIsTerminal && result.Fate == batch.Reported)()
+	return a.Run.Do(ctx, func(result *verify.Found) error {
+		listed := result.Disposition == verify.Skipped && a.Reports.Options.Verbose
+		defer bar.Step(listed || a.Console.OutIsTerminal && result.Disposition == verify.Reported)()
 		if listed {
 			a.Console.Tell("skipped " + result.Path + ": " + result.Message)
 		}
-		if result.Fate != batch.Reported {
+		if result.Disposition != verify.Reported {
 			return nil
 		}
 		if err := out.write(&result.File); err != nil {

@@ -13,9 +13,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -26,7 +26,7 @@ type Baseline struct {
 	Notes []msg.Text
 
 	store   *store
-	scope   batch.Scope
+	scope   walk.Scope
 	present []verify.Root
 	moves   []move
 	// spelled is true where a path holds an escape, and so may not be the file's name.
@@ -40,7 +40,7 @@ type Baseline struct {
 }
 
 // Open reads a report, and finds its roots among those of the selection. Call Close unless it fails.
-func Open(ctx context.Context, path string, selection batch.Selection, roots []verify.Root) (*Baseline, error) {
+func Open(ctx context.Context, path string, selection walk.Selection, roots []verify.Root) (*Baseline, error) {
 	records, err := newStore()
 	if err != nil {
 		return nil, err
@@ -88,7 +88,7 @@ func (b *Baseline) enter(file *verify.File) error {
 }
 
 func (b *Baseline) add(r record) error {
-	if r.Sidecar != "" || r.Path == batch.Stdin {
+	if r.Sidecar != "" || r.Path == walk.Stdin {
 		return b.store.add(r)
 	}
 	b.spelled = b.spelled || strings.Contains(r.Path, `\x`)
@@ -96,7 +96,7 @@ func (b *Baseline) add(r record) error {
 	if strings.Contains(r.Path, `\`) {
 		b.backslashed.add(filepath.Clean(r.Path))
 	}
-	b.common = batch.CommonFolder(b.common, filepath.Dir(r.Path))
+	b.common = walk.CommonFolder(b.common, filepath.Dir(r.Path))
 	return b.store.add(r)
 }
 
@@ -174,11 +174,11 @@ func (b *Baseline) slotsOf(path string) (slots []int) {
 	}
 	absolute := b.scope.Absolute(path)
 	for _, m := range b.moves {
-		if rest, inside := batch.Below(b.scope.Absolute(m.to), absolute); inside {
+		if rest, inside := walk.Below(b.scope.Absolute(m.to), absolute); inside {
 			try(filepath.Join(m.from.Path, rest))
 		}
 	}
-	if spelled := batch.Spell(path); len(slots) == 0 && b.scope.Absolute(b.whereIs(spelled).path) == absolute {
+	if spelled := walk.Spell(path); len(slots) == 0 && b.scope.Absolute(b.whereIs(spelled).path) == absolute {
 		try(spelled)
 	}
 	return slots
@@ -196,7 +196,7 @@ func (b *Baseline) whereIs(earlier string) location {
 	where := location{path: earlier}
 	shortest := len(earlier) + 1
 	for _, m := range b.moves {
-		if rest, inside := batch.Below(m.from.Path, earlier); inside && len(rest) < shortest {
+		if rest, inside := walk.Below(m.from.Path, earlier); inside && len(rest) < shortest {
 			shortest = len(rest)
 			where = location{path: filepath.Join(m.to, rest), listed: m.from.Listed}
 		}
@@ -247,7 +247,7 @@ func (b *Baseline) wanted(r record) (path string, wanted bool) {
 	where := b.whereIs(r.Path)
 	_, err := os.Stat(where.path)
 	gone := errors.Is(err, fs.ErrNotExist)
-	if r.Path == batch.Stdin || r.SHA256 == "" && err == nil {
+	if r.Path == walk.Stdin || r.SHA256 == "" && err == nil {
 		return "", false // The latter is a folder that could not be read.
 	}
 	if e, inFolder, wanted := b.scope.Find(where.path); inFolder {

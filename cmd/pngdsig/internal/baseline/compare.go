@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -23,18 +23,18 @@ func changed(how msg.Text) finding { return finding{change: verify.Changed, how:
 
 // Review compares a result with the baseline. A file that would have no result gets one, if it had
 // one and is not the same, so that nothing leaves the audit by becoming something else.
-func (b *Baseline) Review(result *batch.Result) error {
+func (b *Baseline) Review(result *verify.Found) error {
 	file := &result.File
 	b.Meet(file.Path)
 	earlier, known, err := b.recordAt(file.Path)
 	if err != nil {
 		return err
 	}
-	if result.Fate != batch.Reported {
+	if result.Disposition != verify.Reported {
 		if !known || !hasLeft(earlier, result) {
 			return nil
 		}
-		result.Fate = batch.Reported
+		result.Disposition = verify.Reported
 	}
 	var found finding
 	switch {
@@ -61,8 +61,8 @@ func (b *Baseline) Review(result *batch.Result) error {
 
 // hasLeft reports whether a file that is skipped, or folded into another result, has lost or changed
 // something that the baseline knows of it.
-func hasLeft(earlier record, result *batch.Result) bool {
-	skipped := result.Fate == batch.Skipped
+func hasLeft(earlier record, result *verify.Found) bool {
+	skipped := result.Disposition == verify.Skipped
 	switch {
 	case earlier.SHA256 == "":
 		return false
@@ -127,7 +127,7 @@ func (b *Baseline) compareContent(earlier record, file *verify.File) finding {
 	switch {
 	case earlier.SHA256 != file.SHA256 && file.SHA256 != "":
 		return changed(msg.BaselineOtherBytes)
-	case !exists(sidecar) && earlier.Sidecar != batch.Stdin:
+	case !exists(sidecar) && earlier.Sidecar != walk.Stdin:
 		return changed(msg.BaselineSidecarGone(sidecar))
 	case file.SHA256 == "":
 		return changed(msg.BaselineUnreadable)

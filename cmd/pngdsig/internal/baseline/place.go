@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -40,7 +40,7 @@ func (s *sample) add(path string) {
 
 // A placing finds the earlier roots among the present ones.
 type placing struct {
-	scope            batch.Scope
+	scope            walk.Scope
 	earlier, present []verify.Root
 	sample           []string
 }
@@ -92,8 +92,8 @@ func (p placing) stays(then, now verify.Root) bool {
 }
 
 func (p placing) overlap(a, b string) bool {
-	_, below := batch.Below(p.scope.Absolute(a), p.scope.Absolute(b))
-	_, above := batch.Below(p.scope.Absolute(b), p.scope.Absolute(a))
+	_, below := walk.Below(p.scope.Absolute(a), p.scope.Absolute(b))
+	_, above := walk.Below(p.scope.Absolute(b), p.scope.Absolute(a))
 	return below || above
 }
 
@@ -146,13 +146,13 @@ func placesAround(then, now string) []string {
 // count is the number of sampled files that are there, and below a present root, after a move.
 func (p placing) count(from, to string) (found int) {
 	for _, path := range p.sample {
-		rest, inside := batch.Below(from, path)
+		rest, inside := walk.Below(from, path)
 		if !inside {
 			continue
 		}
 		moved := p.scope.Absolute(filepath.Join(to, rest))
 		named := func(now verify.Root) bool {
-			_, below := batch.Below(p.scope.Absolute(now.Path), moved)
+			_, below := walk.Below(p.scope.Absolute(now.Path), moved)
 			return below
 		}
 		if slices.ContainsFunc(p.present, named) && exists(moved) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -47,7 +47,7 @@ func (b *Baseline) isFromWindows(roots []verify.Root) bool {
 func (b *Baseline) hasSlashesBelow(roots []verify.Root) bool {
 	for _, root := range roots {
 		for _, name := range b.sample.paths {
-			rest, below := batch.Below(filepath.Clean(root.Path), name)
+			rest, below := walk.Below(filepath.Clean(root.Path), name)
 			if below && !root.Listed && strings.Contains(rest, "/") {
 				return true
 			}
@@ -60,7 +60,7 @@ func (b *Baseline) hasSlashesBelow(roots []verify.Root) bool {
 func (b *Baseline) fit(roots []verify.Root, paths []string) (count int) {
 	common := ""
 	for _, name := range paths {
-		common = batch.CommonFolder(common, filepath.Dir(name))
+		common = walk.CommonFolder(common, filepath.Dir(name))
 		if slices.ContainsFunc(roots, func(root verify.Root) bool { return isBelow(filepath.Clean(root.Path), name) }) {
 			count++
 		}
@@ -77,7 +77,7 @@ func (b *Baseline) fit(roots []verify.Root, paths []string) (count int) {
 }
 
 func isBelow(folder, name string) bool {
-	_, below := batch.Below(folder, name)
+	_, below := walk.Below(folder, name)
 	return below
 }
 

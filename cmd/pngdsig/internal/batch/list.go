@@ -9,6 +9,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 // ReadList reads paths that are separated by NUL or, where there is none, by line ends of any kind.
@@ -24,7 +25,7 @@ func ReadList(in io.Reader) ([]string, error) {
 	}
 	var paths []string
 	for _, path := range split(string(data)) {
-		if path == Stdin {
+		if path == walk.Stdin {
 			path = "./" + path
 		}
 		if path != "" {

@@ -27,7 +27,11 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 			slices.ContainsFunc(evidenceFolders, func(folder string) bool { return SameFile(filepath.Dir(path), folder) })
 	}
 	for _, report := range existing {
-		file := r.Kind.validate(r.Verifier, ctx, verify.Input{FS: r.FS, Path: report})
+		validate := r.Verifier.Verify
+		if r.Certificates {
+			validate = r.Verifier.VerifyCertificate
+		}
+		file := validate(ctx, verify.Input{FS: r.FS, Path: report})
 		if file.Format != verify.Unknown {
 			return fmt.Errorf("a report cannot replace %s, which is a %s file", report, file.Format)
 		}
@@ -41,12 +45,12 @@ func (r *Run) SetAside(ctx context.Context, reports, evidenceFolders []string) e
 	if len(existing) == 0 {
 		return nil
 	}
-	for e := range r.whole().Walk() {
+	for e := range r.Whole().Walk() {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		content := pairing.Bare(e.Path)
-		if !e.stream && isReport(content) && r.validate(ctx, e).Content != nil {
+		if !e.IsStream && isReport(content) && e.Err == nil && r.Verifier.Verify(ctx, verify.Input{FS: r.FS, Path: e.Path}).Content != nil {
 			return fmt.Errorf("a report cannot replace %s, which %s signs", content, e.Path)
 		}
 	}

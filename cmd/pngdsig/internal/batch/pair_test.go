@@ -20,7 +20,7 @@ func agree(t *testing.T, prepare func(*Run), want ...string) {
 	var parts []verify.File
 	for index := range uint64(3) {
 		r := fresh()
-		r.Shard = Shard{index: index + 1, count: 3}
+		r.Shard = shard(index+1, 3)
 		parts = append(parts, reported(t, r)...)
 	}
 	same(t, sorted(verdicts(parts)), sorted(want)...)

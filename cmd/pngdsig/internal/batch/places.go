@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
@@ -27,7 +28,7 @@ func (p Places) JobFor(path, relative string) (sign.Job, error) {
 	job := p.Job
 	job.In = path
 	suffix := ""
-	if path == Stdin {
+	if path == walk.Stdin {
 		job.In = "standard input"
 		job.Reader = p.Stdin
 	}
@@ -39,7 +40,7 @@ func (p Places) JobFor(path, relative string) (sign.Job, error) {
 		job.Out = path
 		job.OnlyIfChanged = true
 		return job, nil
-	case p.Output == Stdin:
+	case p.Output == walk.Stdin:
 		job.Writer = p.Stdout
 		return job, nil
 	case p.Output == "":

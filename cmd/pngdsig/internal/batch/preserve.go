@@ -5,13 +5,14 @@ import (
 	"fmt"
 
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
 // A Preserving covers the files of a Selection with evidence records. It prints a line for each file
 // that needs attention, and counts them all.
 type Preserving struct {
-	Selection
+	walk.Selection
 	Records string // the folder of records, or nothing where each lies beside its file
 	Console Console
 	Advise  func(error) error    // adds what would settle a refusal
@@ -55,7 +56,7 @@ func (p *Preserving) stopBar() {
 
 // reachable accounts for what cannot be opened, and yields the rest.
 func (p *Preserving) reachable(yield func(file, record string) bool) {
-	for e, record := range p.withRecords(p.Records) {
+	for e, record := range withRecords(p.Selection, p.Records) {
 		switch {
 		case e.PassedOver():
 			p.Skipped++

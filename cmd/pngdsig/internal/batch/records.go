@@ -9,15 +9,16 @@ import (
 	"path/filepath"
 
 	"github.com/pngdsig/pngdsig/internal/pairing"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
 // withRecords yields each file with the path of its record, which need not exist: beside it, or in the folder of records.
 // A record is never itself one of the files. One that is named, or whose file is gone, stands for that file.
-func (s Selection) withRecords(records string) iter.Seq2[Entry, string] {
-	return func(yield func(Entry, string) bool) {
+func withRecords(s walk.Selection, records string) iter.Seq2[walk.Entry, string] {
+	return func(yield func(walk.Entry, string) bool) {
 		for e := range s.Walk() {
-			file, record, wanted := s.pairWithRecord(e, records)
+			file, record, wanted := pairWithRecord(s, e, records)
 			if wanted && !yield(file, record) {
 				return
 			}
@@ -25,37 +26,37 @@ func (s Selection) withRecords(records string) iter.Seq2[Entry, string] {
 		if records == "" || len(s.Paths) != 1 || isFile(s.Paths[0]) {
 			return
 		}
-		for e := range (Selection{Paths: []string{records}, Shard: s.Shard}).Walk() {
-			if e.Err != nil || e.Named || !pairing.IsRecord(e.Path) || !s.Filter.keeps(fileOfRecord(e.Relative), false) {
+		for e := range (walk.Selection{Paths: []string{records}, Shard: s.Shard}).Walk() {
+			if e.Err != nil || e.Named || !pairing.IsRecord(e.Path) || !s.Filter.Keeps(fileOfRecord(e.Relative), false) {
 				continue
 			}
 			file := filepath.Join(s.Paths[0], filepath.FromSlash(fileOfRecord(e.Relative)))
-			if isAbsent(file) && holdsRecord(e.Path) && !yield(Entry{Path: file}, e.Path) {
+			if isAbsent(file) && holdsRecord(e.Path) && !yield(walk.Entry{Path: file}, e.Path) {
 				return
 			}
 		}
 	}
 }
 
-func (s Selection) pairWithRecord(e Entry, records string) (found Entry, record string, wanted bool) {
+func pairWithRecord(s walk.Selection, e walk.Entry, records string) (found walk.Entry, record string, wanted bool) {
 	below := e.Relative
 	if e.Named {
 		below = ""
 	}
 	ordinary := pairing.RecordPath(e.Path, records, below)
-	if e.Err != nil || e.stream || !pairing.IsRecord(e.Path) {
+	if e.Err != nil || e.IsStream || !pairing.IsRecord(e.Path) {
 		return e, ordinary, true
 	}
 	file := fileOfRecord(e.Path)
 	switch {
 	case !e.Named && records == "" && e.Path == pairing.RecordPath(file, "", "") && isFile(file):
 		return found, "", false // Sound or not, it is dealt with as its file's record.
-	case !e.Named && records != "" && liesBelow(e.Path, records) && (holdsRecord(e.Path) || !liesBelow(filepath.Join(s.Paths[0], "file"), records)):
+	case !e.Named && records != "" && walk.LiesBelow(e.Path, records) && (holdsRecord(e.Path) || !walk.LiesBelow(filepath.Join(s.Paths[0], "file"), records)):
 		return found, "", false // In a folder that holds only records, so is a damaged one.
 	case !holdsRecord(e.Path):
 		return e, ordinary, true // Other formats have this extension too.
 	}
-	return Entry{Path: file}, e.Path, e.Named || records == "" || isAbsent(file)
+	return walk.Entry{Path: file}, e.Path, e.Named || records == "" || isAbsent(file)
 }
 
 func fileOfRecord(path string) string { return path[:len(path)-len(filepath.Ext(path))] }

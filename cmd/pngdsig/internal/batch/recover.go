@@ -14,13 +14,14 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
 // A Recovery writes the originals of the failed images of a Selection, which has one path.
 type Recovery struct {
-	Selection
+	walk.Selection
 	Verifier   *verify.Verifier
 	Jobs       int    // how many files at once; at least 1
 	Output     string // a file, a folder, or Stdin for Stdout
@@ -44,11 +45,11 @@ var ErrNoOriginal = errors.New("there is no original to recover")
 
 // Results yields what became of each file, in the order of the walk. In a folder, a file is Skipped
 // unless it failed or cannot be read.
-func (r Recovery) Results(ctx context.Context) iter.Seq2[Entry, Recovered] {
-	return Pool[Recovered]{Jobs: r.Jobs, Work: r.recover, Writes: true}.Results(ctx, r.Without(r.Output).Walk())
+func (r Recovery) Results(ctx context.Context) iter.Seq2[walk.Entry, Recovered] {
+	return walk.Pool[Recovered]{Jobs: r.Jobs, Work: r.recover, Writes: true}.Results(ctx, r.Without(r.Output).Walk())
 }
 
-func (r Recovery) recover(ctx context.Context, e Entry) (result Recovered) {
+func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) {
 	if e.PassedOver() {
 		return Recovered{Fate: Skipped, Err: e.Err}
 	}
@@ -58,7 +59,7 @@ func (r Recovery) recover(ctx context.Context, e Entry) (result Recovered) {
 	}
 	defer func() {
 		_ = in.Close() // It was only read.
-		if e.stream {
+		if e.IsStream {
 			_ = scratch.Remove(in.Name())
 		}
 	}()
@@ -74,7 +75,7 @@ func (r Recovery) recover(ctx context.Context, e Entry) (result Recovered) {
 	default:
 		result.Err = fmt.Errorf("%w: its verdict is %s: %s", ErrNoOriginal, file.Verdict, file.Message)
 	}
-	foreign := errors.Is(file.Err, verify.ErrUnknownFormat) && !e.promises(format.ImageExtensions...)
+	foreign := errors.Is(file.Err, verify.ErrUnknownFormat) && !e.Promises(format.ImageExtensions...)
 	if !e.Named && (foreign || file.Verdict != policy.Failed && file.Verdict != policy.Error) {
 		result.Fate = Skipped
 	}
@@ -82,13 +83,13 @@ func (r Recovery) recover(ctx context.Context, e Entry) (result Recovered) {
 }
 
 // open gives a pipe as a temporary copy, since the search reads in any order.
-func (r Recovery) open(e Entry) (*os.File, error) {
+func (r Recovery) open(e walk.Entry) (*os.File, error) {
 	switch {
 	case e.Err != nil:
 		return nil, e.Err
-	case !e.stream:
+	case !e.IsStream:
 		return os.Open(e.Path)
-	case e.Path == Stdin:
+	case e.Path == walk.Stdin:
 		return temporaryCopy(r.Stdin)
 	}
 	pipe, err := os.Open(e.Path)
@@ -115,7 +116,7 @@ func temporaryCopy(in io.Reader) (*os.File, error) {
 	return file.File, nil
 }
 
-func (r Recovery) outputFor(e Entry) string {
+func (r Recovery) outputFor(e walk.Entry) string {
 	switch {
 	case !r.IntoFolder:
 		return r.Output
@@ -125,7 +126,7 @@ func (r Recovery) outputFor(e Entry) string {
 	return filepath.Join(r.Output, filepath.FromSlash(e.Relative))
 }
 
-func (r Recovery) write(ctx context.Context, e Entry, in io.ReaderAt, result *Recovered) error {
+func (r Recovery) write(ctx context.Context, e walk.Entry, in io.ReaderAt, result *Recovered) error {
 	copyTo := func(out io.Writer) error {
 		original, err := result.File.Original.Open(ctx, in, result.File.Size)
 		if err == nil {
@@ -133,7 +134,7 @@ func (r Recovery) write(ctx context.Context, e Entry, in io.ReaderAt, result *Re
 		}
 		return err
 	}
-	if result.Out == Stdin {
+	if result.Out == walk.Stdin {
 		// What is sent cannot be taken back, so it is checked first.
 		if err := copyTo(io.Discard); err != nil {
 			return err
@@ -161,7 +162,7 @@ func (r Recovery) write(ctx context.Context, e Entry, in io.ReaderAt, result *Re
 }
 
 // prepare refuses an output that is an input, or that exists, and makes its folder.
-func (r Recovery) prepare(e Entry, out string) error {
+func (r Recovery) prepare(e walk.Entry, out string) error {
 	same := func(input string) bool { return SameFile(out, input) }
 	if same(e.Path) || slices.ContainsFunc(r.Protected, same) || r.isWalked(out) {
 		return fmt.Errorf("%s is an input, which is never replaced", out)
@@ -177,8 +178,8 @@ func (r Recovery) prepare(e Entry, out string) error {
 
 // isWalked reports whether a path leads to a file of the input folder, outside the folder of results.
 func (r Recovery) isWalked(path string) bool {
-	target, err := realPath(path)
-	return err == nil && liesBelow(target, r.Paths[0]) && !r.Without(r.Output).Ignore(target)
+	target, err := walk.RealPath(path)
+	return err == nil && walk.LiesBelow(target, r.Paths[0]) && !r.Without(r.Output).Ignore(target)
 }
 
 func checkWritten(ctx context.Context, out io.ReaderAt, original *verify.Original) error {

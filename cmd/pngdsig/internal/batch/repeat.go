@@ -2,8 +2,9 @@ package batch
 
 import (
 	"context"
-	"strings"
+	"path/filepath"
 
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -19,32 +20,20 @@ type Repetition struct {
 
 // Repeat validates files whose paths differ, with no walk, and gives emit each result in their order.
 func (r *Run) Repeat(ctx context.Context, files []Repetition, emit func(*verify.File) error) (verify.Summary, error) {
-	byPath := map[string]Repetition{}
-	for _, file := range files {
-		byPath[file.Path] = file
-	}
-	entries := func(yield func(Entry) bool) {
+	entries := func(yield func(walk.Entry) bool) {
 		for _, file := range files {
-			if !yield(Entry{Path: file.Path}) {
+			given := &walk.Given{Content: file.Content, Group: file.Group, Records: file.Records, Repeated: true, All: file.All}
+			for _, signature := range file.Except {
+				given.Except = append(given.Except, filepath.Join(filepath.Dir(file.Path), filepath.Base(signature)))
+			}
+			if !yield(walk.Entry{Path: file.Path, Given: given}) {
 				return
 			}
 		}
 	}
-	pool := Pool[verify.File]{Jobs: r.Jobs, Work: func(ctx context.Context, e Entry) verify.File { return r.repeat(ctx, byPath[e.Path]) }}
-	for _, file := range pool.Results(ctx, entries) {
-		r.summary.Add(file.Verdict)
-		if err := emit(&file); err != nil {
-			return r.summary, err
-		}
-	}
-	return r.summary, ctx.Err()
-}
-
-func (r *Run) repeat(ctx context.Context, again Repetition) verify.File {
-	alone := Run{Selection: r.Selection, Kind: r.Kind, Verifier: r.Verifier, Content: again.Content, Group: again.Group, Records: again.Records, All: again.All}
-	file := alone.validate(ctx, Entry{Path: again.Path, kinship: kinship{signatures: strings.Join(again.Except, "\x00")}})
-	if again.All && r.Kind.foreign(&file) {
-		countAsUnsigned(&file)
-	}
-	return file
+	err := r.validate(ctx, entries, func(found *verify.Found) error {
+		r.summary.AddResult(&found.Result)
+		return emit(&found.File)
+	})
+	return r.summary, err
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 	"testing/synctest"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -45,19 +47,19 @@ func signedImage() []byte {
 }
 
 func newRun(paths ...string) *Run {
-	return &Run{Selection: Selection{Paths: paths}, Kind: Signed, Verifier: verifier(), Jobs: 3}
+	return &Run{Selection: walk.Selection{Paths: paths}, Verifier: verifier(), Jobs: 3}
 }
 
 // reported runs r, and checks that its summary counts exactly what was recalled and emitted.
 func reported(t *testing.T, r *Run) (files []verify.File) {
 	t.Helper()
 	counted := r.summary
-	summary, err := r.Do(t.Context(), func(result *Result) error {
-		switch result.Fate {
-		case Reported:
+	summary, err := r.Do(t.Context(), func(result *verify.Found) error {
+		switch result.Disposition {
+		case verify.Reported:
 			files = append(files, result.File)
 			counted.Add(result.Verdict)
-		case Skipped:
+		case verify.Skipped:
 			counted.Skipped++
 		}
 		return nil
@@ -116,7 +118,7 @@ func TestContentIsFoldedOnlyIntoAResultThatUsedIt(t *testing.T) {
 		var all []verify.File
 		for index := range count {
 			r := newRun("d")
-			r.Shard = Shard{index: index + 1, count: count}
+			r.Shard = shard(index+1, count)
 			all = append(all, reported(t, r)...)
 		}
 		same(t, sorted(verdicts(all)), sorted(want)...)
@@ -124,7 +126,7 @@ func TestContentIsFoldedOnlyIntoAResultThatUsedIt(t *testing.T) {
 
 	for pattern, want := range map[string]string{"a.png": "d/a.png passed", "a.png.p7s": "d/a.png.P7S passed"} {
 		r := newRun("d")
-		r.Filter = must(NewFilter([]string{pattern}, nil))
+		r.Filter = must(walk.NewFilter([]string{pattern}, nil))
 		same(t, verdicts(reported(t, r)), want)
 	}
 }
@@ -169,30 +171,25 @@ func TestAMissingFolderIsInEveryShard(t *testing.T) {
 	inTree(t)
 	for index := range uint64(3) {
 		r := newRun("unmounted")
-		r.Shard = Shard{index: index + 1, count: 3}
+		r.Shard = shard(index+1, 3)
 		same(t, verdicts(reported(t, r)), "unmounted error")
 	}
 }
 
-func TestAPanicOrAVanishedFileIsThatFilesError(t *testing.T) {
-	inTree(t, "a.png", "b.txt", "c.txt")
-	put(t, "d.png", signedImage())
-	r := newRun(".")
-	r.Kind.validate = func(v *verify.Verifier, ctx context.Context, input verify.Input) verify.File {
-		switch input.Path {
-		case "b.txt":
-			panic("index out of range")
-		case "c.txt":
-			must(0, os.Remove(input.Path))
-		}
-		return v.Verify(ctx, input)
-	}
-	files := reported(t, r)
-	same(t, verdicts(files), "a.png error", "b.txt error", "c.txt error", "d.png passed")
-	if !strings.Contains(files[1].Message, "index out of range") {
-		t.Error(files[1].Message)
-	}
+// A countingFS counts the images that are opened.
+type countingFS struct {
+	fs.FS
+	opened *atomic.Int32
 }
+
+func (c countingFS) Open(name string) (fs.File, error) {
+	if strings.HasSuffix(name, ".png") {
+		c.opened.Add(1)
+	}
+	return c.FS.Open(name)
+}
+
+func (c countingFS) Stat(name string) (fs.FileInfo, error) { return fs.Stat(c.FS, name) }
 
 // The first file blocks, so the workers stop a bounded way ahead of it, and an interruption emits nothing.
 func TestABlockedFile(t *testing.T) {
@@ -200,12 +197,9 @@ func TestABlockedFile(t *testing.T) {
 	for i := range 300 {
 		put(t, fmt.Sprint(i, ".png"), nil)
 	}
-	r := newRun(Stdin, ".")
+	r := newRun(walk.Stdin, ".")
 	var started atomic.Int32
-	r.Kind.validate = func(v *verify.Verifier, ctx context.Context, input verify.Input) verify.File {
-		started.Add(1)
-		return v.Verify(ctx, input)
-	}
+	r.FS = countingFS{FS: os.DirFS("."), opened: &started}
 	synctest.Test(t, func(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		in, out := io.Pipe()
@@ -215,7 +209,7 @@ func TestABlockedFile(t *testing.T) {
 			synctest.Wait()
 			cancel()
 		}()
-		_, err := r.Do(ctx, func(result *Result) error { return fmt.Errorf("%s was emitted", result.Path) })
+		_, err := r.Do(ctx, func(result *verify.Found) error { return fmt.Errorf("%s was emitted", result.Path) })
 		if n := started.Load(); !errors.Is(err, context.Canceled) || n < 10 || n > 100 {
 			t.Errorf("%v, after %d files were begun", err, n)
 		}
@@ -225,7 +219,7 @@ func TestABlockedFile(t *testing.T) {
 func TestAFileGetsTheSameReportInAnyCompany(t *testing.T) {
 	testenv.Slow(t, "validates a case set eight times")
 	t.Chdir(testenv.Root("testdata", "dsig"))
-	paths := walked(Selection{Paths: []string{"."}})
+	paths := walked(walk.Selection{Paths: []string{"."}})
 	// Without evidence, whatever leaked from a neighbour would change a verdict.
 	for _, evidence := range [][]string{nil, {"evidence/current"}} {
 		fresh := func() *verify.Verifier {
@@ -240,8 +234,8 @@ func TestAFileGetsTheSameReportInAnyCompany(t *testing.T) {
 			rand.New(rand.NewPCG(uint64(seed), 0)).Shuffle(len(paths), func(i, j int) { r.Paths[i], r.Paths[j] = r.Paths[j], r.Paths[i] })
 			r.Verifier, r.Jobs = fresh(), jobs
 			compared := 0
-			summary := must(r.Do(t.Context(), func(result *Result) error {
-				if got := string(must(json.Marshal(result.File))); result.Fate != Folded && got != alone[result.Path] {
+			summary := must(r.Do(t.Context(), func(result *verify.Found) error {
+				if got := string(must(json.Marshal(result.File))); result.Disposition != verify.Folded && got != alone[result.Path] {
 					t.Errorf("with %d jobs:\n%s\nalone:\n%s", jobs, got, alone[result.Path])
 				}
 				compared++

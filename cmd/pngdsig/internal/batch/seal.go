@@ -8,12 +8,13 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/sign"
 )
 
 // A Sealing signs, extends or countersigns the files of a Selection.
 type Sealing struct {
-	Selection
+	walk.Selection
 	Places
 	Jobs int // how many files at once; at least 1
 	Seal func(context.Context, sign.Job) (sign.Outcome, error)
@@ -37,23 +38,23 @@ var (
 
 // Results yields what became of each file, in the order of the walk. One bad file does not stop the
 // rest. A final error does: files at work are finished, and the others are NotTried.
-func (s Sealing) Results(ctx context.Context) iter.Seq2[Entry, Sealed] {
-	entries := Distinct(s.Walk()) // In place, a file and a link to it would be changed twice.
+func (s Sealing) Results(ctx context.Context) iter.Seq2[walk.Entry, Sealed] {
+	entries := walk.Distinct(s.Walk()) // In place, a file and a link to it would be changed twice.
 	if s.Output != "" {
 		entries = s.Without(s.Output).Walk()
 	}
 	var stopped atomic.Bool
-	work := func(ctx context.Context, e Entry) Sealed {
+	work := func(ctx context.Context, e walk.Entry) Sealed {
 		result := s.seal(ctx, e, stopped.Load())
 		if sign.IsFinal(result.Err) {
 			stopped.Store(true)
 		}
 		return result
 	}
-	return Pool[Sealed]{Jobs: s.Jobs, Work: work, Writes: true, Syncing: syncing}.Results(ctx, entries)
+	return walk.Pool[Sealed]{Jobs: s.Jobs, Work: work, Writes: true, Syncing: syncing}.Results(ctx, entries)
 }
 
-func (s Sealing) seal(ctx context.Context, e Entry, stopped bool) Sealed {
+func (s Sealing) seal(ctx context.Context, e walk.Entry, stopped bool) Sealed {
 	job, err := s.JobFor(e.Path, e.Relative)
 	job.OnlyIfChanged = true
 	switch {
@@ -63,7 +64,7 @@ func (s Sealing) seal(ctx context.Context, e Entry, stopped bool) Sealed {
 		return Sealed{Job: job, Err: e.Err}
 	case stopped:
 		return Sealed{Job: job, Fate: NotTried, Err: errStopped}
-	case job.Detached && !e.Named && e.promises(detachedSuffix):
+	case job.Detached && !e.Named && e.Promises(detachedSuffix):
 		return Sealed{Job: job, Fate: Skipped, Err: errDetached}
 	case err != nil:
 		return Sealed{Job: job, Err: err}
@@ -76,12 +77,12 @@ func (s Sealing) seal(ctx context.Context, e Entry, stopped bool) Sealed {
 }
 
 // isNotForSealing is false of a file that is not what its name says, since that may be damaged.
-func isNotForSealing(e Entry, refusal error) bool {
+func isNotForSealing(e walk.Entry, refusal error) bool {
 	switch {
 	case errors.Is(refusal, sign.ErrUnsigned):
 		return true
-	case e.promises(format.ImageExtensions...):
+	case e.Promises(format.ImageExtensions...):
 		return false
 	}
-	return errors.Is(refusal, sign.ErrNotImage) || errors.Is(refusal, reader.ErrUnknownFormat) && !e.promises(".p7s", ".p7m")
+	return errors.Is(refusal, sign.ErrNotImage) || errors.Is(refusal, reader.ErrUnknownFormat) && !e.Promises(".p7s", ".p7m")
 }

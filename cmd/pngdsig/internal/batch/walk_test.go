@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 func must[T any](value T, err error) T {
@@ -44,11 +45,11 @@ func same(t *testing.T, got []string, want ...string) {
 	}
 }
 
-func walked(s Selection) (found []string) {
+func walked(s walk.Selection) (found []string) {
 	for e := range s.Walk() {
 		path := filepath.ToSlash(e.Path)
 		switch {
-		case errors.Is(e.Err, ErrWalked):
+		case errors.Is(e.Err, walk.ErrWalked):
 			path += " walked"
 		case errors.Is(e.Err, fs.ErrNotExist):
 			path += " missing"
@@ -64,9 +65,9 @@ func TestWalkOrder(t *testing.T) {
 	inTree(t, "d/b.png", "d/a/z.png", "d/x.png", "d/x.png (1)", "d/x.png.P7S", "d/x.png.P7S.tsr", "d/.hidden", "d/.pngdsig-scan.png")
 	temporary := must(atomicfile.Create("d/report.json"))
 	defer temporary.Discard()
-	same(t, walked(Selection{Paths: []string{"d/"}}),
+	same(t, walked(walk.Selection{Paths: []string{"d/"}}),
 		"d/.hidden", "d/.pngdsig-scan.png", "d/a/z.png", "d/b.png", "d/x.png.P7S.tsr", "d/x.png.P7S", "d/x.png", "d/x.png (1)")
-	same(t, walked(Selection{Paths: []string{"d/x.png", "gone.png", "d/b.png", "-", "d/b.png", "./d/x.png.P7S"}}),
+	same(t, walked(walk.Selection{Paths: []string{"d/x.png", "gone.png", "d/b.png", "-", "d/b.png", "./d/x.png.P7S"}}),
 		"./d/x.png.P7S", "d/x.png", "gone.png missing", "d/b.png", "-", "d/b.png")
 }
 
@@ -80,10 +81,10 @@ func TestWalkFollowsEachLinkedFolderOnce(t *testing.T) {
 			t.Skip("symbolic links cannot be made here:", err)
 		}
 	}
-	same(t, walked(Selection{Paths: []string{"d"}}),
+	same(t, walked(walk.Selection{Paths: []string{"d"}}),
 		"d/1/b.png", "d/2/back walked", "d/2/c.png", "d/2/inner walked", "d/3 walked", "d/again walked", "d/box/a.png", "d/box/up walked",
 		"d/dangling.png missing", "d/file.png", "d/self error", "d/top walked")
-	same(t, walked(Selection{Paths: []string{"d"}, Filter: must(NewFilter([]string{"b.png"}, []string{"2", "3", "again", "box", "top"}))}),
+	same(t, walked(walk.Selection{Paths: []string{"d"}, Filter: must(walk.NewFilter([]string{"b.png"}, []string{"2", "3", "again", "box", "top"}))}),
 		"d/1/b.png", "d/self error")
 }
 
@@ -98,12 +99,12 @@ func TestFilter(t *testing.T) {
 		{"2019/**/drafts", "", "2019/Drafts/c.png 2019/x/drafts/d.p7s"},
 		{"m\u00fc* [a]*", "", "A.PNG " + decomposed},
 	} {
-		filter := must(NewFilter(strings.Fields(c.include), strings.Fields(c.exclude)))
-		same(t, walked(Selection{Paths: []string{"."}, Filter: filter}), strings.Fields(c.want)...)
+		filter := must(walk.NewFilter(strings.Fields(c.include), strings.Fields(c.exclude)))
+		same(t, walked(walk.Selection{Paths: []string{"."}, Filter: filter}), strings.Fields(c.want)...)
 	}
-	same(t, walked(Selection{Paths: []string{"A.PNG"}, Filter: must(NewFilter(nil, []string{"*"}))}), "A.PNG")
+	same(t, walked(walk.Selection{Paths: []string{"A.PNG"}, Filter: must(walk.NewFilter(nil, []string{"*"}))}), "A.PNG")
 	for _, bad := range []string{"[a", "", "a//b"} {
-		if _, err := NewFilter(nil, []string{bad}); err == nil {
+		if _, err := walk.NewFilter(nil, []string{bad}); err == nil {
 			t.Errorf("the pattern %q was accepted", bad)
 		}
 	}
@@ -126,9 +127,14 @@ func TestReadList(t *testing.T) {
 	same(t, must(ReadList(strings.NewReader(" blank\n"))), " blank")
 }
 
+func shard(index, count uint64) walk.Shard {
+	parsed, _ := walk.ParseShard(fmt.Sprintf("%d/%d", index, count), 1)
+	return parsed
+}
+
 func shardOf(relative string, count uint64) (indexes []uint64) {
 	for index := range count {
-		if (Shard{index + 1, count}).holds(Entry{Relative: relative}) {
+		if (shard(index+1, count)).Holds(walk.Entry{Relative: relative}) {
 			indexes = append(indexes, index+1)
 		}
 	}
@@ -152,7 +158,7 @@ func TestShards(t *testing.T) {
 		}
 	}
 	for _, bad := range []string{"", "3", "0/4", "5/4", "1/0", "-1/4", "1/2/3", "a/b"} {
-		if _, ok := ParseShard(bad, 1); ok {
+		if _, ok := walk.ParseShard(bad, 1); ok {
 			t.Errorf("the shard %q was accepted", bad)
 		}
 	}
@@ -164,7 +170,7 @@ func TestResultsBelowTheInputAreNotInputs(t *testing.T) {
 		input string
 		want  int
 	}{{input: "in", want: 1}, {input: "in/out/deep", want: 1}, {input: "in/out", want: 2}} {
-		found := slices.Collect(Selection{Paths: []string{c.input}}.Without("in/out").Walk())
+		found := slices.Collect(walk.Selection{Paths: []string{c.input}}.Without("in/out").Walk())
 		if len(found) != c.want {
 			t.Errorf("%s: found %v", c.input, found)
 		}

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
 // ExpandWildcards gives the paths that * and ? stand for. It keeps a pattern that matches nothing, so that it is reported as missing.
@@ -55,14 +57,14 @@ func matchesOf(pattern string) (found []string, err error) {
 	}
 	for _, entry := range entries {
 		path := folder + entry.Name()
-		if path == Stdin {
+		if path == walk.Stdin {
 			path = "./" + path
 		}
 		switch {
 		case !fits.MatchString(entry.Name()):
 		case below == "":
 			found = append(found, path)
-		case IsFolder(path):
+		case walk.IsFolder(path):
 			deeper, err := matchesOf(path + below)
 			if err != nil {
 				return nil, err

@@ -162,7 +162,7 @@ func (r *Replay) Run(ctx context.Context, emit func(*verify.File) error) (verify
 			}
 		}
 		r.checkUnchanged(file)
-		summary.Add(file.Verdict)
+		summary.AddResult(&file.Result)
 		return emit(file)
 	})
 	return summary, err

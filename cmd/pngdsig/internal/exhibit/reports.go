@@ -9,6 +9,7 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 	"github.com/pngdsig/pngdsig/verify/render"
 )
@@ -45,7 +46,7 @@ func (e *Exhibit) validate(ctx context.Context, verifier *verify.Verifier, jobs 
 		write = readme.file
 		finish = readme.out.Flush
 	}
-	run := batch.Run{Selection: batch.Selection{FS: e.files}, Kind: batch.Signed, Verifier: verifier, Jobs: max(jobs, 1)}
+	run := batch.Run{Selection: walk.Selection{FS: e.files}, Verifier: verifier, Jobs: max(jobs, 1)}
 	summary, err := run.Repeat(ctx, e.manifest.repetitions(), func(file *verify.File) error {
 		write(file)
 		return cmp.Or(reports.Write(file), emit(file))

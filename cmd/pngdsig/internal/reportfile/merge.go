@@ -38,6 +38,7 @@ func (set *Set) merge(parts []part, doubledPaths []msg.Text) {
 func total(parts []part) (sum verify.Summary) {
 	for _, p := range parts {
 		sum.Passed += p.summary.Passed
+		sum.Dated += p.summary.Dated
 		sum.Failed += p.summary.Failed
 		sum.Indeterminate += p.summary.Indeterminate
 		sum.Unsigned += p.summary.Unsigned

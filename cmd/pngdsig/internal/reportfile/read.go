@@ -12,16 +12,18 @@ import (
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
 // A part is one report, without its results. A file may hold several, one after another.
 type part struct {
-	name     msg.Text
-	head     verify.Head
-	summary  verify.Summary // as counted
-	skips    verify.Skips
-	finished bool // it has its closing summary
+	name          msg.Text
+	head          verify.Head
+	summary       verify.Summary // as counted
+	skips         verify.Skips
+	unstatedDated int  // results whose assurance was inferred, which the stated summary does not count
+	finished      bool // it has its closing summary
 }
 
 var errNotAReport = errors.New("it is not a JSON or JSON Lines report of pngdsig")
@@ -274,6 +276,7 @@ func (r *reader) begin(p *part, encoded []byte) error {
 func (r *reader) end(stated closing) error {
 	p := r.open
 	p.summary.Skipped = max(0, stated.Summary.Skipped)
+	stated.Summary.Dated += p.unstatedDated
 	if p.summary != *stated.Summary || !stated.fits() {
 		return errors.New("its summary does not fit its results, so some were removed, added or changed")
 	}
@@ -316,6 +319,11 @@ func (r *reader) result(p *part, file *verify.File) error {
 	if err := admit(file); err != nil {
 		return fmt.Errorf("result %d: %w", r.results, err)
 	}
-	p.summary.Add(file.Verdict)
+	// Reports that give no assurance give a proven time only where nobody signed.
+	if file.Verdict == policy.Passed && file.Assurance == "" && !file.ProvenTime.IsZero() {
+		file.Assurance = policy.Dated
+		p.unstatedDated++
+	}
+	p.summary.AddResult(&file.Result)
 	return r.take(file)
 }

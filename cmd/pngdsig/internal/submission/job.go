@@ -98,12 +98,12 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs,
 		return verify.Summary{}, err
 	}
 	done := 0
-	summary, err := run.Do(ctx, func(result *batch.Result) error {
+	summary, err := run.Do(ctx, func(result *verify.Found) error {
 		done++
 		if j.Progress != nil {
 			j.Progress(min(done, j.Count(Document)), j.Count(Document))
 		}
-		if result.Fate != batch.Reported {
+		if result.Disposition != verify.Reported {
 			return nil
 		}
 		return j.emit(ctx, reports, &result.File, take)
@@ -156,7 +156,7 @@ func (j *Job) open(head verify.Head, files fs.FS, to outputs) (*openReports, err
 
 // newRun names each loose document and each folder that holds one, as a command line would.
 func (j *Job) newRun(verifier *verify.Verifier, paths []string) (*batch.Run, error) {
-	run := &batch.Run{Kind: batch.Signed, Verifier: verifier, Jobs: 1}
+	run := &batch.Run{Verifier: verifier, Jobs: 1}
 	documents := map[string]bool{}
 	for _, path := range paths {
 		documents[path] = true

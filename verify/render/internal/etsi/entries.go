@@ -80,8 +80,15 @@ func (r *fileReport) fileFacts() []*node {
 	return slices.Concat(
 		[]*node{fact("file:path", file.Path), fact("file:format", file.Format)}, outcomeFacts("file:", file.Outcome),
 		[]*node{timeFact("file:renew-before", file.RenewBefore), timeFact("file:restamp-before", file.RestampBefore), flag("file:overdue", file.Overdue)},
-		[]*node{fact("file:since-baseline", file.SinceBaseline)},
+		[]*node{fact("file:since-baseline", file.SinceBaseline), fact("file:assurance", file.Assurance)}, basisFacts(file),
 		facts("run:note", r.writer.notes))
+}
+
+func basisFacts(file *verify.File) (steps []*node) {
+	for _, step := range file.Basis {
+		steps = append(steps, fact("file:basis", string(step.Kind)+" "+step.SHA256))
+	}
+	return steps
 }
 
 // signatureEntries are those of a signature and its countersignatures. It countersigns the parent, if there is one.

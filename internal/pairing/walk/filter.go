@@ -1,4 +1,4 @@
-package batch
+package walk
 
 import (
 	"fmt"
@@ -50,8 +50,8 @@ func foldedParts(slashed string) []string {
 	return strings.Split(strings.ToLower(norm.NFC.String(slashed)), "/")
 }
 
-// keeps does not hold a folder to the include patterns, since a file inside it may match one.
-func (f Filter) keeps(relative string, folder bool) bool {
+// Keeps does not hold a folder to the include patterns, since a file inside it may match one.
+func (f Filter) Keeps(relative string, folder bool) bool {
 	if len(f.include)+len(f.exclude) == 0 {
 		return true
 	}

@@ -1,37 +1,14 @@
-package batch
+package walk
 
 import (
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/pngdsig/pngdsig/internal/limits"
-	"github.com/pngdsig/pngdsig/verify"
 )
 
-// Roots returns the named folders, and then the one that lies above all named files.
-func (s Selection) Roots() []verify.Root {
-	folders, above := s.split()
-	if len(folders) > limits.ReportRoots.Max {
-		all := folders[0]
-		for _, folder := range folders {
-			all = CommonFolder(all, folder)
-		}
-		folders = []string{all}
-	}
-	var roots []verify.Root
-	for _, folder := range folders {
-		roots = append(roots, verify.Root{Path: Spell(folder)})
-	}
-	if above != "" {
-		roots = append(roots, verify.Root{Path: Spell(above), Listed: true})
-	}
-	return roots
-}
-
-// split returns the named folders, cleaned, and the folder above the named files if there are any.
-func (s Selection) split() (folders []string, above string) {
+// Split returns the named folders, cleaned, and the folder above the named files if there are any.
+func (s Selection) Split() (folders []string, above string) {
 	for _, path := range s.Paths {
 		if path == Stdin {
 			continue
@@ -84,7 +61,7 @@ type Scope struct {
 func (s Selection) Scope() Scope {
 	scope := Scope{selection: s, folders: map[string]string{}}
 	scope.here, _ = os.Getwd() // Without it, relative paths are compared as they are.
-	folders, _ := s.split()
+	folders, _ := s.Split()
 	for _, folder := range folders {
 		scope.folders[scope.Absolute(folder)] = Spell(folder)
 	}
@@ -106,8 +83,8 @@ func (s Scope) Find(path string) (e Entry, inFolder, wanted bool) {
 		inFolder = true
 		rest, _ := Below(above, path)
 		e = Entry{Path: filepath.Join(named, rest), Relative: filepath.ToSlash(rest)}
-		if s.selection.Filter.keeps(e.Relative, false) {
-			return e, true, s.selection.Shard.holds(e)
+		if s.selection.Filter.Keeps(e.Relative, false) {
+			return e, true, s.selection.Shard.Holds(e)
 		}
 	}
 	return e, inFolder, false
@@ -115,7 +92,7 @@ func (s Scope) Find(path string) (e Entry, inFolder, wanted bool) {
 
 // InShard reports whether a file would belong to this shard if it were named.
 func (s Scope) InShard(path string) bool {
-	return s.selection.Shard.holds(Entry{Path: path, Relative: filepath.ToSlash(filepath.Clean(path)), Named: true})
+	return s.selection.Shard.Holds(Entry{Path: path, Relative: filepath.ToSlash(filepath.Clean(path)), Named: true})
 }
 
 // Elsewhere gives take the path of each file of the other shards.
@@ -123,8 +100,8 @@ func (s Scope) Elsewhere(take func(path string)) {
 	if s.selection.Shard == (Shard{}) {
 		return
 	}
-	for e := range s.selection.whole().Walk() {
-		if !s.selection.Shard.holds(e) {
+	for e := range s.selection.Whole().Walk() {
+		if !s.selection.Shard.Holds(e) {
 			take(e.Path)
 		}
 	}

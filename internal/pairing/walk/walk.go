@@ -1,7 +1,6 @@
-// Package batch runs a job over the files of an archive. [Selection.Walk] finds them in a stable
-// order, and a [Pool] works on several at once and hands on the results in that order, while a
-// [Progress] bar may count them. A [Run] uses these to validate, and a [Sealing] to sign.
-package batch
+// Package walk finds the files of an archive in a stable order, in which each signature stands before its
+// content. A [Pool] works on several at once, and hands on the results in that order.
+package walk
 
 import (
 	"errors"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 // Stdin is the path that stands for standard input.
@@ -47,8 +47,12 @@ type Entry struct {
 	// Err says why Path is not to be opened: it is [Entry.PassedOver], or could not be reached.
 	Err error
 
-	kinship
-	stream bool // a named pipe or standard input
+	pairing.Relation
+	// IsStream is true of a named pipe and of standard input.
+	IsStream bool
+	// Given is set by the caller of the walk, where the user said what goes with the file.
+	Given *Given
+
 	folder bool // with Err: files may lie hidden below it
 }
 
@@ -61,10 +65,10 @@ func (s Selection) Walk() iter.Seq[Entry] {
 		for i, name := range s.Paths {
 			cleaned[i] = filepath.Clean(name)
 		}
-		inShard := func(e Entry) bool { return !s.Shard.holds(e) || yield(e) }
-		for i, kin := range signaturesFirst(cleaned) {
+		inShard := func(e Entry) bool { return !s.Shard.Holds(e) || yield(e) }
+		for i, relation := range pairing.Order(cleaned) {
 			w := walker{Selection: s, yield: inShard}
-			if !w.named(Entry{Path: s.Paths[i], Relative: filepath.ToSlash(cleaned[i]), Named: true, kinship: kin}) {
+			if !w.named(Entry{Path: s.Paths[i], Relative: filepath.ToSlash(cleaned[i]), Named: true, Relation: relation}) {
 				return
 			}
 		}
@@ -77,7 +81,8 @@ func IsFolder(path string) bool {
 	return err == nil && info.IsDir() && path != Stdin
 }
 
-func (s Selection) files() tree.Tree { return tree.Tree{FS: s.FS} }
+// Files returns where the paths lead.
+func (s Selection) Files() tree.Tree { return tree.Tree{FS: s.FS} }
 
 // A walker walks one named path. Its methods return false once no more is wanted.
 type walker struct {
@@ -89,20 +94,20 @@ type walker struct {
 
 func (w *walker) named(e Entry) bool {
 	if e.Path == Stdin {
-		e.stream = true
+		e.IsStream = true
 		return w.yield(e)
 	}
-	info, err := w.files().Stat(e.Path)
+	info, err := w.Files().Stat(e.Path)
 	switch {
 	case err != nil:
 		return w.unreachable(e, err)
 	case !info.IsDir():
-		e.stream = !info.Mode().IsRegular()
+		e.IsStream = !info.Mode().IsRegular()
 		return w.yield(e)
 	}
 	w.root = e.Path
 	if w.FS == nil {
-		w.root, err = realPath(e.Path)
+		w.root, err = RealPath(e.Path)
 	}
 	if err != nil {
 		return w.unreadableFolder(e, err)
@@ -123,7 +128,8 @@ func (w *walker) unreadableFolder(e Entry, err error) bool {
 	return w.yield(e)
 }
 
-func realPath(name string) (string, error) {
+// RealPath returns the absolute path of a file, with no links in it.
+func RealPath(name string) (string, error) {
 	name, err := filepath.EvalSymlinks(name)
 	if err != nil || filepath.IsAbs(name) {
 		return name, err
@@ -148,8 +154,8 @@ func (w *walker) folder(e Entry, relative, resolved string) bool {
 	if err != nil && !w.unreadableFolder(e, err) {
 		return false
 	}
-	for i, kin := range signaturesFirst(names) {
-		child := Entry{Path: prefix + names[i], Relative: path.Join(relative, names[i]), kinship: kin}
+	for i, relation := range pairing.Order(names) {
+		child := Entry{Path: prefix + names[i], Relative: path.Join(relative, names[i]), Relation: relation}
 		if !w.child(child, kinds[names[i]], resolved) {
 			return false
 		}
@@ -161,7 +167,7 @@ var temporaryName = regexp.MustCompile(`^` + regexp.QuoteMeta(atomicfile.TempPre
 
 // list returns the sorted names that are wanted, as far as they can be read, and the kinds of all but regular files.
 func (w *walker) list(folder, prefix, relative string) (names []string, kinds map[string]fs.FileMode, err error) {
-	file, err := w.files().Open(folder)
+	file, err := w.Files().Open(folder)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -178,7 +184,7 @@ func (w *walker) list(folder, prefix, relative string) (names []string, kinds ma
 			name := found.Name()
 			kind := found.Type()
 			// What a link leads to is not known yet, so it is kept like a folder.
-			if !w.Filter.keeps(path.Join(relative, name), kind&(fs.ModeDir|fs.ModeSymlink) != 0) ||
+			if !w.Filter.Keeps(path.Join(relative, name), kind&(fs.ModeDir|fs.ModeSymlink) != 0) ||
 				kind.IsRegular() && (temporaryName.MatchString(name) || w.Ignore != nil && w.Ignore(prefix+name)) {
 				continue
 			}
@@ -216,9 +222,9 @@ func (w *walker) other(e Entry) bool {
 	switch {
 	case err == nil && info.IsDir():
 		return w.linkedFolder(e)
-	case err != nil && (filepath.Ext(e.Path) == "" || w.Filter.keeps(e.Relative, false)):
+	case err != nil && (filepath.Ext(e.Path) == "" || w.Filter.Keeps(e.Relative, false)):
 		return w.unreachable(e, err)
-	case !w.Filter.keeps(e.Relative, false):
+	case !w.Filter.Keeps(e.Relative, false):
 		return true
 	case info.Mode().Type()&^fs.ModeIrregular != 0: // Windows calls some cloud files irregular.
 		e.Err = ErrNotRegular
@@ -227,7 +233,7 @@ func (w *walker) other(e Entry) bool {
 }
 
 func (w *walker) linkedFolder(e Entry) bool {
-	target, err := realPath(e.Path)
+	target, err := RealPath(e.Path)
 	if err != nil {
 		return w.unreadableFolder(e, err)
 	}

@@ -1,4 +1,4 @@
-package batch
+package walk
 
 import (
 	"errors"
@@ -9,17 +9,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
-)
-
-// A Fate is what becomes of an Entry.
-type Fate int
-
-// The fates.
-const (
-	Reported Fate = iota
-	Skipped       // not what the job is after
-	Folded        // the content in the result of a detached signature, with no signature of its own
-	NotTried      // an earlier file stopped the run
 )
 
 // Why an entry is passed over.
@@ -34,8 +23,8 @@ func (e Entry) PassedOver() bool {
 	return errors.Is(e.Err, ErrNotRegular) || errors.Is(e.Err, ErrWalked) || errors.Is(e.Err, ErrMetBefore)
 }
 
-// promises reports whether the name ends in one of the extensions, in any letter case.
-func (e Entry) promises(extensions ...string) bool {
+// Promises reports whether the name ends in one of the extensions, in any letter case.
+func (e Entry) Promises(extensions ...string) bool {
 	return slices.Contains(extensions, strings.ToLower(filepath.Ext(e.Path)))
 }
 
@@ -44,7 +33,7 @@ func Distinct(entries iter.Seq[Entry]) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
 		met := map[key]bool{}
 		for e := range entries {
-			target, err := realPath(e.Path)
+			target, err := RealPath(e.Path)
 			if err == nil && e.Err == nil {
 				if met[keyOf(target)] {
 					e.Err = ErrMetBefore
@@ -60,12 +49,12 @@ func Distinct(entries iter.Seq[Entry]) iter.Seq[Entry] {
 
 // Without returns the selection less what lies in a folder of results, unless the input itself lies there.
 func (s Selection) Without(folder string) Selection {
-	s.Ignore = func(path string) bool { return liesBelow(path, folder) && !liesBelow(s.Paths[0], folder) }
+	s.Ignore = func(path string) bool { return LiesBelow(path, folder) && !LiesBelow(s.Paths[0], folder) }
 	return s
 }
 
-// liesBelow compares folders by identity, so that links and letter case do not matter.
-func liesBelow(path, folder string) bool {
+// LiesBelow compares folders by identity, so that links and letter case do not matter.
+func LiesBelow(path, folder string) bool {
 	wanted, err := os.Stat(folder)
 	if err != nil {
 		return false

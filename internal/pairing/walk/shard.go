@@ -1,4 +1,4 @@
-package batch
+package walk
 
 import (
 	"crypto/sha256"
@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
 // A Shard is one of the parts into which an archive is split. The zero value is the whole.
@@ -27,25 +29,26 @@ func (s Shard) String() string {
 	return fmt.Sprintf("%d/%d", s.index, s.count)
 }
 
-// holds must give the same answer on every machine and in every release.
-func (s Shard) holds(e Entry) bool {
+// Holds must give the same answer on every machine and in every release.
+func (s Shard) Holds(e Entry) bool {
 	// A folder that one machine cannot read may hide files of any shard.
 	if s.count == 0 || e.folder {
 		return true
 	}
-	hash := sha256.Sum256([]byte(stem(e.Relative)))
+	hash := sha256.Sum256([]byte(pairing.Stem(e.Relative)))
 	return binary.BigEndian.Uint64(hash[:])%s.count == s.index-1
 }
 
-// whole returns the selection of all shards.
-func (s Selection) whole() Selection {
+// Whole returns the selection of all shards.
+func (s Selection) Whole() Selection {
 	s.Shard = Shard{}
 	return s
 }
 
-func (s Selection) othersHaveFiles() bool {
-	for e := range s.whole().Walk() {
-		if !s.Shard.holds(e) {
+// OthersHaveFiles reports whether another shard finds any file.
+func (s Selection) OthersHaveFiles() bool {
+	for e := range s.Whole().Walk() {
+		if !s.Shard.Holds(e) {
 			return true
 		}
 	}

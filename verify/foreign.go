@@ -1,0 +1,100 @@
+package verify
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/asic"
+	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/reader"
+	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing/walk"
+	"github.com/pngdsig/pngdsig/policy"
+)
+
+// kindOf says what a file is that was refused with err.
+func kindOf(err error) filetype.Kind {
+	var foreign *reader.ForeignError
+	name := filetype.Unknown
+	switch {
+	case errors.As(err, &foreign):
+		return foreign.Kind
+	case errors.Is(err, walk.ErrNotRegular):
+		name = filetype.Special
+	case errors.Is(err, walk.ErrWalked):
+		name = filetype.FolderLink
+	}
+	return filetype.Kind{Type: name, Noun: name.Noun()}
+}
+
+// isForeign is true of a file that could be read, and is not what the walk is after.
+func (r *walker) isForeign(file *File) bool {
+	if r.Certificates {
+		return file.Format == Unknown && file.SHA256 != ""
+	}
+	return errors.Is(file.Err, ErrUnknownFormat)
+}
+
+// promised are the extensions with which a file is never skipped.
+func (r *walker) promised() []string {
+	if r.Certificates {
+		return []string{".cer", ".crt", ".cert", ".p7b", ".p7c"}
+	}
+	return format.Extensions
+}
+
+func (r *walker) takesAll(e walk.Entry) bool { return r.All || e.Given != nil && e.Given.All }
+
+// skipIfForeign leaves a refusal as it is where the file was named, or its name promises a format.
+func (r *walker) skipIfForeign(e walk.Entry, found *Found) {
+	file := &found.File
+	isForeign := e.Err == nil && r.isForeign(file)
+	if !isForeign && !e.PassedOver() {
+		return
+	}
+	isRepeated := e.Given != nil && e.Given.Repeated
+	breaksPromise := e.Promises(r.promised()...) && !isCompanion(file) && !isXMLContainer(e, file)
+	switch {
+	case !isRepeated && (e.Named || breaksPromise):
+	case r.takesAll(e) && !errors.Is(e.Err, walk.ErrWalked): // The files behind such a link have their results.
+		countAsUnsigned(file)
+	case !isRepeated:
+		kind := kindOf(file.Err)
+		found.Disposition = Skipped
+		found.Likeness = Likeness{LooksLike: string(kind.Type), SeemsSigned: kind.Signing == filetype.SeemsSigned}
+	}
+}
+
+// isCompanion reports whether macOS wrote the file beside another, whose extension it then has.
+// The name alone is not enough, since anything could hide behind it.
+func isCompanion(file *File) bool {
+	return strings.HasPrefix(filepath.Base(file.Path), "._") && kindOf(file.Err).Type == filetype.AppleDouble
+}
+
+// isXMLContainer is true of an ASiC that is what its name promises, but is sealed in a way that is not read.
+func isXMLContainer(e walk.Entry, file *File) bool {
+	found := kindOf(file.Err).Type
+	return e.Promises(asic.Extensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
+}
+
+// countAsUnsigned turns the refusal of a foreign file into a verdict.
+func countAsUnsigned(file *File) {
+	file.Outcome = policy.RefusalOf(msg.SkipNoSignature(kindOf(file.Err).Wording())).Outcome
+	file.Verdict = policy.Unsigned
+	file.Err = nil
+}
+
+// completeDigest reads to its end a foreign file that was refused at its beginning.
+func completeDigest(ctx context.Context, files tree.Tree, file *File) error {
+	source := format.Path(ctx, files, file.Path)
+	defer source.Close()
+	whole := format.Content(source, nil)
+	err := whole.Hash()
+	file.Size = whole.Size()
+	file.SHA256 = whole.SHA256()
+	return err
+}
