@@ -155,7 +155,7 @@ func TestAnExhibitOfRecordsAndContainers(t *testing.T) {
 	later := fmt.Sprintf("verify scans --records records --trust root.pem --evidence evidence --at %d-01-01 --exhibit ", end+1)
 	v.run(0, later+"case.zip")
 	v.run(0, v.preserve+"case.zip")
-	v.run(0, "replay case.zip", "4 passed", "(case.zip.ers) has the verdict passed")
+	v.run(0, "replay case.zip", "2 dated but not signed, 2 passed", "(case.zip.ers) has the verdict passed")
 
 	v.put("scans/b.txt", []byte("B"))
 	v.must(os.Remove(filepath.Join(v.folder, "scans/box/c.txt")))

@@ -46,3 +46,8 @@ var TermStep = defineTerms("term.step", map[string]string{
 	"timestamp":        "a timestamp over that",
 	"evidence-record":  "an evidence record over that",
 })
+
+// A dated pass among the totals, which commas part.
+var (
+	ShowOnlyDated = define("show.only-dated", "dated but not signed")
+)

@@ -78,3 +78,10 @@ func basisLines(file *verify.File) (lines []string) {
 func basisCells(file *verify.File) []cell {
 	return []cell{{column: "assurance", value: string(file.Assurance)}, {column: "basis", value: strings.Join(basisLines(file), " | ")}}
 }
+
+func countedVerdict(verdict string) msg.Text {
+	if policy.Verdict(verdict) == dated {
+		return msg.ShowOnlyDated
+	}
+	return msg.TermVerdict(verdict)
+}

@@ -285,7 +285,7 @@ func (w *textReport) finish(c closing) error {
 func (w *textReport) count(c closing) {
 	summary := c.Summary
 	line := msg.ShowFiles(summary.Total())
-	counts := counted(verdicts, byVerdict(summary), msg.TermVerdict)
+	counts := counted(verdicts, byVerdict(summary), countedVerdict)
 	if !counts.IsZero() {
 		line = msg.Labelled(line, counts)
 	}
