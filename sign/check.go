@@ -70,13 +70,13 @@ func (s *Sealer) examine(ctx context.Context, d *draft, in io.Reader, content st
 // examineDraft is examine for the file as it now stands. It keeps the digests of an image.
 func (s *Sealer) examineDraft(ctx context.Context, d *draft) (*policy.Result, error) {
 	file := &pairing.Once{SectionReader: d.assemble().Reader()}
-	found, err := s.examine(ctx, d, file, d.outside)
+	found, err := s.examine(ctx, d, file, d.contentPath)
 	if err != nil || file.File() == nil {
 		return found, err
 	}
 	for _, signature := range file.File().Signatures {
 		isOwnPair := signature.Form == cover.FormDSIG && signature.SpeaksForFile() && signature.In().Envelopes() == 0
-		if isOwnPair && signature.Layer == d.layer && d.announcer != d.cms {
+		if isOwnPair && signature.Layer == d.layer && d.digestList != d.cms {
 			d.examined = signature.Content()
 		}
 	}
@@ -94,7 +94,7 @@ func validate(ctx context.Context, v *verify.Verifier, in io.Reader, content str
 // check validates the finished file. From B-LT on, the file has to bring its own evidence.
 func (s *Sealer) check(ctx context.Context, d *draft, staged io.Reader) (*policy.Result, error) {
 	if !s.reaches(cades.LevelBLT) {
-		found, err := s.examine(ctx, d, staged, d.outside)
+		found, err := s.examine(ctx, d, staged, d.contentPath)
 		if err != nil {
 			return nil, err
 		}
@@ -104,7 +104,7 @@ func (s *Sealer) check(ctx context.Context, d *draft, staged io.Reader) (*policy
 	if err != nil {
 		return nil, err
 	}
-	found, err := validate(ctx, v, staged, d.outside)
+	found, err := validate(ctx, v, staged, d.contentPath)
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +117,7 @@ func (s *Sealer) check(ctx context.Context, d *draft, staged io.Reader) (*policy
 // judge says why the draft must not be delivered, if it must not.
 //
 // Nothing in it may be broken. Signatures that are not being worked on may lack trust, since an
-// archive seals what it was given.
+// archive signs what it was given.
 func (s *Sealer) judge(d *draft, found *policy.Result, excused ...policy.CheckID) error {
 	if err := d.findBreak(found); err != nil {
 		return err
@@ -158,7 +158,8 @@ func (d *draft) findBreak(found *policy.Result) error {
 	for i, signature := range old {
 		// Only what is known to be intact is extended or countersigned.
 		mustBeIntact := d.role != (role{}) && i < len(d.cms.Signers)
-		if signature.Verdict == policy.Failed || mustBeIntact && !signature.Intact {
+		notKnownIntact := mustBeIntact && !signature.Intact
+		if signature.Verdict == policy.Failed || notKnownIntact {
 			return fmt.Errorf("%w: %s: %s", ErrBroken, subjectOf(signature), signature.Message)
 		}
 		for _, timestamp := range signature.Timestamps {
@@ -174,7 +175,8 @@ func (s *Sealer) judgeTimestamp(signature policy.Signature, timestamp policy.Tim
 	if timestamp.Verdict == policy.Passed {
 		return nil
 	}
-	if !s.judgesTimestamps() && timestamp.ImprintOK && timestamp.SignatureOK && lacksOnlyTrust(timestamp.Outcome, timestamp.Checks) {
+	isIntact := timestamp.ImprintOK && timestamp.SignatureOK
+	if !s.judgesTimestamps() && isIntact && lacksOnlyTrust(timestamp.Outcome, timestamp.Checks) {
 		return nil
 	}
 	return &ValidationError{Subject: subjectOf(signature).withTimestamp(timestamp), Reason: timestamp.Reason, Code: timestamp.Code, Cause: timestamp.Message, Wording: timestamp.Wording}
@@ -183,7 +185,8 @@ func (s *Sealer) judgeTimestamp(signature policy.Signature, timestamp policy.Tim
 func (s *Sealer) judgeOwn(d *draft, signature policy.Signature, excused []policy.CheckID) error {
 	if !s.anchored() {
 		// With no anchors the timestamps of an old signature prove nothing, so its algorithms cannot be judged.
-		if d.existing || signature.Intact && lacksOnlyTrust(signature.Outcome, signature.Checks) {
+		soundButUntrusted := signature.Intact && lacksOnlyTrust(signature.Outcome, signature.Checks)
+		if d.existing || soundButUntrusted {
 			return nil
 		}
 		if signature.Reason == policy.NoCertificateChainFound {
@@ -233,7 +236,8 @@ func statusGap(chain []policy.Link, checks []policy.Check) *policy.Check {
 		return nil
 	}
 	for _, check := range checks {
-		if check.ID == policy.CheckRevocation && (check.Status == policy.CheckFailed || check.Status == policy.CheckWarning) {
+		unmet := check.Status == policy.CheckFailed || check.Status == policy.CheckWarning
+		if check.ID == policy.CheckRevocation && unmet {
 			return &check
 		}
 	}

@@ -30,8 +30,8 @@ import (
 type draft struct {
 	in  *staging.Source
 	cms *cms.Structure
-	// announcer lists the digests: the introductory chunk, or outside dSIG the structure itself.
-	announcer *cms.Structure
+	// digestList lists the digests: the introductory chunk, or outside dSIG the structure itself.
+	digestList *cms.Structure
 	// assemble returns the file as it now stands.
 	assemble func() splice.Splice
 	// covered writes what the signers sign. It is nil where content has them already.
@@ -40,9 +40,9 @@ type draft struct {
 	// examined is what the validator hashed of the image under the pair, if it has seen that.
 	examined *cades.Content
 	// mediaType is that of the content of a new structure.
-	mediaType string
-	outside   string // the file under a detached signature
-	layer     int
+	mediaType   string
+	contentPath string // the file under a detached signature
+	layer       int
 	// alone is true where the structure is new, and there is no other signature in the file.
 	alone bool
 
@@ -112,7 +112,7 @@ func framed(in *staging.Source, frame *dsig.Frame, intro, terminator *cms.Struct
 	trailer := in.Spans(frame.Trailer)
 	chunk := func(s *cms.Structure) splice.Splice { return splice.Of(dsig.Encode(s.Encode().Bytes())) }
 	return &draft{
-		in: in, cms: terminator, announcer: intro, layer: frame.Layer,
+		in: in, cms: terminator, digestList: intro, layer: frame.Layer,
 		covered: slices.Concat(header, body, trailer).CopyTo,
 		assemble: func() splice.Splice {
 			return slices.Concat(in.Spans(frame.Magic), header, chunk(intro), body, chunk(terminator), trailer)
@@ -127,8 +127,8 @@ func newDetached(in *staging.Source) (*draft, error) {
 	}
 	signedData := cms.New()
 	return &draft{
-		in: in, cms: signedData, announcer: signedData, layer: 1, alone: true, mediaType: cms.MediaTypeOf(in.Head()),
-		covered: in.From(0).CopyTo, outside: in.Path(), assemble: signedData.Encode,
+		in: in, cms: signedData, digestList: signedData, layer: 1, alone: true, mediaType: cms.MediaTypeOf(in.Head()),
+		covered: in.From(0).CopyTo, contentPath: in.Path(), assemble: signedData.Encode,
 	}, nil
 }
 
@@ -139,7 +139,7 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 	switch format.Tell(head) {
 	case reader.CMS:
 		if smime.Tells(head, reader.Setting{}) {
-			return nil, errors.New("it is a mail or an .m7m, which is validated but never rewritten: a detached signature can seal the whole file")
+			return nil, errors.New("it is a mail or an .m7m, which is validated but never rewritten: a detached signature can cover the whole file")
 		}
 		d, err = reopenCMS(ctx, in, job, archiveDigest)
 	case reader.Timestamp:
@@ -158,12 +158,12 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 	switch {
 	case err != nil:
 		return nil, err
-	case job.Content != "" && d.outside == "":
+	case job.Content != "" && d.contentPath == "":
 		return nil, errors.New("it is not a detached signature, so it has no use for other content")
 	case job.Layer > d.layer:
 		return nil, fmt.Errorf("it has no layer %d: its outermost is layer %d", job.Layer, d.layer)
 	case job.Layer != 0 && job.Layer < d.layer:
-		return nil, fmt.Errorf("layer %d cannot change, because layer %d seals every byte of it; only the outermost pair can", job.Layer, d.layer)
+		return nil, fmt.Errorf("layer %d cannot change, because layer %d covers every byte of it; only the outermost pair can", job.Layer, d.layer)
 	}
 	return d, nil
 }
@@ -212,31 +212,32 @@ func reopenCMS(ctx context.Context, in *staging.Source, job Job, archiveDigest f
 		return nil, fmt.Errorf("%w: it has no signer", ErrUnsigned)
 	}
 	d.cms = signedData
-	d.announcer = signedData
+	d.digestList = signedData
 	d.assemble = func() splice.Splice { return append(signedData.Encode(), in.From(end)...) } // What follows it stays.
 	if signedData.Attached {
 		return d, nil
 	}
-	d.outside = job.Content
-	if d.outside == "" && job.Reader == nil {
-		d.outside, err = pairing.ContentOf(ctx, tree.Tree{}, job.In)
+	d.contentPath = job.Content
+	if d.contentPath == "" && job.Reader == nil {
+		d.contentPath, err = pairing.ContentOf(ctx, tree.Tree{}, job.In)
 		if err != nil {
 			return nil, err
 		}
 	}
-	info, err := os.Stat(d.outside)
+	info, err := os.Stat(d.contentPath)
+	notBesideIt := err != nil && job.Content == ""
 	switch {
-	case d.outside == "" || err != nil && job.Content == "":
+	case d.contentPath == "" || notBesideIt:
 		return nil, ErrNoContent
 	case err != nil:
 		return nil, fmt.Errorf("its content: %w", err)
 	case !info.Mode().IsRegular():
-		return nil, fmt.Errorf("its content %s is not a regular file", d.outside)
+		return nil, fmt.Errorf("its content %s is not a regular file", d.contentPath)
 	}
 	d.covered = func(ctx context.Context, w io.Writer) error {
-		content, err := staging.Open(ctx, d.outside, nil, false)
+		content, err := staging.Open(ctx, d.contentPath, nil, false)
 		if err != nil {
-			return fmt.Errorf("its content %s: %w", d.outside, err)
+			return fmt.Errorf("its content %s: %w", d.contentPath, err)
 		}
 		defer content.Close()
 		return content.From(0).CopyTo(ctx, w)

@@ -24,7 +24,7 @@ func (s *Sealer) forecast(ctx context.Context, d *draft, result io.Reader, today
 		if err != nil {
 			return nil, err
 		}
-		then, err = validate(ctx, v, result, d.outside)
+		then, err = validate(ctx, v, result, d.contentPath)
 		if err != nil {
 			return nil, err
 		}

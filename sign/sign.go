@@ -24,14 +24,14 @@ import (
 	"github.com/pngdsig/pngdsig/sign/internal/staging"
 )
 
-// A Sealer works on files under one set of Options. It is safe for concurrent use.
+// A Sealer signs, countersigns and extends files under one set of Options. It is safe for concurrent use.
 type Sealer struct {
 	options Options
 	signers []cms.Signer
 	*validators
 }
 
-// New checks the options, and reads the files and lists that Trust names. A Sealer keeps those issues.
+// New checks the options, and reads the files and lists that Trust names. A Sealer does not read them again.
 func New(ctx context.Context, options Options) (*Sealer, error) {
 	if options.Now == nil {
 		options.Now = time.Now
@@ -46,7 +46,9 @@ func New(ctx context.Context, options Options) (*Sealer, error) {
 	}
 	s := &Sealer{options: options, signers: signers}
 	// Only an extension may find that it has the timestamps that it needs.
-	if options.Authority == nil && (s.reaches(cades.LevelBLTA) || s.reaches(cades.LevelBT) && len(s.signers) > 0) {
+	stampsNewSignatures := s.reaches(cades.LevelBT) && len(s.signers) > 0
+	needsAuthority := stampsNewSignatures || s.reaches(cades.LevelBLTA)
+	if needsAuthority && options.Authority == nil {
 		return nil, fmt.Errorf("level %s: %w", options.Level, ErrNoAuthority)
 	}
 	options.Trust.Time = options.Now()
@@ -106,12 +108,13 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 		if job.DueBefore.IsZero() {
 			return d, nil
 		}
-		found, err := s.asItStands(ctx, d)
+		found, err := s.validateInput(ctx, d)
 		if err != nil {
 			return nil, err
 		}
 		due := found.RestampBefore
-		if found.Verdict == policy.Passed && (due.IsZero() || !due.Before(job.DueBefore)) {
+		lastsLongEnough := due.IsZero() || !due.Before(job.DueBefore)
+		if found.Verdict == policy.Passed && lastsLongEnough {
 			d.gathered = found
 			d.notDue = true
 		}
@@ -119,13 +122,13 @@ func (s *Sealer) Extend(ctx context.Context, job Job) (Outcome, error) {
 	})
 }
 
-// asItStands validates the input. From B-LT on it has to last on its own evidence, since what is
+// validateInput says how long the input lasts. From B-LT on it has to last on its own evidence, since what is
 // supplied or fetched today will not be there later.
-func (s *Sealer) asItStands(ctx context.Context, d *draft) (*policy.Result, error) {
+func (s *Sealer) validateInput(ctx context.Context, d *draft) (*policy.Result, error) {
 	longTerm := s.reaches(cades.LevelBLT)
 	input := &pairing.Once{SectionReader: d.in.From(0).Reader()}
 	if !longTerm || listed(s.trust) {
-		found, err := s.examine(ctx, d, input, d.outside)
+		found, err := s.examine(ctx, d, input, d.contentPath)
 		if err != nil || !longTerm {
 			return found, err
 		}
@@ -138,7 +141,7 @@ func (s *Sealer) asItStands(ctx context.Context, d *draft) (*policy.Result, erro
 	if err != nil {
 		return nil, err
 	}
-	return validate(ctx, v, input, d.outside)
+	return validate(ctx, v, input, d.contentPath)
 }
 
 // run does what all three have in common. Begin reads the input, and add brings it up to B-T at most.
@@ -163,7 +166,7 @@ func (s *Sealer) run(ctx context.Context, job Job, add func(context.Context, *dr
 	if d.notDue {
 		return s.deliver(ctx, d, out, job.OnlyIfChanged)
 	}
-	broken, err := out.SpareNeighbours(ctx)
+	broken, err := out.CheckSidecars(ctx)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -176,7 +179,9 @@ func (s *Sealer) run(ctx context.Context, job Job, add func(context.Context, *dr
 		}
 	}
 	outcome, err := s.deliver(ctx, d, out, job.OnlyIfChanged)
-	if err == nil && (outcome.Changed || !out.InPlace && !job.OnlyIfChanged) {
+	copiedOver := !out.InPlace && !job.OnlyIfChanged
+	replaced := outcome.Changed || copiedOver
+	if err == nil && replaced {
 		for _, sidecar := range broken {
 			outcome.Notes = append(outcome.Notes, Note{Kind: SidecarOutdated, Cause: sidecar})
 		}
@@ -192,7 +197,7 @@ func (s *Sealer) deliver(ctx context.Context, d *draft, out *staging.Target, onl
 	if !d.changed && onlyIfChanged {
 		return s.outcome(ctx, d, result.Reader())
 	}
-	staged, err := out.Stage(ctx, result, d.in, s.trust.Network == nil && d.outside == "")
+	staged, err := out.Stage(ctx, result, d.in, s.trust.Network == nil && d.contentPath == "")
 	if err != nil {
 		return Outcome{}, err
 	}

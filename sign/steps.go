@@ -27,9 +27,9 @@ func (s *Sealer) addSigners(ctx context.Context, d *draft) error {
 		return errNoKey
 	}
 	for _, by := range s.signers {
-		d.announcer.Announce(by.Digest)
+		d.digestList.Announce(by.Digest)
 	}
-	if err := d.hash(ctx, d.announcer.Announced()...); err != nil {
+	if err := d.hash(ctx, d.digestList.Announced()...); err != nil {
 		return err
 	}
 	for _, by := range s.signers {
@@ -106,7 +106,7 @@ func (s *Sealer) addMissingTimestamps(ctx context.Context, d *draft) error {
 		if dated[i] || coversSignatureTimestamps(existing) {
 			continue
 		}
-		err := s.addTimestamp(ctx, d, d.cms.Signers[i], s.imprintDigest(d.announcer.Announced()))
+		err := s.addTimestamp(ctx, d, d.cms.Signers[i], s.imprintDigest(d.digestList.Announced()))
 		if errors.Is(err, ErrNoAuthority) && isTimestamped(existing) {
 			return fmt.Errorf("no timestamp on its signature is trusted, so for %w", err)
 		} else if err != nil {
@@ -209,12 +209,12 @@ func (s *Sealer) addLongTermData(ctx context.Context, d *draft) error {
 }
 
 func (s *Sealer) addArchiveTimestamps(ctx context.Context, d *draft) error {
-	digest := s.imprintDigest(d.announcer.Announced())
+	digest := s.imprintDigest(d.digestList.Announced())
 	content, err := d.hashed(ctx, digest)
 	if err != nil {
 		return err
 	}
-	d.announcer.Announce(digest)
+	d.digestList.Announce(digest)
 	view, err := d.cms.View()
 	if err != nil {
 		return err

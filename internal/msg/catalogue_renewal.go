@@ -33,9 +33,10 @@ var (
 
 // The digests on the two sides of a mismatch.
 var (
-	DigestsAside  = define2[Text, Text]("digests.aside", "{finding} ({digests})")
-	digestsSigned = define2[string, string]("digests.signed", "signed digest {signed}, found {found}")
-	digestsListed = define2[string, string]("digests.listed", "the record lists {listed}; found {found}")
+	DigestsAside      = define2[Text, Text]("digests.aside", "{finding} ({digests})")
+	digestsSigned     = define2[string, string]("digests.signed", "signed digest {signed}, found {found}")
+	DigestsOfContents = define2[string, string]("digests.of-contents", "SHA-256 of what was signed {signed}, found {found}")
+	digestsListed     = define2[string, string]("digests.listed", "the record lists {listed}; found {found}")
 )
 
 // WithDigests adds the two digests to a mismatch. A signed one that is longer than any hash is cut.

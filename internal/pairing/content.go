@@ -90,15 +90,18 @@ func (f *File) compareWith(path string) error {
 	}
 	f.Contents = []Companion{{Path: path, Part: named}}
 	i := slices.IndexFunc(documents, named.Equals)
+	digests := msg.DigestsOfContents(documents[0].SHA256(), named.SHA256())
 	switch {
 	case i >= 0 && documents[i].Kind == cover.Entry:
 		f.Root.Pass(cover.RuleContent, msg.ASiCNamedEqual(documents[i].Name))
 	case i >= 0:
 		f.Root.Pass(cover.RuleContent, msg.ContainerContentEqual)
-	case f.Format == reader.ASiC:
+	case f.Format == reader.ASiC && len(documents) == 1:
+		f.Root.Fail(cover.RuleContent, msg.DigestsAside(msg.ASiCNamedDiffers, digests))
+	case f.Format == reader.ASiC: // Nothing tells which entry was meant.
 		f.Root.Fail(cover.RuleContent, msg.ASiCNamedDiffers)
 	default:
-		f.Root.Fail(cover.RuleContent, msg.ContainerContentDiffers, f.Signatures...)
+		f.Root.Fail(cover.RuleContent, msg.DigestsAside(msg.ContainerContentDiffers, digests), f.Signatures...)
 	}
 	return nil
 }

@@ -89,7 +89,8 @@ func listEvidence(folder string, unrecordedToo bool) (items []*item, err error) 
 	listed := map[string]bool{}
 	for _, entry := range entries {
 		name, recorded := strings.CutSuffix(entry.Name(), pairing.RecordExtension)
-		if listed[name] || !online.IsObjectName(name) || !recorded && !unrecordedToo {
+		wanted := recorded || unrecordedToo
+		if !wanted || listed[name] || !online.IsObjectName(name) {
 			continue
 		}
 		listed[name] = true

@@ -32,7 +32,7 @@ type Target struct {
 
 	file      *atomicfile.File // nil for a stream, and before the result is written
 	old       fs.FileInfo      // of the file that is to be replaced
-	hadRecord bool             // something had the name of that file's evidence record, when its neighbours were looked at
+	hadRecord bool             // something had the name of that file's evidence record, when its sidecars were looked at
 }
 
 // Prepare refuses a name that is taken, or has no folder, before any key or authority is used.
@@ -54,9 +54,9 @@ func (t *Target) Prepare() error {
 	return nil
 }
 
-// SpareNeighbours refuses to replace a file under a detached signature, a timestamp or a record.
+// CheckSidecars refuses to replace a file under a detached signature, a timestamp or a record.
 // With Force it returns them instead.
-func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err error) {
+func (t *Target) CheckSidecars(ctx context.Context) (broken []string, err error) {
 	if t.Writer != nil || t.old == nil {
 		return nil, nil
 	}
@@ -86,7 +86,7 @@ func (t *Target) SpareNeighbours(ctx context.Context) (broken []string, err erro
 // SelfContained says that their check will need no server and no other file.
 func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source, selfContained bool) (*io.SectionReader, error) {
 	if in.held != nil && selfContained {
-		t.stepAside(ctx)
+		t.letNextFileBegin(ctx)
 	}
 	if t.Writer != nil || in.held != nil {
 		return result.Reader(), nil
@@ -97,9 +97,11 @@ func (t *Target) Stage(ctx context.Context, result splice.Splice, in *Source, se
 	return io.NewSectionReader(t.file, 0, result.Size()), nil
 }
 
-// stepAside lets a run begin its next file.
-func (t *Target) stepAside(ctx context.Context) {
-	if !t.InPlace || !t.Force { // Otherwise that may be a signature over this one, and must see the change.
+// letNextFileBegin tells a run over many files that this one now only waits for the disk.
+func (t *Target) letNextFileBegin(ctx context.Context) {
+	// With Force, the next file may be a detached signature over this one, and must see the change.
+	nextMayDependOnIt := t.InPlace && t.Force
+	if !nextMayDependOnIt {
 		diskwait.Begin(ctx)
 	}
 }
@@ -127,7 +129,7 @@ func (t *Target) Commit(ctx context.Context, result splice.Splice, in *Source) e
 		}
 		return nil
 	}
-	t.stepAside(ctx)
+	t.letNextFileBegin(ctx)
 	var err error
 	if t.file == nil {
 		err = t.write(ctx, result)
