@@ -57,6 +57,8 @@ func (p Pool[R]) start(ctx context.Context, entries iter.Seq[Entry], workers *sy
 	ahead := 64 + 4*p.Jobs
 	if p.Writes {
 		ahead = p.Jobs + p.Syncing - 1
+	} else if p.Jobs == 1 {
+		ahead = 0 // No file can overtake another, and the service counts on one result at a time.
 	}
 	inOrder := make(chan order[R], ahead)
 	waiting := make(chan order[R], ahead+1) // With room for the one that is awaited, it is never full.

@@ -34,7 +34,7 @@ func TestTasks(t *testing.T) {
 	browser := startChromium(t)
 	tasks := map[string]func(pageTab, office){
 		"drop": dropFolders, "namesakes": keepNamesakes, "strays": setStraysAside, "changed": changeOnDisk, "original": saveOriginal, "sample": sampleUnderStrict,
-		"pairs": pairByDigest,
+		"pairs": pairByDigest, "dated": showDatedApart,
 	}
 	served := startService(t, "--trust", o.path("root.pem"), "--offer-policy", "strict")
 	for where, address := range map[string]string{"served": served, "alone": "file://" + standAlone(t)} {
@@ -101,6 +101,17 @@ func pairByDigest(d pageTab, o office) {
 	d.add(o.put(d.t, "signature.bin", tp.Sign([]byte("Dear Sir"), o.signer, tp.Signer{}).Encode()))
 	d.wantVerdicts("passed,passed")
 	d.want(`[...document.querySelectorAll(".identity bdi")].map(e => e.textContent)`, "deed.txt,letter.txt")
+}
+
+func showDatedApart(d pageTab, o office) {
+	authority := o.root.TSA(tp.Cert{NotBefore: tp.Date(2020, 1, 1), NotAfter: time.Now().AddDate(1, 0, 0)})
+	record := tp.NewRecord(authority.At(tp.Date(2021, 1, 1)), []byte("one"), []byte("two")).Encode()
+	d.add(o.put(d.t, "one.txt", []byte("one")), o.put(d.t, "two.txt", []byte("two")), o.put(d.t, "proof.ers", record))
+	d.wantVerdicts("dated")
+	d.want(greenOutside, "0")
+	d.wantText("#status", "Dated")
+	d.wantText("#report .answers", "Each of the files one.txt, two.txt")
+	d.state("dated")
 }
 
 func setStraysAside(d pageTab, o office) {

@@ -68,6 +68,7 @@ type exchange struct {
 	// What was validated, for the log.
 	policy   string
 	verdicts map[policy.Verdict]int
+	dated    int // among those that passed
 	files    []loggedFile
 }
 

@@ -24,20 +24,24 @@ func newLog(to io.Writer) *slog.Logger {
 
 // A loggedFile is what the log says of one result.
 type loggedFile struct {
-	SHA256  string         `json:"sha256"`
-	Content string         `json:"content_sha256,omitempty"` // under a detached signature, token or record
-	Verdict policy.Verdict `json:"verdict"`
-	Reason  policy.Reason  `json:"reason,omitempty"`
-	Name    string         `json:"name,omitempty"`
+	SHA256    string           `json:"sha256"`
+	Content   string           `json:"content_sha256,omitempty"` // under a detached signature, token or record
+	Verdict   policy.Verdict   `json:"verdict"`
+	Assurance policy.Assurance `json:"assurance,omitempty"`
+	Reason    policy.Reason    `json:"reason,omitempty"`
+	Name      string           `json:"name,omitempty"`
 }
 
 // observe counts every result, and keeps the first for the log.
 func (s *service) observe(x *exchange, file *verify.File) {
 	x.verdicts[file.Verdict]++
+	if file.Assurance == policy.Dated {
+		x.dated++
+	}
 	if len(x.files) == limits.UploadParts.Max {
 		return
 	}
-	logged := loggedFile{SHA256: file.SHA256, Verdict: file.Verdict, Reason: file.Reason}
+	logged := loggedFile{SHA256: file.SHA256, Verdict: file.Verdict, Assurance: file.Assurance, Reason: file.Reason}
 	if file.Content != nil {
 		logged.Content = file.Content.SHA256
 	}

@@ -17,7 +17,7 @@ import (
 type counters struct {
 	mu                          sync.Mutex
 	requests, seconds, verdicts samples
-	received                    int64
+	received, dated             int64
 }
 
 type samples map[string]float64
@@ -39,6 +39,7 @@ func (c *counters) add(x *exchange) {
 	c.requests[labels]++
 	c.seconds[labels] += time.Since(x.began).Seconds()
 	c.received += x.received
+	c.dated += int64(x.dated)
 	for verdict, files := range x.verdicts {
 		c.verdicts[verdictLabels(verdict)] += float64(files)
 	}
@@ -65,6 +66,7 @@ func (c *counters) expose(e *exposition) {
 	e.family("counter", "request_seconds_total", "The time that those requests took.", c.seconds)
 	e.family("counter", "received_bytes_total", "Bytes of uploads.", samples{"": float64(c.received)})
 	e.family("counter", "files_total", "Files that were validated.", c.verdicts)
+	e.family("counter", "dated_files_total", "Those passed files that are only dated, and not signed.", samples{"": float64(c.dated)})
 }
 
 // metrics answers GET /metrics, also while validation is refused.

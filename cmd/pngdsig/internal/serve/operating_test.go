@@ -114,7 +114,7 @@ func TestVerdictsAreLoggedAndCounted(t *testing.T) {
 			Files         []loggedFile
 		}
 		f.must(json.Unmarshal([]byte(f.log.String()), &line))
-		want := loggedFile{SHA256: fmt.Sprintf("%x", sha256.Sum256(scan.data)), Verdict: "passed"}
+		want := loggedFile{SHA256: fmt.Sprintf("%x", sha256.Sum256(scan.data)), Verdict: "passed", Assurance: "signed"}
 		if logNames {
 			want.Name = "scan.png"
 		}
@@ -124,9 +124,11 @@ func TestVerdictsAreLoggedAndCounted(t *testing.T) {
 	}
 	f := start(t, nil)
 	f.post("", f.scan())
+	record := part{field: "record", name: "proof", data: tp.NewRecord(f.TSA.At(tp.Date(2026, 5, 1)), []byte("deed")).Encode()}
+	f.post("", f.cleared(part{field: "file", data: []byte("deed")}, record)...)
 	f.call(http.MethodGet, "/a-name-of-the-clients", nil)
 	f.wantIn("metrics", string(f.call(http.MethodGet, "/metrics", nil).body),
-		`pngdsig_files_total{verdict="indeterminate"} 1`, `pngdsig_files_total{verdict="failed"} 0`, `pngdsig_requests_total{route="-",status="404"} 1`)
+		`pngdsig_files_total{verdict="indeterminate"} 1`, `pngdsig_files_total{verdict="failed"} 0`, "\npngdsig_dated_files_total 1\n", `pngdsig_requests_total{route="-",status="404"} 1`)
 }
 
 func TestEveryRouteIsDescribedAndWhatNamesTrustNeedsTheToken(t *testing.T) {

@@ -114,7 +114,7 @@ func (j *Job) report(ctx context.Context, verifier *verify.Verifier, to outputs,
 	}
 	for _, match := range matches {
 		file := verifier.Verify(ctx, j.inputOf(match))
-		summary.Add(file.Verdict)
+		summary.AddResult(&file.Result)
 		if err := cmp.Or(ctx.Err(), j.emit(ctx, reports, &file, take)); err != nil {
 			return summary, err
 		}
