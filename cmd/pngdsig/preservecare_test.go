@@ -142,6 +142,30 @@ func TestNoRecordIsWrittenThatCouldNotBeValidated(t *testing.T) {
 	}
 }
 
+func TestTheRecordsOfSidecarsCountTogether(t *testing.T) {
+	v := newVault(t)
+	scan := tp.PNG()
+	for extension, sidecar := range map[string][]byte{
+		".p7s": tp.Sign(scan, v.Signer, tp.Signer{}).Encode(), ".tst": v.TSA.At(tp.Date(2020, 1, 1)).Token(scan),
+	} {
+		for _, apart := range []bool{false, true} {
+			folder := fmt.Sprint("box", extension, apart)
+			records, flags := folder, ""
+			if apart {
+				records += "-records"
+				flags = " --records " + records
+			}
+			v.put(folder+"/x.png", scan)
+			v.put(folder+"/x.png"+extension, sidecar)
+			v.put(records+"/x.png.ers", v.renewedRecord(scan, 255))
+			v.put(records+"/x.png"+extension+".ers", v.renewedRecord(sidecar, 254))
+			v.run(0, v.preserve+folder+flags+" --renew", "2 renewed")
+			v.run(2, v.preserve+folder+flags+" --renew", "its record is left as it was")
+			v.run(0, verifyVault+folder+flags)
+		}
+	}
+}
+
 func statusesIn(link ers.Link, kind cades.ItemKind) (count int) {
 	for _, item := range link.Items {
 		if item.Kind == kind {

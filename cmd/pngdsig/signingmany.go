@@ -23,11 +23,11 @@ func (s *signCommand) executeMany(cmd *cobra.Command, sealer *sign.Sealer, paths
 	if err != nil {
 		return err
 	}
-	run := batch.Sealing{
+	run := batch.Signing{
 		Selection: walk.Selection{Paths: paths, Filter: filter},
 		Jobs:      s.jobs,
 		Places:    s.places(cmd),
-		Seal:      func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },
+		Do:        func(ctx context.Context, job sign.Job) (sign.Outcome, error) { return s.do(sealer, ctx, job) },
 	}
 	allowForDiskWaits()
 	var total signTotals
@@ -71,7 +71,7 @@ func (t signTotals) print(out io.Writer, done string) {
 }
 
 // account prints what became of one file, and counts it.
-func (s *signCommand) account(cmd *cobra.Command, r batch.Sealed, total *signTotals) {
+func (s *signCommand) account(cmd *cobra.Command, r batch.SignResult, total *signTotals) {
 	say := func(what string, why error) {
 		fmt.Fprintln(s.lines, plaintext.Line(fmt.Sprintf("%s: %s: %v", r.Job.In, what, why)))
 	}

@@ -139,7 +139,7 @@ func (g *gathering) proposeAll(besideFile []string) {
 				if wantsTime {
 					g.propose(proposal{path: path, certainty: byUser, about: whole})
 				}
-			case hasTimeName(path) != wantsTime, slices.Contains(g.options.Except, path):
+			case hasTimeName(path) != wantsTime:
 			case namesFile(path, g.options.Path):
 				g.propose(proposal{path: path, certainty: byName, about: whole})
 			default:
@@ -151,7 +151,8 @@ func (g *gathering) proposeAll(besideFile []string) {
 
 func (g *gathering) propose(next proposal) {
 	isProposed := func(other proposal) bool { return filepath.Clean(other.path) == filepath.Clean(next.path) }
-	if !slices.ContainsFunc(g.proposals, isProposed) {
+	isExcepted := next.certainty != byUser && slices.Contains(g.options.Except, next.path)
+	if !isExcepted && !slices.ContainsFunc(g.proposals, isProposed) {
 		g.proposals = append(g.proposals, next)
 	}
 }

@@ -5,9 +5,13 @@ import (
 	"fmt"
 	"hash/crc32"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/tsa"
 	"github.com/pngdsig/pngdsig/verify"
@@ -30,27 +34,50 @@ func countTimestamps(signatures []policy.Signature) (count int) {
 // takeTurn keeps a file and its sidecars from being checked at once, each against the other's old
 // record. It also holds the number of validations to Jobs.
 func (r *run) takeTurn(file string) (done func()) {
-	stem, _, _ := strings.Cut(strings.ToLower(filepath.Base(file)), ".")
+	stem := pairing.Stem(file)
 	turn := &r.turns[crc32.ChecksumIEEE([]byte(stem))%uint32(len(r.turns))]
 	turn.Lock()
 	return turn.Unlock
 }
 
-// checkLimits refuses the new record, which lies at draft, if it takes its file past a limit.
+// checkLimits refuses the new record, which lies at draft, if it takes its file past a limit. The
+// record of a sidecar counts for the sidecar's content too.
 func (r *run) checkLimits(ctx context.Context, it *item, draft string, token *tsa.Token) error {
 	v, err := r.Open(r.timeAfter(token))
 	if err != nil {
 		return err
 	}
-	with := v.Verify(ctx, verify.Input{Path: it.file, Beside: &verify.Beside{Records: []string{draft}, Except: []string{it.record}}})
-	if !isRefused(with) {
-		return nil
+	files := []string{it.file}
+	if pairing.HasSidecarName(it.file) {
+		content, _ := pairing.ContentOf(ctx, tree.Tree{}, it.file) // Where there is none, its path is empty.
+		files = slices.DeleteFunc(append(files, content), func(path string) bool { return path == "" })
 	}
-	if isRefused(v.Verify(ctx, inputOf(it, it.state == renewal))) {
-		return ctx.Err() // The file is gone, or was past a limit already.
+	for _, file := range files {
+		records := recordsOf(file, filepath.Dir(it.record))
+		others := slices.DeleteFunc(slices.Clone(records), func(path string) bool { return path == filepath.Clean(it.record) })
+		with := v.Verify(ctx, verify.Input{Path: file, Beside: &verify.Beside{Records: append(others, draft), Except: []string{it.record}}})
+		if !isRefused(with) {
+			continue
+		}
+		refusedAnyway := isRefused(v.Verify(ctx, verify.Input{Path: file, Beside: &verify.Beside{Records: records}})) // It may be gone.
+		if !refusedAnyway {
+			why := strings.ReplaceAll(with.Wording.String(), filepath.Base(draft), filepath.Base(it.record))
+			return fmt.Errorf("%w: %s", ErrRecordFull, why)
+		}
 	}
-	why := strings.ReplaceAll(with.Wording.String(), filepath.Base(draft), filepath.Base(it.record))
-	return fmt.Errorf("%w: %s", ErrRecordFull, why)
+	return ctx.Err()
+}
+
+// recordsOf returns the records that the folder holds of the file and of its sidecars.
+func recordsOf(file, folder string) (records []string) {
+	sidecars, _ := pairing.Sidecars(tree.Tree{}, file, format.SignatureExtensions) // The validation meets any fault.
+	for _, path := range append(sidecars, file) {
+		record := pairing.RecordPath(path, folder, "")
+		if (tree.Tree{}).IsRegular(record) {
+			records = append(records, record)
+		}
+	}
+	return records
 }
 
 // isRefused reports whether the validator gave the file up, or ran out of steps on it.

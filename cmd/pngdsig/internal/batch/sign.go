@@ -12,16 +12,16 @@ import (
 	"github.com/pngdsig/pngdsig/sign"
 )
 
-// A Sealing signs, extends or countersigns the files of a Selection.
-type Sealing struct {
+// A Signing signs, extends or countersigns the files of a Selection.
+type Signing struct {
 	walk.Selection
 	Places
 	Jobs int // how many files at once; at least 1
-	Seal func(context.Context, sign.Job) (sign.Outcome, error)
+	Do   func(context.Context, sign.Job) (sign.Outcome, error)
 }
 
-// Sealed is what became of one file.
-type Sealed struct {
+// A SignResult is what became of one file.
+type SignResult struct {
 	Job     sign.Job
 	Outcome sign.Outcome
 	Fate    Fate
@@ -38,46 +38,46 @@ var (
 
 // Results yields what became of each file, in the order of the walk. One bad file does not stop the
 // rest. A final error does: files at work are finished, and the others are NotTried.
-func (s Sealing) Results(ctx context.Context) iter.Seq2[walk.Entry, Sealed] {
+func (s Signing) Results(ctx context.Context) iter.Seq2[walk.Entry, SignResult] {
 	entries := walk.Distinct(s.Walk()) // In place, a file and a link to it would be changed twice.
 	if s.Output != "" {
 		entries = s.Without(s.Output).Walk()
 	}
 	var stopped atomic.Bool
-	work := func(ctx context.Context, e walk.Entry) Sealed {
-		result := s.seal(ctx, e, stopped.Load())
+	work := func(ctx context.Context, e walk.Entry) SignResult {
+		result := s.do(ctx, e, stopped.Load())
 		if sign.IsFinal(result.Err) {
 			stopped.Store(true)
 		}
 		return result
 	}
-	return walk.Pool[Sealed]{Jobs: s.Jobs, Work: work, Writes: true, Syncing: syncing}.Results(ctx, entries)
+	return walk.Pool[SignResult]{Jobs: s.Jobs, Work: work, Writes: true, Syncing: syncing}.Results(ctx, entries)
 }
 
-func (s Sealing) seal(ctx context.Context, e walk.Entry, stopped bool) Sealed {
+func (s Signing) do(ctx context.Context, e walk.Entry, stopped bool) SignResult {
 	job, err := s.JobFor(e.Path, e.Relative)
 	job.OnlyIfChanged = true
 	switch {
 	case e.PassedOver():
-		return Sealed{Job: job, Fate: Skipped, Err: e.Err}
+		return SignResult{Job: job, Fate: Skipped, Err: e.Err}
 	case e.Err != nil:
-		return Sealed{Job: job, Err: e.Err}
+		return SignResult{Job: job, Err: e.Err}
 	case stopped:
-		return Sealed{Job: job, Fate: NotTried, Err: errStopped}
+		return SignResult{Job: job, Fate: NotTried, Err: errStopped}
 	case job.Detached && !e.Named && e.Promises(detachedSuffix):
-		return Sealed{Job: job, Fate: Skipped, Err: errDetached}
+		return SignResult{Job: job, Fate: Skipped, Err: errDetached}
 	case err != nil:
-		return Sealed{Job: job, Err: err}
+		return SignResult{Job: job, Err: err}
 	}
-	outcome, err := s.Seal(ctx, job)
-	if !e.Named && isNotForSealing(e, err) {
-		return Sealed{Job: job, Fate: Skipped, Err: err}
+	outcome, err := s.Do(ctx, job)
+	if !e.Named && isNotForSigning(e, err) {
+		return SignResult{Job: job, Fate: Skipped, Err: err}
 	}
-	return Sealed{Job: job, Outcome: outcome, Err: err}
+	return SignResult{Job: job, Outcome: outcome, Err: err}
 }
 
-// isNotForSealing is false of a file that is not what its name says, since that may be damaged.
-func isNotForSealing(e walk.Entry, refusal error) bool {
+// isNotForSigning is false of a file that is not what its name says, since that may be damaged.
+func isNotForSigning(e walk.Entry, refusal error) bool {
 	switch {
 	case errors.Is(refusal, sign.ErrUnsigned):
 		return true
