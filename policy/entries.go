@@ -1,9 +1,11 @@
 package policy
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -15,58 +17,73 @@ type Member struct {
 	Content *cades.Content
 }
 
-// An Entry is the judgement of one data entry of a container.
-type Entry struct {
-	Name   string `json:"name"`
-	Size   int64  `json:"size"`
-	SHA256 string `json:"sha256"` // empty where it cannot be read
-	// Covered is true when a signature, token or record that verifies is over it, whatever the trust.
-	Covered   bool    `json:"covered"`
-	CoveredBy []Cover `json:"covered_by"`
-}
-
-// A Cover is a signature, token or record that verifies.
-type Cover struct {
-	Entry   string  `json:"entry"`            // that holds it
-	Signer  string  `json:"signer,omitempty"` // the name in a signature's certificate
-	Verdict Verdict `json:"verdict"`
-}
-
 // A claim is that of a signature or a time assertion to cover some entries.
 type claim struct {
 	Cover
 	intact    bool
 	signature *judged // nil for a time assertion
-	entries   int
+	*claimant
+}
+
+// A claimant is one SignedData, token or record. All the signers of a SignedData cover the same entries,
+// so memory goes with entries plus signers, and not with their product.
+type claimant struct {
+	claims  []*claim
+	entries int
+	stated  *cover.Claim // nil where the caller of the Engine stated it
+}
+
+// claimsAmong yields the claims of each claimant.
+func claimsAmong(claimants []*claimant) iter.Seq[*claim] {
+	return func(yield func(*claim) bool) {
+		for _, by := range claimants {
+			for _, c := range by.claims {
+				if !yield(c) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (c *claim) passed() bool { return c.Verdict == Passed }
 func (c *claim) signs() bool  { return c.signature != nil && c.passed() }
 
-// claimsOn returns every claim, and those on each member.
-func (r *run) claimsOn(signatures []*judged) (all []*claim, on map[*cades.Content][]*claim) {
-	on = map[*cades.Content][]*claim{}
-	isMember := map[*cades.Content]bool{}
+// claimsOn returns every claim, and the claimants of each member.
+func (r *run) claimsOn(signatures []*judged) (all []*claim, on map[*cades.Content][]*claimant) {
+	on = make(map[*cades.Content][]*claimant, len(r.facts.Members))
 	for _, member := range r.facts.Members {
-		isMember[member.Content] = true
+		on[member.Content] = nil
 	}
-	enter := func(c *claim, contents []*cades.Content) {
-		all = append(all, c)
+	newClaimant := func(stated *cover.Claim, contents []*cades.Content) *claimant {
+		by := &claimant{stated: stated}
 		for _, content := range contents {
-			if isMember[content] && !slices.Contains(on[content], c) {
-				on[content] = append(on[content], c)
-				c.entries++
+			others, isMember := on[content]
+			if isMember && !slices.Contains(others, by) {
+				on[content] = append(others, by)
+				by.entries++
 			}
 		}
+		return by
 	}
+	enter := func(c *claim, by *claimant) {
+		c.claimant = by
+		by.claims = append(by.claims, c)
+		all = append(all, c)
+	}
+	ofSeal := map[*Seal]*claimant{}
 	for _, s := range signatures {
-		if s.seal.ofContainer {
-			enter(claimOfSignature(s), s.covers)
+		if !s.seal.ofContainer {
+			continue
 		}
+		if ofSeal[s.seal] == nil {
+			ofSeal[s.seal] = newClaimant(s.seal.claim, s.covers)
+		}
+		enter(claimOfSignature(s), ofSeal[s.seal])
 	}
 	for _, a := range r.assertionsOf(nil) {
 		if a.ofContainer {
-			enter(claimOfAssertion(a), a.contents())
+			enter(claimOfAssertion(a), newClaimant(a.claim, a.contents()))
 		}
 	}
 	return all, on
@@ -106,19 +123,17 @@ func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*
 
 // demandEntries demands that each entry is covered as the container claims to be (ETSI EN 319 162-1, 4.4.4.2).
 func (r *run) demandEntries(results *checkResults, result *Result, signatures []*judged, ground *ground, passed Wording) Wording {
-	result.Entries = []Entry{}
 	all, on := r.claimsOn(signatures)
-	for _, member := range r.facts.Members {
-		result.Entries = append(result.Entries, entryOf(member, on[member.Content]))
-	}
+	result.Entries = r.listEntries(results, all, on)
 	if len(all) == 0 {
 		return passed
 	}
 	// demand names the entries on which no claim suffices, and reports whether there are none.
 	demand := func(id CheckID, suffices func(*claim) bool, lack func([]Wording) Wording) bool {
 		var names []Wording
+		anySuffices := func(by *claimant) bool { return slices.ContainsFunc(by.claims, suffices) }
 		for _, member := range r.facts.Members {
-			if !slices.ContainsFunc(on[member.Content], suffices) {
+			if !slices.ContainsFunc(on[member.Content], anySuffices) {
 				names = append(names, msg.EntriesName(member.Name))
 			}
 		}
@@ -149,17 +164,6 @@ func (r *run) demandEntries(results *checkResults, result *Result, signatures []
 	return r.sayWhoSignedWhat(results, all, passed)
 }
 
-func entryOf(member Member, claims []*claim) Entry {
-	entry := Entry{Name: member.Name, Size: member.Size, SHA256: member.SHA256, CoveredBy: []Cover{}}
-	for _, c := range claims {
-		if c.intact {
-			entry.Covered = true
-			entry.CoveredBy = append(entry.CoveredBy, c.Cover)
-		}
-	}
-	return entry
-}
-
 func firstNames(names []Wording) []Wording {
 	const most = 5
 	if len(names) <= most {
@@ -168,9 +172,9 @@ func firstNames(names []Wording) []Wording {
 	return append(names[:most:most], msg.EntriesFurther(len(names)-most))
 }
 
-func longestClaim(claims []*claim, counts func(*claim) bool) deadline {
+func longestClaim(claimants []*claimant, counts func(*claim) bool) deadline {
 	var longest lasting
-	for _, c := range claims {
+	for c := range claimsAmong(claimants) {
 		if counts(c) {
 			longest.consider(c.signature.results.lapse)
 		}

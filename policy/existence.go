@@ -167,10 +167,25 @@ func (set *poeSet) bestTime(o validationObject) time.Time {
 
 // recordBytes enters proofs for contents, and so for whatever lies within them.
 func (set *poeSet) recordBytes(contents []*cades.Content, proofs []proof) {
+	if len(proofs) == 0 {
+		return
+	}
+	// A container's entries mostly have the same proofs. No list is changed in place, so they can share one.
+	joined := map[*proof][]proof{} // by the first element of the list before
 	for _, content := range contents {
-		if content != nil {
-			set.add(poeKey{bytes: content}, proofs)
+		if content == nil {
+			continue
 		}
+		key := poeKey{bytes: content}
+		before := set.proofs[key]
+		var first *proof
+		if len(before) > 0 {
+			first = &before[0]
+		}
+		if joined[first] == nil {
+			joined[first] = withProofs(before, proofs...)
+		}
+		set.proofs[key] = joined[first]
 	}
 }
 

@@ -46,6 +46,7 @@ func statusOf(summary verify.Summary) error {
 }
 
 func main() {
+	restrainMemory()
 	// The headroom is never touched, so it takes no memory itself. It makes a small heap collect less
 	// often, where a higher GOGC would also multiply what a large CRL costs.
 	headroom := make([]byte, 12<<20)

@@ -28,6 +28,8 @@ func (v fileView) EntryList() entryList { return entriesOf(v.File, 200) }
 // standing is lowest for an entry that a reader must see.
 func standing(entry policy.Entry) int {
 	switch {
+	case entry.State != "":
+		return -1
 	case !entry.Covered:
 		return 0
 	case !slices.ContainsFunc(entry.CoveredBy, func(c policy.Cover) bool { return c.Verdict == policy.Passed && c.Signer != "" }):
@@ -36,21 +38,47 @@ func standing(entry policy.Entry) int {
 	return 2
 }
 
-// coversOf says what covers an entry.
+// coversOf says what covers an entry, and first how it differs from what was signed.
 func coversOf(entry policy.Entry) msg.Text {
 	var covers []msg.Text
 	for _, c := range entry.CoveredBy {
-		verdict := msg.TermVerdict(string(c.Verdict))
-		if c.Signer == "" {
-			covers = append(covers, msg.ShowCover(c.Entry, verdict))
-		} else {
-			covers = append(covers, msg.ShowCoverOfSigner(c.Entry, c.Signer, verdict))
-		}
+		covers = append(covers, claimantOf(c))
 	}
-	if len(covers) == 0 {
-		return msg.ShowNotCovered
+	if entry.MoreCovers > 0 {
+		covers = append(covers, msg.ShowMoreCovers(entry.MoreCovers))
 	}
-	return msg.ShowCoveredBy(covers)
+	state := stateOf(entry)
+	switch {
+	case len(covers) == 0:
+		return cmp.Or(state, msg.ShowNotCovered)
+	case state.IsZero():
+		return msg.ShowCoveredBy(covers)
+	}
+	return msg.ShowAlteredAndCovered(state, msg.ShowCoveredBy(covers))
+}
+
+func claimantOf(c policy.Cover) msg.Text {
+	verdict := msg.TermVerdict(string(c.Verdict))
+	if c.Signer == "" {
+		return msg.ShowCover(c.Entry, verdict)
+	}
+	return msg.ShowCoverOfSigner(c.Entry, c.Signer, verdict)
+}
+
+func stateOf(entry policy.Entry) msg.Text {
+	by := entry.NamedBy
+	isMissing := entry.State == policy.EntryMissing
+	switch {
+	case by == nil:
+		return msg.Text{}
+	case by.Signer == "" && isMissing:
+		return msg.ShowDatedMissing(claimantOf(*by))
+	case by.Signer == "":
+		return msg.ShowDatedAltered(claimantOf(*by))
+	case isMissing:
+		return msg.ShowSignedMissing(claimantOf(*by))
+	}
+	return msg.ShowSignedAltered(claimantOf(*by))
 }
 
 func (w *textReport) entries(file *verify.File) {
@@ -70,10 +98,13 @@ func (w *textReport) entries(file *verify.File) {
 	}
 }
 
-// entriesUnder counts the entries that a signature covers.
+// entriesUnder counts the entries that a signature covers, or did before they were changed. Where some
+// covers are not listed, only the signature's scope can tell that it leaves any out.
 func entriesUnder(file *verify.File, s *policy.Signature) (signed int) {
+	isOwn := func(c policy.Cover) bool { return c.Entry == s.Entry }
 	for _, entry := range file.Entries {
-		if slices.ContainsFunc(entry.CoveredBy, func(c policy.Cover) bool { return c.Entry == s.Entry }) {
+		isUnlisted := entry.MoreCovers > 0 && s.Scope == policy.ScopeFile
+		if isUnlisted || slices.ContainsFunc(entry.CoveredBy, isOwn) || entry.NamedBy != nil && isOwn(*entry.NamedBy) {
 			signed++
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/armor"
 	"github.com/pngdsig/pngdsig/internal/format/asic/strictzip"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -43,6 +44,7 @@ type Container struct {
 	ZIP *strictzip.Archive
 
 	byName map[string]*Entry
+	used   usage
 }
 
 // An Entry is one member of the ZIP.
@@ -54,6 +56,7 @@ type Entry struct {
 	Bytes []byte
 
 	stored   *strictzip.Entry
+	digests  []algo.Digest   // that manifests ask for, beside SHA-256
 	manifest *parsedManifest // nil unless it is one that can be read
 }
 
@@ -65,16 +68,18 @@ func (e *Entry) DER() []byte {
 }
 
 // Open lists the container and makes its plan. It expands no data entry.
-func Open(in io.ReaderAt, size int64) (*Container, error) {
+func Open(in io.ReaderAt, size int64) (*Container, error) { return openBeside(usage{}, in, size) }
+
+func openBeside(others usage, in io.ReaderAt, size int64) (*Container, error) {
 	archive, err := strictzip.Open(in, size)
 	if err != nil {
 		return nil, msg.Error(msg.Of(err), ErrUnlisted, err)
 	}
-	c := &Container{ZIP: archive, byName: map[string]*Entry{}}
+	c := &Container{ZIP: archive, byName: map[string]*Entry{}, used: others}
 	for _, stored := range archive.Entries {
 		c.add(stored)
 	}
-	for _, step := range []func() error{c.readMediaType, c.recognise, archive.CheckExpansion, c.load, c.readListing, c.plan} {
+	for _, step := range []func() error{c.readMediaType, c.recognise, c.countEntries, archive.CheckExpansion, c.load, c.readListing, c.plan} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -88,7 +93,7 @@ func (c *Container) load() error {
 	if err := limits.ASiCSeals.Check(len(kept)); err != nil {
 		return err
 	}
-	var total int64
+	total := int64(c.used.keptBytes)
 	for _, e := range kept {
 		total += e.Size
 		if total > int64(limits.ASiCSealBytes.Max) {

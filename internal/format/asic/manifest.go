@@ -3,10 +3,12 @@ package asic
 import (
 	"bytes"
 	"encoding/base64"
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unique"
 
 	"github.com/beevik/etree"
 	"golang.org/x/text/unicode/norm"
@@ -48,7 +50,9 @@ func parseManifest(data []byte) (*parsedManifest, error) {
 		return nil, nil
 	}
 	m := &parsedManifest{sealURI: seal.Attribute("URI")}
-	for _, node := range root.All(namespace, "DataObjectReference") {
+	nodes := root.All(namespace, "DataObjectReference")
+	m.references = make([]Reference, 0, len(nodes))
+	for _, node := range nodes {
 		m.references = append(m.references, Reference{
 			URI:         node.Attribute("URI"),
 			Digest:      digestOf(node.One(nsSignature, "DigestMethod").Attribute("Algorithm")),
@@ -82,7 +86,7 @@ func sumOf(value safexml.Node) []byte {
 	if err != nil {
 		return nil
 	}
-	return sum
+	return bytes.Clone(sum) // The decoder leaves room to spare, and there may be very many.
 }
 
 // digestURI takes a digest's name under any prefix of RFC 9231, since producers mix them up.
@@ -92,9 +96,9 @@ var digestURI = regexp.MustCompile(`^http://www\.w3\.org/(?:2000/09/xmldsig|2001
 func digestOf(uri string) algo.Digest {
 	match := digestURI.FindStringSubmatch(uri)
 	if match == nil {
-		return algo.Digest(strconv.Quote(uri))
+		return algo.Digest(fmt.Sprintf("%.200q", uri))
 	}
-	return algo.Digest(match[1])
+	return algo.Digest(unique.Make(match[1]).Value()) // so that no reference keeps its own URI
 }
 
 var escaped = regexp.MustCompile(`%[0-9A-Fa-f]{2}`)

@@ -40,6 +40,9 @@ func (c *Container) plan() error {
 			seal.Candidates = files // A record is never over its manifest.
 		default:
 			seal.Candidates = candidates
+			if err := c.countCandidates(unpaired); err != nil {
+				return err
+			}
 		}
 		c.Seals = append(c.Seals, seal)
 	}
@@ -52,10 +55,15 @@ func (c *Container) readManifests() error {
 		if err != nil {
 			return fmt.Errorf("%q: %w", e.Name, err)
 		}
+		if m == nil {
+			continue
+		}
 		e.manifest = m
-		for i := 0; m != nil && i < len(m.references); i++ {
-			r := &m.references[i]
-			r.Entry = c.resolve(r.URI)
+		for i := range m.references {
+			m.references[i].Entry = c.resolve(m.references[i].URI)
+		}
+		if err := c.countReferences(m); err != nil {
+			return err
 		}
 	}
 	return nil

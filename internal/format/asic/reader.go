@@ -41,7 +41,7 @@ func (r *Reader) Read(in *reader.Input) error {
 	r.in = in
 	kind := kindOf(in.Head(4 << 10))
 	return in.AtRandom(func(file *io.SectionReader) (err error) {
-		r.Container, err = Open(file, file.Size())
+		r.Container, err = openBeside(usageAround(in.Part), file, file.Size())
 		if err != nil {
 			return r.giveUp(kind, file, err)
 		}

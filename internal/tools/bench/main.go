@@ -42,7 +42,7 @@ type part struct {
 var parts = []part{
 	{name: "scans", run: (*bench).manyScans}, {name: "large", run: (*bench).largeScan}, {name: "sign", run: (*bench).signLarge},
 	{name: "folder", run: (*bench).signFolder},
-	{name: "wrappers", run: (*bench).wrappers},
+	{name: "wrappers", run: (*bench).wrappers}, {name: "entries", run: (*bench).manyEntries},
 	{name: "files", run: (*bench).moreFiles}, {name: "crl", run: (*bench).largeCRL}, {name: "growth", run: (*bench).growth}, {name: "limits", run: (*bench).refusals},
 	{name: "failed", run: (*bench).failedScans},
 	{name: "load", run: (*bench).serviceLoad}, {name: "upload", run: (*bench).largeUpload},
