@@ -3,7 +3,6 @@ package smime
 import (
 	"bufio"
 	"bytes"
-	"encoding/base64"
 	"errors"
 	"io"
 	"mime/quotedprintable"
@@ -78,7 +77,7 @@ func (w *walk) decodeAs(encoding string, body io.Reader, place Place, use func(i
 	var decoded io.Reader = source
 	switch encoding {
 	case base64Name:
-		decoded = &decoder{source: source, in: base64.NewDecoder(base64.StdEncoding, &unspaced{in: source})}
+		decoded = newBase64Reader(source)
 	case quotedPrintableName:
 		decoded = &decoder{source: source, in: quotedprintable.NewReader(source)}
 	}
@@ -109,31 +108,6 @@ func (d *decoder) Read(p []byte) (int, error) {
 		return n, d.source.Failure()
 	}
 	return n, ErrUndecodable
-}
-
-// unspaced drops white space from base64, and refuses text after the padding, where some programs
-// stop and others go on.
-type unspaced struct {
-	in     io.Reader
-	padded bool
-}
-
-func (u *unspaced) Read(p []byte) (int, error) {
-	n, err := u.in.Read(p)
-	if !u.padded && bytes.IndexByte(p[:n], '=') < 0 && bytes.IndexByte(p[:n], ' ') < 0 && bytes.IndexByte(p[:n], '\t') < 0 {
-		return n, err
-	}
-	for i, b := range p[:n] {
-		switch {
-		case b == ' ', b == '\t', b == '\r', b == '\n':
-			p[i] = '\n' // The decoder skips it.
-		case b == '=':
-			u.padded = true
-		case u.padded:
-			return i, ErrUndecodable
-		}
-	}
-	return n, err
 }
 
 // A canonicaliser writes each bare LF as CR LF (RFC 8551, 3.1.1), and notes what it saw.
