@@ -148,6 +148,15 @@ func (c *Content) Write(p []byte) (int, error) {
 	return c.digests.Write(p)
 }
 
+// Fork returns a Content that has taken in the same data so far, for the digests that are being taken of it.
+func (c *Content) Fork() *Content {
+	fork := &Content{size: c.size, head: append([]byte(nil), c.head...)}
+	for _, h := range c.digests.running {
+		fork.digests.running = append(fork.digests.running, namedHash{Writer: sidehash.New(algo.Clone(h.Hash())), digest: h.digest})
+	}
+	return fork
+}
+
 // Sum returns the digest of the data, once that is all written.
 func (c *Content) Sum(digest pkix.Digest) ([]byte, error) {
 	if c.whole && digest.Available() {

@@ -18,13 +18,14 @@ type ground struct {
 	assertions []*timeAssertion
 }
 
-// signedGround returns a chain to signatures that are intact, pass, and are by a signer whom the user expects.
+// signedGround returns a chain to signatures that are intact, pass, and are by a signer whom the user expects,
+// or follow such a one in a PDF.
 // One that is over everything comes before several that share a container's entries. Of those, the one with the
 // earliest proven time comes first, and then the innermost, whose content stays the same whatever is wrapped round it.
 func (r *run) signedGround(all []*judged) *ground {
 	var sound []*judged
 	for _, s := range slices.Backward(all) {
-		if s.Verdict == Passed && s.Intact && s.seal.speaks && r.expects(s) {
+		if s.Verdict == Passed && s.Intact && s.seal.speaks && (r.expects(s) || r.completesExpected(s, all)) {
 			sound = append(sound, s)
 		}
 	}

@@ -165,6 +165,7 @@ func (r *run) judgeAssertions() {
 // judgeAssertion judges each token after those that renew it (RFC 4998, 5.3). Only a time assertion that passes
 // as a whole dates its contents.
 func (r *run) judgeAssertion(a *timeAssertion, leafStatus, caStatus Level) {
+	r.recordStores()
 	r.record(cades.Coverage{Holdings: a.holdings()}, r.proofsOfAny(a.Within))
 	a.adopt(a.Faults)
 	if len(a.links) == 0 && a.worst == nil {

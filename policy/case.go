@@ -42,6 +42,9 @@ type Case struct {
 	// Fetched came from the network for this file, and FetchFailures says, for a certificate, what did not.
 	Fetched       pkix.Evidence
 	FetchFailures map[pkix.Hash][]error
+
+	pdfs, stores []*cover.Part // the signed PDFs in the Cover, and the parts of them that hold validation data
+	breaches     map[*cover.Part][]breach
 }
 
 // A Seal is one SignedData over some content.
@@ -60,8 +63,9 @@ type Seal struct {
 	Records []*ers.Embedded
 
 	claimed
-	senders  []string // that the From header of its mail gives
-	enclosed bool     // another seal is over bytes that hold it
+	senders     []string // that the From header of its mail gives
+	enclosed    bool     // another seal is over bytes that hold it
+	laterFaults []Check  // of the revisions of a PDF that follow it
 }
 
 // A Named content is one whose digest a manifest states. The caller has compared the two.
@@ -97,6 +101,9 @@ func (c *Case) items(assertions []*timeAssertion) ([]cades.Item, error) {
 	for _, a := range assertions {
 		items = append(items, a.holdings().Items...)
 		timestamps += len(a.links)
+	}
+	for _, part := range c.stores {
+		items = append(items, part.Stored...)
 	}
 	for _, seal := range c.Seals {
 		items = append(items, seal.Carried...)

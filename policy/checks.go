@@ -23,6 +23,15 @@ const (
 	CheckSidecar        CheckID = "container.sidecar"
 )
 
+// The checks of a PDF.
+const (
+	CheckPDFStructure CheckID = "pdf.structure"
+	CheckByteRange    CheckID = "pdf.byte-range"
+	CheckPDFValue     CheckID = "pdf.value"
+	CheckLaterChanges CheckID = "pdf.later-changes"
+	CheckPermissions  CheckID = "pdf.permissions"
+)
+
 // CheckBaseline compares a file with an earlier report. The caller of the Engine makes it.
 const CheckBaseline CheckID = "baseline.unchanged"
 
@@ -81,6 +90,11 @@ var clauses = map[CheckID]string{
 	CheckReferenceFound:     "ETSI EN 319 162-1, A.4 and A.6",
 	CheckCoverage:           "ETSI EN 319 162-1, 4.3 and 4.4",
 	CheckSidecar:            "RFC 5652, 5.2",
+	CheckPDFStructure:       "ISO 32000-2, 7.3 and 7.5",
+	CheckByteRange:          "ISO 32000-2, 12.8.1; ETSI EN 319 142-1, 6.3",
+	CheckPDFValue:           "ISO 32000-2, 12.8.3 and 12.8.5",
+	CheckLaterChanges:       "ISO 32000-2, 7.5.6 and 12.8.1",
+	CheckPermissions:        "ISO 32000-2, 12.8.2.2 and 12.8.2.4",
 	CheckFormat:             "RFC 5652, 5.3 and 11; RFC 6211",
 	CheckCertificate:        "ETSI EN 319 102-1, 5.2.3",
 	CheckCertificateBinding: "RFC 5035, 2; ETSI EN 319 122-1, 5.2.2",

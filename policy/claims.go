@@ -19,7 +19,7 @@ func (r *run) judgeClaims(results *checkResults, s *cades.Signer, c *pkix.Certif
 	r.judgeSignaturePolicy(results, s, report)
 	report.CommitmentTypes = append(report.CommitmentTypes, s.Commitments()...)
 	report.SignerRoles = append(report.SignerRoles, s.Roles()...)
-	report.SignerLocation = s.Location()
+	report.SignerLocation = cmp.Or(report.SignerLocation, s.Location())
 }
 
 // claimBytes is the size of the signer's own words, which go into the report.
@@ -38,6 +38,9 @@ func claimBytes(attributes []cades.Attribute) (size int) {
 // judgeSigningTime asks whether the claimed time can be true. A claimed time is never proof.
 func (r *run) judgeSigningTime(results *checkResults, s *cades.Signer, c *pkix.Certificate, report *Signature) {
 	claimed, err := s.SigningTime()
+	if !report.ClaimedSigningTime.IsZero() { // A PDF gives it in the signature's dictionary.
+		claimed = report.ClaimedSigningTime
+	}
 	report.ClaimedSigningTime = claimed
 	best := report.BestSignatureTime
 	var flaw Wording

@@ -57,6 +57,8 @@ func (r *run) datedDocuments(assertions []*timeAssertion) (documents []*cades.Co
 		switch {
 		case file == nil:
 			documents = append(documents, a.contents()...)
+		case a.speaks && a.claim.PDF() != nil:
+			documents = append(documents, a.claim.PDF().Identity())
 		case a.ofContainer:
 			hasEntries = true
 		case a.speaks && a.claim.In().LiesIn(file.Root):

@@ -18,7 +18,8 @@ func (r *run) noteSignedParts(signatures []*judged) {
 		}
 		last = s.seal.claim
 		for _, link := range last.Links() {
-			r.signedParts[link.Part] = true
+			// A PDF's own signatures do not excuse each other.
+			r.signedParts[link.Part] = r.signedParts[link.Part] || link.Part != last.PDF()
 		}
 	}
 }
@@ -41,7 +42,7 @@ func (r *run) isLenientWith(claim *cover.Claim) bool {
 }
 
 // doubtRules are those whose breach proves nothing wrong, and shows no damage.
-var doubtRules = []cover.Rule{cover.RuleUnread, cover.RuleUnsealed, cover.RuleEntries}
+var doubtRules = []cover.Rule{cover.RuleUnread, cover.RuleUnsealed, cover.RuleEntries, cover.RulePDFStructure}
 
 // judgeFindings takes over what the readers found, and then says which rules found nothing.
 func (r *run) judgeFindings(results *checkResults) {
@@ -131,6 +132,11 @@ var containerFindings = map[CheckID]finding{
 	CheckEntries:        {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyWholeContainer},
 	CheckSidecar:        {verdict: Indeterminate, reason: SignedDataNotFound, remedy: msg.RemedyPairing},
 	CheckReferenceFound: {verdict: Indeterminate, reason: SignedDataNotFound, remedy: msg.RemedyWholeContainer},
+	CheckPDFStructure:   {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyPDFAsSigned},
+	CheckByteRange:      {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyPDFAsSigned},
+	CheckPDFValue:       {verdict: Indeterminate, reason: FormatFailure, remedy: msg.RemedyPDFAsSigned},
+	CheckLaterChanges:   {verdict: Indeterminate, reason: SigConstraintsFailure, remedy: msg.RemedyPDFAsSigned},
+	CheckPermissions:    {verdict: Indeterminate, reason: SigConstraintsFailure, remedy: msg.RemedyPDFAsSigned},
 	CheckContent:        {verdict: Failed, reason: HashFailure, remedy: msg.RemedyNameSignedFile},
 	CheckLineEnds:       {verdict: Failed, reason: HashFailure, remedy: msg.RemedySignedLineEnds},
 	CheckReference:      {verdict: Failed, reason: HashFailure, remedy: msg.RemedyWholeContainer},

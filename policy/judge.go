@@ -29,6 +29,7 @@ func (r *run) judgeContents(results *checkResults, result *Result) {
 	result.listAssertions(assertions)
 	r.noteSignedParts(signatures)
 	r.judgeFindings(results)
+	r.judgePDFs(results, result, signatures)
 
 	var on *ground
 	var words Wording
@@ -40,6 +41,7 @@ func (r *run) judgeContents(results *checkResults, result *Result) {
 		words = r.judgeSigned(results, on, signatures, assertions)
 	}
 	words = r.judgeEntries(results, result, signatures, on, words)
+	r.explainUnsignedPDF(results, result, on)
 	r.accept(result, results, on, words)
 }
 
@@ -70,8 +72,10 @@ func (r *run) judgeSeals(result *Result) (all []*judged) {
 	for _, seal := range r.facts.Seals {
 		r.recordContainers(seal)
 	}
+	r.recordStores()
 	r.recordInnerTokens()
 	for _, seal := range r.facts.Seals {
+		r.recordStores()
 		r.recordContainers(seal)
 		covered := contentsOf([]*cades.Content{seal.Content}, seal.Names)
 		for _, signature := range r.judgeSeal(seal) {
@@ -128,7 +132,9 @@ func (r *run) recordInnerTokens() {
 func (r *run) judgeSeal(seal *Seal) []*judged {
 	if seal.Data == nil {
 		results := seal.faultResults()
-		results.fail(CheckFormat, unknownFormat(msg.SignatureNotCMS))
+		if seal.Form != FormPDF { // Its reader has said why.
+			results.fail(CheckFormat, unknownFormat(msg.SignatureNotCMS))
+		}
 		return []*judged{r.closeSignature(r.emptySignature(seal.Place), results, validationObject{}, nil)}
 	}
 	tokens := r.judgeTokens(seal.Data, seal.Content)

@@ -75,6 +75,8 @@ type Result struct {
 	// of a path, and that of an issuer which was not found. There are none where no list is trusted.
 	Territories []string `json:"territories,omitempty"`
 	Entries     []Entry  `json:"entries,omitempty"` // the data entries of a container
+	// Revisions are those of the signed PDF that the file is, or that is all of its content.
+	Revisions []Revision `json:"revisions,omitempty"`
 }
 
 // Refusal returns the Result of a file that could not be judged.
@@ -147,6 +149,7 @@ const (
 	FormDSIG       Form = "dsig"
 	FormDetached   Form = "detached"
 	FormEnveloping Form = "enveloping"
+	FormPDF        Form = "pdf" // ISO 32000-2, 12.8
 )
 
 // A Place says where in a file a signature is.
@@ -157,6 +160,9 @@ type Place struct {
 	Image int    `json:"image,omitempty"` // which image of an MNG, from 1
 	Depth int    `json:"depth,omitempty"` // how many CMS envelopes lie around it
 	Entry string `json:"entry,omitempty"` // of a container, that holds it
+	// Field holds a signature in a PDF, and LaterChanges is the gravest change in any revision after its own.
+	Field        string     `json:"field,omitempty"`
+	LaterChanges ChangeKind `json:"later_changes,omitempty"`
 }
 
 // A Signature is the judgement of one signer.
@@ -188,6 +194,7 @@ type Signature struct {
 	SignerLocation     string           `json:"signer_location,omitempty"`
 	SignerRoles        []string         `json:"signer_roles"`
 	SignaturePolicy    *SignaturePolicy `json:"signature_policy,omitempty"`
+	PDF                *PDFSignature    `json:"pdf,omitempty"`
 	Qualification      Qualification    `json:"qualification"`
 	Checks             []Check          `json:"checks"`
 	Chain              []Link           `json:"chain"` // signer first

@@ -18,6 +18,7 @@ type judged struct {
 	order       int // among all of the file
 	results     *checkResults
 	certificate *pkix.Certificate
+	vouches     bool // it passes, but for any later change to a PDF
 	covers      []*cades.Content
 	proofs      []proof       // that it gives to those
 	accuracy    time.Duration // of its best time
@@ -67,6 +68,9 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	}
 
 	r.describeSigning(&report, s, by)
+	if seal.claim.PDF() != nil && slices.Contains(seal.Data.Signers, s) {
+		r.describePDF(&report, s, seal, &by.chain)
+	}
 	report.ValueSHA256 = valueSHA256(s)
 	report.AttributesDigest = attributesDigest(s)
 	report.ContentDigest = contentDigest(s, content)
@@ -83,7 +87,12 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	}
 	r.judgeQualification(results, report.Qualification)
 	explainLostProof(results, own, records)
-	return r.closeSignature(report, results, self, by.certificate)
+	// What happened to a PDF afterwards counts against the signature, but takes nothing from what its signer answers for.
+	vouches := results.worst == nil
+	results.adopt(seal.laterFaults)
+	closed := r.closeSignature(report, results, self, by.certificate)
+	closed.vouches = vouches
+	return closed
 }
 
 // describeSigning reports who signed, how and by when.

@@ -43,6 +43,7 @@ func (c *Case) takeFromCover() {
 		}
 		c.Stamps = append(c.Stamps, stamp)
 	}
+	c.takePDFs()
 	for _, part := range c.Cover.Set() {
 		if part.Kind == cover.Entry {
 			c.Members = append(c.Members, Member{Name: part.Name, Size: part.Size(), SHA256: part.SHA256(), Content: part.Identity()})

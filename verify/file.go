@@ -95,6 +95,7 @@ func (v *Verifier) judgeRead(ctx context.Context, read *pairing.File, file *File
 	file.Result, err = v.judge(ctx, &policy.Case{Cover: read.File.File})
 	if err == nil {
 		v.seekOriginal(ctx, file, read)
+		v.seekRevision(ctx, file, read)
 	}
 	return err
 }

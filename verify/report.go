@@ -93,6 +93,7 @@ const (
 	EvidenceRecord  Format = "evidence-record"
 	TimestampedData Format = "timestamped-data"
 	ASiC            Format = "asic"
+	PDF             Format = "pdf"
 	Certificate     Format = "certificate"
 	Unknown         Format = "unknown"
 )

@@ -167,7 +167,7 @@ func (c *Claim) test(fits func(*Part) bool) {
 	for _, p := range c.Over {
 		c.links = append(c.links, Link{Part: p})
 		if p.original != nil {
-			c.links = append(c.links, Link{Part: p.original, Through: []Step{stepTo(LineEnds, p)}})
+			c.links = append(c.links, Link{Part: p.original, Through: []Step{stepTo(p.Kind, p)}})
 		}
 	}
 	if c.Copies != nil {
@@ -181,6 +181,9 @@ func (c *Claim) test(fits func(*Part) bool) {
 		through := append([]Step{stepTo(Manifest, link.Part)}, link.Through...)
 		for _, r := range c.testReferences(link.Part) {
 			c.links = append(c.links, Link{Part: r.Part, Through: through, Digest: r.Digest})
+			if r.Part.Kind == Revision && r.Part.original != nil {
+				c.links = append(c.links, Link{Part: r.Part.original, Through: append([]Step{stepTo(Revision, r.Part)}, through...), Digest: r.Digest})
+			}
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/format/pdf/history"
 	"github.com/pngdsig/pngdsig/tsa"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
@@ -22,6 +23,8 @@ type Claim struct {
 	Unequal Finding
 	// Faults break this claim, and no other.
 	Faults []Finding
+	// InPDF is its dictionary, where it is one of a PDF's own.
+	InPDF *history.Signature
 
 	in     *Part // whose bytes hold all of it
 	kind   Kind
@@ -67,6 +70,7 @@ const (
 	FormDSIG       Form = "dsig"
 	FormDetached   Form = "detached"
 	FormEnveloping Form = "enveloping"
+	FormPDF        Form = "pdf"
 )
 
 // A Signature is one SignedData.

@@ -23,6 +23,9 @@ const (
 	RuleEntries        Rule = "container.entries"
 	RuleReference      Rule = "container.reference"
 	RuleReferenceFound Rule = "container.reference-found"
+	RulePDFStructure   Rule = "pdf.structure"
+	RuleByteRange      Rule = "pdf.byte-range"
+	RulePDFValue       Rule = "pdf.value"
 	RuleSidecar        Rule = "container.sidecar"
 	RuleSignatureApart Rule = "container.signature-apart" // a sidecar signature was left alone on request
 )

@@ -56,6 +56,11 @@ const (
 	// LineEnds is a signed part of a mail with each line ending in CR LF (RFC 8551, 3.1.1). That leaves the
 	// line ends unsigned, so it is a step only where the part is text.
 	LineEnds Kind = "line-ends"
+
+	// Revision is the byte ranges of a signature in a PDF (ISO 32000-2, 12.8.1). That leaves out the signature's own
+	// value, in hexadecimal digits that no other object takes in, and all later revisions. So it is a step only where those
+	// change nothing that is shown, and no viewer would have to repair the file.
+	Revision Kind = "pdf-revision"
 )
 
 // The claims, one of which ends each branch of a chain.

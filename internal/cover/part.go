@@ -9,6 +9,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
+	"github.com/pngdsig/pngdsig/internal/format/pdf/history"
 )
 
 // A Part is one run of bytes: a file, or something in it. Its reader writes those bytes to it once,
@@ -20,13 +21,17 @@ type Part struct {
 	Format string
 	// Lenient is true where, under a signature that passes, whatever is merely unproven in here only warns.
 	Lenient bool
+	// History is set where the bytes are a PDF, and Stored is validation data in them that belongs to no claim.
+	History *history.Document
+	Stored  []cades.Item
 
 	file   *File
 	holder *Part   // whose bytes hold all of these
 	parts  []*Part // that it holds, in the order of the reading
 	shown  []*Part // the next step on the path
-	// original is the part of which this one is the LineEnds form.
+	// original is the part of which this one is the LineEnds form, or the Revision that shows all.
 	original   *Part
+	signedBy   *history.Signature // whose ranges it is
 	references []Reference
 	fault      func(Reference, State) Finding
 
@@ -35,11 +40,13 @@ type Part struct {
 	data     []byte // all of the bytes, where they are inMemory
 	inMemory bool
 	size     int64
-	sha256   string
-	ended    bool
-	dropped  bool
-	faulty   bool // it has a failed Finding
-	detached bool // it is a signature, a token or a record whose content is elsewhere
+	// hashedAhead is how many bytes the content has taken in from elsewhere than Write.
+	hashedAhead int64
+	sha256      string
+	ended       bool
+	dropped     bool
+	faulty      bool // it has a failed Finding
+	detached    bool // it is a signature, a token or a record whose content is elsewhere
 
 	// first is set in a later reading: the part of the first reading that this one repeats.
 	first  *Part
@@ -85,9 +92,10 @@ func (p *Part) Lend() *cades.Content {
 
 // Write fails only where a copy that was asked for does.
 func (p *Part) Write(data []byte) (int, error) {
+	known := min(max(p.hashedAhead-p.size, 0), int64(len(data)))
 	p.size += int64(len(data))
 	if !p.lent {
-		_, _ = p.content.Write(data) // It never fails.
+		_, _ = p.content.Write(data[known:]) // It never fails.
 	}
 	for _, out := range p.copies {
 		if _, err := out.Write(data); err != nil {
@@ -117,6 +125,8 @@ func (p *Part) Retract() {
 		part.Drop()
 	}
 	p.Format = ""
+	p.History = nil
+	p.Stored = nil
 	p.shown = nil
 	p.detached = false
 }

@@ -38,11 +38,11 @@ func (f *File) place() {
 }
 
 // liesOn is true of a claim over a part on the path. So it is of one that the last part holds for its set,
-// since that would be over the set if nothing were missing.
+// since that would be over the set if nothing were missing, and of a PDF's own, whichever revision it is over.
 func (c *Claim) liesOn(path []*Part) bool {
 	end := last(path)
 	isDetached := c.in == end && end.detached
-	return isDetached || c.isContainers(path) || slices.ContainsFunc(c.links, func(link Link) bool {
+	return isDetached || c.isContainers(path) || c.PDF() == end || slices.ContainsFunc(c.links, func(link Link) bool {
 		return slices.Contains(path, link.Part) || end.detached && slices.Contains(end.shown, link.Part)
 	})
 }

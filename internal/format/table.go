@@ -4,6 +4,8 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format/asic"
 	"github.com/pngdsig/pngdsig/internal/format/cms"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/pdf"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/format/record"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
@@ -28,9 +30,18 @@ var table = reader.Table{
 	// It does not list .eml, so that an unsigned mail in a folder is skipped.
 	{Format: reader.CMS, Extensions: []string{".m7m", ".smime"}, Tells: smime.Tells, New: newReader[smime.Reader]},
 	{Format: reader.ASiC, Extensions: asic.Extensions, Tells: asic.Tells, New: newReader[asic.Reader], Lenient: true},
+	// It does not list .pdf, so that an unsigned PDF in a folder is skipped.
+	{Format: reader.PDF, Tells: pdf.Tells, New: newReader[pdf.Reader], Lenient: true},
 	image(dsig.PNG),
 	image(dsig.JNG),
 	image(dsig.MNG),
+	{Format: reader.PDF, Tells: tellsDisplacedPDF, New: newReader[pdf.Reader], Lenient: true},
+}
+
+// tellsDisplacedPDF knows a file of no other format that viewers open as a PDF, though other bytes come first.
+func tellsDisplacedPDF(head []byte, _ reader.Setting) bool {
+	kind, _ := filetype.Of(head)
+	return kind.Type == filetype.PDF && smime.Begins(head) == smime.NotMIME
 }
 
 // readerOf is a pointer to a T that is a Reader.

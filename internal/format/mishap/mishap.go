@@ -26,6 +26,8 @@ const (
 	LFToCRLF    Kind = "lf-to-crlf"
 	CRLFToLF    Kind = "crlf-to-lf"
 	Damaged     Kind = "damaged"
+	// RevisionAdded is an update to a PDF. No search is needed for it.
+	RevisionAdded Kind = "revision-added"
 )
 
 // A Field is the part of an image in which damage lies.
@@ -63,6 +65,13 @@ type Original struct {
 
 	pieces        []piece
 	dropCR, addCR bool
+}
+
+// Beginning returns the Original that is the first bytes of the file in hand, and has this SHA-256.
+func Beginning(size int64, sum []byte) *Original {
+	original := &Original{Size: size, pieces: []piece{{storedBytes: size}}}
+	copy(original.SHA256[:], sum)
+	return original
 }
 
 // AffectsPicture is false only where every change is known to be invisible.

@@ -35,6 +35,7 @@ const (
 	EvidenceRecord  Format = "evidence-record"
 	TimestampedData Format = "timestamped-data"
 	ASiC            Format = "asic"
+	PDF             Format = "pdf"
 	Unknown         Format = "unknown"
 )
 

@@ -53,6 +53,14 @@ func (d *Document) ChangesAfter(revision int) Kind {
 	return kind
 }
 
+// Signers returns the signatures that are no timestamps.
+func (d *Document) Signers() []*Signature {
+	return slices.DeleteFunc(slices.Clone(d.Signatures), (*Signature).IsTimestamp)
+}
+
+// ErrLocked is in the Fault of a document that cannot be decrypted.
+var ErrLocked = syntax.ErrLocked
+
 // A reader holds what Read has found so far.
 type reader struct {
 	Document
@@ -62,9 +70,10 @@ type reader struct {
 	signatures map[signatureKey]*Signature
 	stored     map[syntax.Span]bool
 	heldBytes  int
+	signedEnd  int64 // of the last whole signature
 }
 
-// Read returns an error only where the bytes cannot be read, or pass a limit.
+// Read returns an error only where the bytes cannot be read, or seem to be signed and pass a limit.
 func Read(ctx context.Context, in io.ReaderAt, size int64) (*Document, error) {
 	r := &reader{file: syntax.Open(ctx, in, size), size: size, signatures: map[signatureKey]*Signature{}, stored: map[syntax.Span]bool{}}
 	last, found, tail := r.lastRevision()
@@ -80,7 +89,14 @@ func Read(ctx context.Context, in io.ReaderAt, size int64) (*Document, error) {
 		r.Fault = cmp.Or(r.Fault, tail)
 		r.HasUnreadSignature = r.Fault != nil && r.file.Contains("/ByteRange")
 	}
-	if err := r.file.Err(); err != nil {
+	err := r.file.Err()
+	if limits.Exceeded(err) {
+		// A PDF that nobody signed need not be understood, and may yet have a signature beside it.
+		if again := syntax.Open(ctx, in, size); len(r.Signatures) == 0 && !again.Contains("/ByteRange") && again.Err() == nil {
+			return &Document{Fault: err}, nil
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
 	return &r.Document, nil

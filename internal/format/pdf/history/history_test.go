@@ -214,15 +214,15 @@ func TestLocks(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	manyRevisions := testpdf.Scan()
+	manyRevisions := signedScan()
 	for range limits.PDFSections.Max + 1 {
 		manyRevisions.Commit()
 	}
 	bomb := signedScan()
 	bomb.Insert(testpdf.Catalog, "/DSS <</CRLs ["+testpdf.Ref(bomb.Add(testpdf.Stream("/Filter /FlateDecode", testpdf.Deflate(make([]byte, limits.PDFStreamBytes.Max+1)))))+"]>>")
 	for want, f := range map[limits.Limit]*testpdf.File{
-		limits.PDFDepth:       testpdf.Scan().Insert(testpdf.Page, "/X "+strings.Repeat("[", 10_000)),
-		limits.PDFValues:      testpdf.Scan().Insert(testpdf.Page, "/X ["+strings.Repeat("0 ", limits.PDFValues.Max)+"]"),
+		limits.PDFDepth:       signedScan().Insert(testpdf.Page, "/X "+strings.Repeat("[", 10_000)),
+		limits.PDFValues:      signedScan().Insert(testpdf.Page, "/X ["+strings.Repeat("0 ", limits.PDFValues.Max)+"]"),
 		limits.PDFSections:    manyRevisions,
 		limits.PDFStreamBytes: bomb,
 	} {

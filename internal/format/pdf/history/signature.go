@@ -148,6 +148,8 @@ func (r *reader) collectSignatures(o *outline, revision syntax.Revision) {
 
 		s := r.signatures[key]
 		isNew := s == nil
+		// Two signatures cannot each be over the other's value.
+		isWhole = isWhole && (!isNew && s.IsWhole || contents.Hex.Start >= r.signedEnd)
 		if isNew {
 			s = &Signature{}
 			r.signatures[key] = s
@@ -162,6 +164,7 @@ func (r *reader) collectSignatures(o *outline, revision syntax.Revision) {
 		if isWhole {
 			o.added[s.Hole] = s
 			r.Revisions[index].End = ranges[1].End
+			r.signedEnd = ranges[1].End
 		}
 		if s.Revision == index && value.field != nil {
 			o.addField(s, value.field)

@@ -1,6 +1,10 @@
 package history
 
-import "github.com/pngdsig/pngdsig/internal/format/pdf/syntax"
+import (
+	"slices"
+
+	"github.com/pngdsig/pngdsig/internal/format/pdf/syntax"
+)
 
 // An ItemKind is a kind of validation data.
 type ItemKind int
@@ -50,6 +54,10 @@ func (r *reader) collectItems(v *syntax.View, dict syntax.Dict, keys [3]syntax.N
 				continue
 			}
 			r.stored[v.Place(stream)] = true
+			// A timestamp would seem to date what lies in its own value, which anyone can write afterwards.
+			if slices.ContainsFunc(r.Signatures, func(s *Signature) bool { return s.Hole.Overlaps(v.Place(stream)) }) {
+				continue
+			}
 			// What cannot be decoded is no evidence, and nothing draws it.
 			if der, err := v.Decode(stream); err == nil && len(der) > 0 {
 				r.hold(len(der))

@@ -15,6 +15,9 @@ import (
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
+// ErrLocked means that the empty password does not open the file.
+var ErrLocked = msg.Error(msg.PDFNeedsPassword)
+
 // A decryption opens a file of the standard security handler (7.6.4) whose user password is empty.
 type decryption struct {
 	key                    []byte
@@ -60,14 +63,14 @@ func (v *View) openEncryption() (*decryption, error) {
 	}
 	clear(v.containers) // Anything that was located so far was not decrypted.
 	if v.Name(dict["Filter"]) != "Standard" || !h.isKnown() {
-		return nil, msg.Error(msg.PDFUnknownEncryption)
+		return nil, msg.Error(msg.PDFUnknownEncryption, ErrLocked)
 	}
 	name := fmt.Sprintf("%#v", h)
 	if v.file.ciphers[name] == nil {
 		v.file.Spend(50_000)
 		key := h.fileKey()
 		if key == nil {
-			return nil, msg.Error(msg.PDFNeedsPassword)
+			return nil, ErrLocked
 		}
 		v.file.ciphers[name] = &decryption{key: key, forStrings: h.forStrings, forStreams: h.forStreams, dictionary: h.dictionary}
 	}

@@ -1,0 +1,25 @@
+package msg
+
+// What the signatures of a PDF come to.
+var (
+	PDFStructureSound        = define("pdf.structure-sound", "the PDF's structure needs no repair")
+	PDFNeedsRepair           = define1[Text]("pdf.needs-repair", "viewers would have to repair the PDF, and may then show different things: {cause}")
+	PDFSignatureUnread       = define1[Text]("pdf.signature-unread", "the PDF seems to be signed, but its signature cannot be read: {cause}")
+	PDFUnknownSubFilter      = define1[string]("pdf.unknown-sub-filter", "its kind, {name|quoted}, is not known")
+	PDFNoSigner              = define("pdf.no-signer", "it has no signer")
+	PDFValueUnreadable       = define1[Text]("pdf.value-unreadable", "the value in the signature field cannot be read: {cause}")
+	PDFRangesNotWhole        = define("pdf.ranges-not-whole", "the signed byte ranges are not one whole revision of the PDF without the signature's own value")
+	PDFDigestDiffers         = define("pdf.digest-differs", "the signed revision does not have the digest that was signed")
+	PDFPadding               = define1[string]("pdf.padding", "the room for the signature {field|quoted} holds further bytes, which nothing signs and no viewer shows")
+	PDFChangesAllowed        = define("pdf.changes-allowed", "no revision of the PDF makes a change that is not allowed")
+	PDFChangedAfterwards     = define2[int, Text]("pdf.changed-afterwards", "the PDF was changed after it was last signed or dated, and nobody signed for that: revision {number} {change}")
+	PDFChangedBetween        = define2[int, Text]("pdf.changed-between", "the PDF no longer shows what was signed or dated first: revision {number} {change}")
+	PDFNotPermitted          = define3[int, Text, string]("pdf.not-permitted", "revision {number} {change}; the signature {field|quoted} does not permit that")
+	PDFFieldIsLocked         = define3[int, string, string]("pdf.field-is-locked", "revision {number} changes the field {name|quoted}, which the signature {field|quoted} locked")
+	PDFChangeSignedBy        = define3[int, Text, string]("pdf.change-signed-by", "revision {number} {change}; {signer|quoted} signed for that, and earlier signers did not")
+	PDFChangedAfterTimestamp = define2[int, Text]("pdf.changed-after-timestamp", "revision {number} {change}; the timestamps before it do not date that")
+	PDFLastSignerCounts      = define("pdf.last-signer-counts", "the PDF shows more than any signature that counts is over: a later signature does not pass, or an unexpected signer signed for a change")
+	PDFOriginal              = define2[Text, int]("pdf.original", "{finding}; revision {number} is intact, and can be recovered")
+	PDFRevisionDoes          = define2[int, Text]("pdf.revision-does", "revision {number} {change}")
+	RemedyPDFAsSigned        = remedy("remedy.pdf-as-signed", "ask the sender for the PDF exactly as it was signed")
+)

@@ -1,0 +1,243 @@
+package policy
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/pdf/history"
+	"github.com/pngdsig/pngdsig/internal/msg"
+)
+
+// This file says what may happen to a PDF once it is signed (ISO 32000-2, 12.8.2).
+
+// A breach is a change that a revision was not allowed to make.
+type breach struct {
+	revision int
+	check    Check
+}
+
+// breachesOf returns at most one breach for each revision. Where nobody signed, timestamps stand in for signatures.
+func breachesOf(pdf *history.Document) (breaches []breach) {
+	vouching := pdf.Signers()
+	if len(vouching) == 0 {
+		vouching = pdf.Signatures
+	}
+	for i, revision := range pdf.Revisions {
+		isEarlier := func(s *history.Signature) bool { return s.Revision < i }
+		isLater := func(s *history.Signature) bool { return s.Revision >= i }
+		add := func(id CheckID, what Wording) {
+			breaches = append(breaches, breach{revision: i, check: Check{ID: id, Status: CheckFailed, Wording: what}})
+		}
+		forbidden := forbiddenBy(pdf.Signers(), i, revision)
+		switch {
+		case revision.Kind <= history.Invisible || !slices.ContainsFunc(vouching, isEarlier):
+		case !slices.ContainsFunc(vouching, isLater):
+			add(CheckLaterChanges, msg.PDFChangedAfterwards(i+1, gravestChange(revision)))
+		case revision.Kind == history.Content:
+			add(CheckLaterChanges, msg.PDFChangedBetween(i+1, gravestChange(revision)))
+		case !forbidden.IsZero():
+			add(CheckPermissions, forbidden)
+		}
+	}
+	return breaches
+}
+
+// forbiddenBy says which earlier signature's certification (12.8.2.2) or lock (12.8.2.4) forbids a revision, if any does.
+func forbiddenBy(signers []*history.Signature, index int, revision history.Revision) Wording {
+	for _, s := range signers {
+		if s.Revision >= index {
+			continue
+		}
+		if revision.Kind > s.Permits {
+			return msg.PDFNotPermitted(index+1, gravestChange(revision), s.Field)
+		}
+		for _, lock := range s.Locks {
+			if locked := slices.IndexFunc(revision.Fields, lock.Forbids); locked >= 0 {
+				return msg.PDFFieldIsLocked(index+1, revision.Fields[locked], s.Field)
+			}
+		}
+	}
+	return Wording{}
+}
+
+func gravestChange(revision history.Revision) Wording {
+	return revision.Changes[slices.IndexFunc(revision.Changes, func(c history.Change) bool { return c.Kind == revision.Kind })].What
+}
+
+// takePDFs adds what follows from the history of each PDF in the file. A breach counts against the PDF,
+// and against each signature from before it: what that signer signed is no longer what is shown.
+func (c *Case) takePDFs() {
+	c.breaches = map[*cover.Part][]breach{}
+	for _, claim := range c.Cover.Claims() {
+		if pdf := claim.PDF(); pdf != nil && !slices.Contains(c.pdfs, pdf) {
+			c.pdfs = append(c.pdfs, pdf)
+			c.breaches[pdf] = breachesOf(pdf.History)
+			for part := range pdf.All() {
+				if len(part.Stored) > 0 {
+					c.stores = append(c.stores, part)
+				}
+			}
+		}
+	}
+	for _, seal := range c.Seals {
+		pdf := seal.claim.PDF()
+		if pdf == nil {
+			continue
+		}
+		own := seal.claim.InPDF
+		seal.Field = own.Field
+		seal.LaterChanges = ChangeKind(pdf.History.ChangesAfter(own.Revision).String())
+		if first := slices.IndexFunc(c.breaches[pdf], func(b breach) bool { return b.revision > own.Revision }); first >= 0 {
+			seal.laterFaults = []Check{c.breaches[pdf][first].check}
+		}
+	}
+}
+
+// recordStores gives the items of each security store the proofs of the bytes that hold them.
+func (r *run) recordStores() {
+	for _, part := range r.facts.stores {
+		var holders []*cades.Content
+		for holder := range part.Outwards() {
+			holders = append(holders, holder.Identity())
+		}
+		if proofs := r.proofsOfAny(holders); len(proofs) > 0 {
+			r.record(cades.Coverage{Holdings: cades.Holdings{Items: part.Stored}}, proofs)
+		}
+	}
+}
+
+// judgePDFs applies the rules to each PDF, and reports the history of the one that the file is or wraps.
+func (r *run) judgePDFs(results *checkResults, result *Result, signatures []*judged) {
+	for _, pdf := range r.facts.pdfs {
+		inEntry := func(what Wording) Wording { return cover.Finding{What: what, In: pdf}.Wording() }
+		breaches := r.facts.breaches[pdf]
+		for _, b := range breaches[:min(len(breaches), 16)] {
+			results.fail(b.check.ID, containerFinding(b.check.ID, inEntry(b.check.Wording)))
+		}
+		revisions := r.revisionsOf(pdf, signatures)
+		for i, revision := range pdf.History.Revisions {
+			isEdit := revision.Kind == history.Form || revision.Kind == history.Annotations
+			switch by := revisions[i].SignedBy; {
+			case revisions[i].Forbidden || by == nil:
+			case isEdit && pdf.History.Signers()[0].Revision < i:
+				results.warn(CheckLaterChanges, inEntry(msg.PDFChangeSignedBy(i+1, gravestChange(revision), by.Name)))
+			case revision.Kind > history.Signatures:
+				results.warn(CheckLaterChanges, inEntry(msg.PDFChangedAfterTimestamp(i+1, gravestChange(revision))))
+			}
+		}
+		if slices.Contains(r.facts.Cover.Path(), pdf) {
+			result.Revisions = revisions
+		}
+	}
+	if len(r.facts.pdfs) > 0 && results.clean(CheckLaterChanges) && results.clean(CheckPermissions) {
+		results.pass(CheckLaterChanges, msg.PDFChangesAllowed)
+	}
+}
+
+// explainUnsignedPDF says why a PDF has no chain, although nothing else stands against it.
+func (r *run) explainUnsignedPDF(results *checkResults, result *Result, on *ground) {
+	if on == nil && results.worst == nil && len(result.Revisions) > 0 && r.facts.isSigned() {
+		results.fail(CheckLaterChanges, containerFinding(CheckLaterChanges, msg.PDFLastSignerCounts))
+	}
+}
+
+// completesExpected reports whether s signed a PDF after a signer whom the user expects, with nothing but
+// signatures added since. A form or an annotation that another signed for is not the expected signer's.
+func (r *run) completesExpected(s *judged, all []*judged) bool {
+	pdf := s.seal.claim.PDF()
+	return pdf != nil && slices.ContainsFunc(all, func(earlier *judged) bool {
+		isSound := earlier.seal.claim.PDF() == pdf && earlier.Verdict == Passed && earlier.Intact
+		return isSound && r.expects(earlier) && pdf.History.ChangesAfter(earlier.seal.claim.InPDF.Revision) <= history.Signatures
+	})
+}
+
+// describePDF reports what a signature's dictionary says, which its signer signed.
+func (r *run) describePDF(report *Signature, s *cades.Signer, seal *Seal, by *chain) {
+	own := seal.claim.InPDF
+	report.Level = r.levelInPDF(s, seal, by)
+	report.ClaimedSigningTime = own.Time
+	report.SignerLocation = own.Location
+	report.PDF = &PDFSignature{Revision: own.Revision + 1, SubFilter: own.SubFilter, Reason: own.Reason, Visible: own.HasMark, Certifies: own.Certifies}
+	for _, span := range own.Ranges {
+		report.PDF.ByteRange = append(report.PDF.ByteRange, span.Start, span.End-span.Start)
+	}
+	if own.Permits < history.Content {
+		report.PDF.Permits = ChangeKind(own.Permits.String())
+	}
+	for _, lock := range own.Locks {
+		report.PDF.Locks = append(report.PDF.Locks, FieldLock{AllBut: lock.AllBut, Fields: append([]string{}, lock.Fields...)})
+	}
+}
+
+// levelInPDF follows ETSI EN 319 142-1, 6.3. A signature that is not in the baseline form gets the older name of its level.
+func (r *run) levelInPDF(s *cades.Signer, seal *Seal, by *chain) cades.Level {
+	own := seal.claim.InPDF
+	pdf := seal.claim.PDF().History
+	alone := s.LevelGiven(false)
+	if alone == cades.LevelCMS {
+		return alone
+	}
+	var stamps []int // the revisions of the later document timestamps
+	for _, stamp := range r.facts.Stamps {
+		if stamp.claim.PDF() == seal.claim.PDF() && stamp.Token != nil && stamp.claim.Fits() && stamp.claim.InPDF.Revision > own.Revision {
+			stamps = append(stamps, stamp.claim.InPDF.Revision)
+		}
+	}
+	carriesStatus := slices.ContainsFunc(seal.Data.Holdings().Items, func(item cades.Item) bool { return item.Kind == cades.CRL || item.Kind == cades.OCSP })
+	hasStatusBy := func(revision int) bool {
+		return carriesStatus || slices.ContainsFunc(pdf.Store, func(item history.Item) bool { return item.Kind != history.Certificate && item.Revision <= revision })
+	}
+	hasOwnStamp := alone.Reaches(cades.LevelT)
+	isLongTerm := hasStatusBy(len(pdf.Revisions)) && (!by.valid || r.holdsStatusFor(by.path))
+	// The timestamp that gives the signature its time is not also the one that archives it.
+	isArchived := len(stamps) > 0 && (hasOwnStamp || len(stamps) > 1) && hasStatusBy(slices.Max(stamps))
+
+	levels := []cades.Level{cades.LevelBB, cades.LevelBT, cades.LevelBLT, cades.LevelBLTA}
+	signingTime, _ := s.SigningTime() // The time belongs in /M alone.
+	if own.SubFilter != history.CAdESDetached || own.Time.IsZero() || !signingTime.IsZero() {
+		levels = []cades.Level{cades.LevelBES, cades.LevelT, cades.LevelXL, cades.LevelA}
+	}
+	switch {
+	case !hasOwnStamp && len(stamps) == 0:
+		return levels[0]
+	case !isLongTerm:
+		return levels[1]
+	case !isArchived:
+		return levels[2]
+	}
+	return levels[3]
+}
+
+// revisionsOf tells a PDF's history, and who answers for each step.
+func (r *run) revisionsOf(pdf *cover.Part, signatures []*judged) []Revision {
+	own := slices.DeleteFunc(slices.Clone(signatures), func(s *judged) bool { return s.seal.claim.PDF() != pdf })
+	slices.SortStableFunc(own, func(a, b *judged) int { return cmp.Compare(a.seal.claim.InPDF.Revision, b.seal.claim.InPDF.Revision) })
+	revisions := make([]Revision, len(pdf.History.Revisions))
+	for i, revision := range pdf.History.Revisions {
+		revisions[i] = Revision{Number: i + 1, Size: revision.End}
+		if revision.Kind != history.None {
+			revisions[i].Kind = ChangeKind(revision.Kind.String())
+		}
+		for _, change := range revision.Changes {
+			revisions[i].Changes = append(revisions[i].Changes, Change{Kind: ChangeKind(change.Kind.String()), Message: msg.English.Clause(change.What), Wording: change.What})
+		}
+		for _, s := range own {
+			if revisions[i].SignedBy == nil && s.seal.claim.InPDF.Revision >= i && s.vouches {
+				revisions[i].SignedBy = s.Signer
+			}
+		}
+	}
+	for _, s := range pdf.History.Signatures {
+		if s.IsTimestamp() {
+			revisions[s.Revision].Timestamps = append(revisions[s.Revision].Timestamps, s.Field)
+		} else {
+			revisions[s.Revision].Signatures = append(revisions[s.Revision].Signatures, s.Field)
+		}
+	}
+	for _, b := range r.facts.breaches[pdf] {
+		revisions[b.revision].Forbidden = true
+	}
+	return revisions
+}
