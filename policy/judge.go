@@ -41,7 +41,7 @@ func (r *run) judgeContents(results *checkResults, result *Result) {
 		words = r.judgeSigned(results, on, signatures, assertions)
 	}
 	words = r.judgeEntries(results, result, signatures, on, words)
-	r.explainUnsignedPDF(results, result, on)
+	r.explainPDF(results, result, on)
 	r.accept(result, results, on, words)
 }
 

@@ -18,6 +18,10 @@ type breach struct {
 	check    Check
 }
 
+func (b breach) findingIn(pdf *cover.Part) *finding {
+	return containerFinding(b.check.ID, cover.Finding{What: b.check.Wording, In: pdf}.Wording())
+}
+
 // breachesOf returns at most one breach for each revision. Where nobody signed, timestamps stand in for signatures.
 func breachesOf(pdf *history.Document) (breaches []breach) {
 	vouching := pdf.Signers()
@@ -114,7 +118,7 @@ func (r *run) judgePDFs(results *checkResults, result *Result, signatures []*jud
 		inEntry := func(what Wording) Wording { return cover.Finding{What: what, In: pdf}.Wording() }
 		breaches := r.facts.breaches[pdf]
 		for _, b := range breaches[:min(len(breaches), 16)] {
-			results.fail(b.check.ID, containerFinding(b.check.ID, inEntry(b.check.Wording)))
+			results.fail(b.check.ID, b.findingIn(pdf))
 		}
 		revisions := r.revisionsOf(pdf, signatures)
 		for i, revision := range pdf.History.Revisions {
@@ -136,20 +140,27 @@ func (r *run) judgePDFs(results *checkResults, result *Result, signatures []*jud
 	}
 }
 
-// explainUnsignedPDF says why a PDF has no chain, although nothing else stands against it.
-func (r *run) explainUnsignedPDF(results *checkResults, result *Result, on *ground) {
+// explainPDF puts a forbidden change before any other doubt, since no anchor or status would settle it.
+// It also says why a PDF has no chain, where nothing else stands against it.
+func (r *run) explainPDF(results *checkResults, result *Result, on *ground) {
+	for _, pdf := range slices.Backward(r.facts.pdfs) {
+		if breaches := r.facts.breaches[pdf]; len(breaches) > 0 && results.worst.verdict != Failed {
+			results.worst = breaches[0].findingIn(pdf)
+		}
+	}
 	if on == nil && results.worst == nil && len(result.Revisions) > 0 && r.facts.isSigned() {
 		results.fail(CheckLaterChanges, containerFinding(CheckLaterChanges, msg.PDFLastSignerCounts))
 	}
 }
 
-// completesExpected reports whether s signed a PDF after a signer whom the user expects, with nothing but
-// signatures added since. A form or an annotation that another signed for is not the expected signer's.
+// completesExpected reports whether s signed a PDF after a signer whom the user expects, with nothing but signatures
+// added since. Those may draw only where a field was waiting for them, since a mark can cover a whole page.
 func (r *run) completesExpected(s *judged, all []*judged) bool {
 	pdf := s.seal.claim.PDF()
+	showsMore := func(later history.Revision) bool { return later.Kind > history.Signatures || later.PlacesMark }
 	return pdf != nil && slices.ContainsFunc(all, func(earlier *judged) bool {
 		isSound := earlier.seal.claim.PDF() == pdf && earlier.Verdict == Passed && earlier.Intact
-		return isSound && r.expects(earlier) && pdf.History.ChangesAfter(earlier.seal.claim.InPDF.Revision) <= history.Signatures
+		return isSound && r.expects(earlier) && !slices.ContainsFunc(pdf.History.Revisions[earlier.seal.claim.InPDF.Revision+1:], showsMore)
 	})
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
@@ -98,10 +99,16 @@ func newPair(ctx context.Context, in *staging.Source, treatment dsig.Treatment) 
 	return d, nil
 }
 
+// errPDF lets a run over a folder pass a PDF by, as it does any file of another format.
+var errPDF = msg.Error(msg.Verbatim("it is a PDF document, which is validated but never rewritten: a detached signature or an evidence record can cover the whole file"), reader.ErrUnknownFormat)
+
 func notImage(head []byte) error {
 	kind, known := filetype.Of(head)
-	if !known {
+	switch {
+	case !known:
 		return ErrNotImage
+	case kind.Type == filetype.PDF:
+		return fmt.Errorf("%w, but %s, whose own signatures are validated and never made", ErrNotImage, kind)
 	}
 	return fmt.Errorf("%w, but %s", ErrNotImage, kind)
 }
@@ -150,6 +157,8 @@ func reopen(ctx context.Context, in *staging.Source, job Job, archiveDigest func
 		err = errTimestampedData
 	case reader.ASiC:
 		err = zipRefusal(in.From(0).Buffered(ctx))
+	case reader.PDF:
+		err = errPDF
 	case reader.Unknown:
 		err = fmt.Errorf("it is %w", format.Refuse(in.From(0).Buffered(ctx)))
 	default:

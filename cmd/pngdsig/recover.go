@@ -26,11 +26,12 @@ func newRecoverCommand() *cobra.Command {
 	r := &recovering{}
 	cmd := &cobra.Command{
 		Use:   "recover IN -o OUT",
-		Short: "Write the signed original of a failed image",
+		Short: "Write the signed original of a failed image or a changed PDF",
 		Long: `Search a failed dSIG image for the file that was signed, and write that. It takes out added
-chunks and bytes, undoes a transfer in text mode, and mends damaged bytes. The input is never
-changed. IN may be a folder, and - is standard input or output. Trust flags are needed only
-for the original's verdict.
+chunks and bytes, undoes a transfer in text mode, and mends damaged bytes. Of a PDF that was
+changed after signing, it writes the last revision that passes, or else the last before that change.
+The input is never changed. IN may be a folder, and - is standard input or output. Trust flags are
+needed only for the original's verdict.
 
 The exit status is 2 where no original is found. In a folder it is 2 if any failed file has no
 original, or if nothing was recovered.`,

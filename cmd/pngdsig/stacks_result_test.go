@@ -16,6 +16,7 @@ type stackResult struct {
 	Timestamps                     []struct{ Time time.Time }
 	Signatures                     []struct {
 		Verdict, Scope string
+		LaterChanges   string `json:"later_changes"`
 		Signer         struct{ SHA256 string }
 		TimeProven     bool      `json:"time_proven"`
 		BestTime       time.Time `json:"best_signature_time"`
@@ -25,7 +26,9 @@ type stackResult struct {
 // claims returns who a passed file is reported to be signed by, and each time by which it is reported to have existed.
 func (r stackResult) claims() (signers []string, times []time.Time) {
 	for _, s := range r.Signatures {
-		if s.Verdict != "passed" || s.Scope != "file" {
+		// Of a signature in a PDF, the report may say that another signer has added to what is shown.
+		isOverAll := slices.Contains([]string{"", "none", "invisible"}, s.LaterChanges)
+		if s.Verdict != "passed" || s.Scope != "file" || !isOverAll {
 			continue
 		}
 		signers = append(signers, s.Signer.SHA256)

@@ -18,7 +18,7 @@ var (
 	PDFFieldIsLocked         = define3[int, string, string]("pdf.field-is-locked", "revision {number} changes the field {name|quoted}, which the signature {field|quoted} locked")
 	PDFChangeSignedBy        = define3[int, Text, string]("pdf.change-signed-by", "revision {number} {change}; {signer|quoted} signed for that, and earlier signers did not")
 	PDFChangedAfterTimestamp = define2[int, Text]("pdf.changed-after-timestamp", "revision {number} {change}; the timestamps before it do not date that")
-	PDFLastSignerCounts      = define("pdf.last-signer-counts", "the PDF shows more than any signature that counts is over: a later signature does not pass, or an unexpected signer signed for a change")
+	PDFLastSignerCounts      = define("pdf.last-signer-counts", "the PDF shows more than any signature that counts is over: a later signature does not pass, or an unexpected signer added to what is shown")
 	PDFOriginal              = define2[Text, int]("pdf.original", "{finding}; revision {number} is intact, and can be recovered")
 	PDFRevisionDoes          = define2[int, Text]("pdf.revision-does", "revision {number} {change}")
 	RemedyPDFAsSigned        = remedy("remedy.pdf-as-signed", "ask the sender for the PDF exactly as it was signed")

@@ -61,6 +61,7 @@ var (
 		"evidence-record":  "Evidence record",
 		"timestamped-data": "Time-stamped data",
 		"asic":             "ASiC container",
+		"pdf":              "PDF document",
 		"certificate":      "Certificate",
 		anyOther:           "Unknown format",
 	})

@@ -74,12 +74,16 @@ func unchanged(file *verify.File) answer {
 		what = msg.AnswerTheContent
 	}
 	switch {
+	case file.Verdict == policy.Passed && !laterOnPDF(file).IsZero():
+		return answer{Lead: msg.LeadYes, Detail: msg.ShowSentences([]msg.Text{seal.Same(what), laterOnPDF(file)})}
 	case file.Verdict == policy.Passed:
 		return answer{Lead: msg.LeadYes, Detail: seal.Same(what)}
 	case file.Verdict == policy.Unsigned:
 		return answer{Lead: msg.LeadNotKnown, Detail: msg.AnswerNoTrace}
 	case file.Original != nil:
 		return answer{Lead: msg.LeadNo, Detail: msg.AnswerChanged}
+	case isChangedPDF(file):
+		return answer{Lead: msg.LeadNo, Detail: msg.PDFAnswerChanged}
 	case file.Reason == policy.HashFailure && len(file.Signatures) > 1:
 		return answer{Lead: msg.LeadNo, Detail: msg.AnswerDiffersFromOne(what)}
 	case file.Reason == policy.HashFailure:
@@ -126,7 +130,7 @@ func bySignature(file *verify.File, none msg.Text, answerFor func(*verify.File, 
 
 // signingOrder puts inner signatures before outer ones, and those of embedded images last.
 func signingOrder(a, b policy.Signature) int {
-	return cmp.Or(cmp.Compare(a.Image, b.Image), cmp.Compare(b.Depth, a.Depth), cmp.Compare(a.Layer, b.Layer))
+	return cmp.Or(cmp.Compare(a.Image, b.Image), cmp.Compare(b.Depth, a.Depth), cmp.Compare(a.Layer, b.Layer), cmp.Compare(revisionOf(a), revisionOf(b)))
 }
 
 // signerAnswer also says where a signature is over only some entries of its container.

@@ -31,7 +31,7 @@ func (p *page) parseTemplates() *template.Template {
 		"say": v.say, "word": v.Clause, "when": v.When, "figure": v.figure, "figure64": v.Figure, "capital": msg.Capital,
 		"known": known, "name": nameOf, "issuer": issuerOf, "place": placeOf, "status": statusOf,
 		"qualification": qualificationOf, "citation": citationOf, "tally": tallyOf, "troubled": troubled, "visible": v.visible,
-		"covers": coversOf, "recordTitle": recordTitle, "tokenTitle": titleOf, "consequence": consequenceOf, "moreChanges": msg.MishapMoreChanges,
+		"history": historyOf, "covers": coversOf, "recordTitle": recordTitle, "tokenTitle": titleOf, "consequence": consequenceOf, "moreChanges": msg.MishapMoreChanges,
 		"relative":      func(path string) string { return p.folder.relative(path) },
 		"sign":          p.sign,
 		"withHints":     func() bool { return !p.options.OmitHints },

@@ -92,6 +92,7 @@ func (w *textReport) Write(file *verify.File) error {
 	} else {
 		w.fileInShort(file)
 	}
+	w.history(file)
 	w.entries(file)
 	if issues := listsOf(file, &w.head); issues != nil {
 		w.say(1, msg.LineLists(issues))

@@ -82,6 +82,8 @@ func placeOf(place policy.Place) msg.Text {
 		text = msg.ShowEmbedded(place.Image, place.Layer)
 	} else if place.Form == policy.FormDSIG {
 		text = msg.ShowLayer(place.Layer)
+	} else if place.Form == policy.FormPDF {
+		text = msg.PDFInField(place.Field)
 	}
 	if place.Entry != "" {
 		return msg.ShowInEntry(text, place.Entry)
@@ -211,6 +213,7 @@ func factsOf(s *policy.Signature) (f facts) {
 	f.add(msg.ShowCommitment, s.CommitmentTypes...)
 	f.add(msg.ShowRole, s.SignerRoles...)
 	f.add(msg.ShowPlace, s.SignerLocation)
+	f = append(f, pdfFacts(s)...)
 	if s.TimeProven && !s.ClaimedSigningTime.IsZero() { // Else timeOf gives it.
 		f = append(f, fact{Label: msg.ShowTime, Value: msg.CaptionDate(s.ClaimedSigningTime)})
 	}

@@ -81,6 +81,7 @@ func documents(word string, side int) []Artefact {
 		image, image, // Most formats have rules of their own for images.
 		{Data: []byte(text), Recipe: word + " text", extension: ".txt"},
 		{Data: []byte("II*\x00\x08\x00\x00\x00" + text), Recipe: word + " TIFF", extension: ".tif"},
+		{Data: pdfShowing([]byte(text)).Commit().Bytes, Recipe: word + " PDF", extension: ".pdf"},
 	}
 }
 

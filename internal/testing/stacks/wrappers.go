@@ -27,6 +27,7 @@ var wrappers = []format{
 	{name: "clear mail", extension: ".eml", encode: clearMail},
 	{name: "ASiC-S", extension: ".asics", encode: simpleContainer},
 	{name: "ASiC-E", extension: ".asice", encode: extendedContainer},
+	{name: "PDF", extension: ".pdf", encode: signedPDF},
 	{name: "dSIG", imagesOnly: true, encode: dsigPair},
 	{name: "dSIG", imagesOnly: true, encode: dsigPair},
 }

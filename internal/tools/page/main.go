@@ -28,7 +28,7 @@ import (
 
 const (
 	module   = "github.com/pngdsig/pngdsig"
-	maxBytes = 8_000_000 // so that the page can go by mail
+	maxBytes = 9_000_000 // so that the page can go by mail
 )
 
 // smaller are build flags that keep the page within its bound. The page makes no request, so it can

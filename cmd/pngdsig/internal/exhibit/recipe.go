@@ -53,7 +53,7 @@ func (r *readme) file(file *verify.File) {
 	if file.Content != nil {
 		content = filepath.ToSlash(file.Content.Path)
 	}
-	if !r.image(file) && !r.loose(file, file.Document, content) && !r.evidenceRecord(file, file.Document) && len(file.Sidecars) == 0 {
+	if !r.image(file) && !r.pdf(file) && !r.loose(file, file.Document, content) && !r.evidenceRecord(file, file.Document) && len(file.Sidecars) == 0 {
 		r.say(msg.ReadmeNoRecipe(file.Path))
 	}
 	for _, sidecar := range file.Sidecars {

@@ -62,6 +62,7 @@ func extract(file *pairing.File, target string) ([]string, error) {
 	} else {
 		x.stamps(file.TimeAssertions)
 	}
+	x.items(storedIn(file.Root))
 	alike := map[string]int{}
 	for _, signature := range file.Signatures {
 		name := nameOf(signature)

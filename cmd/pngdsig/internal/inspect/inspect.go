@@ -44,6 +44,7 @@ func Run(ctx context.Context, in io.Reader, out io.Writer, options Options) erro
 	p.line(0, "%s: %s, %d bytes, SHA-256 %s", options.Name, file.Format, file.Root.Size(), file.Root.SHA256())
 	chunks.print(p)
 	p.entries(file)
+	p.pdf(file)
 	p.facts(file)
 	if options.Extract != "" {
 		names, err := extract(file, options.Extract)
@@ -166,6 +167,8 @@ func nameOf(s *cover.Signature) string {
 		return "detached"
 	case s.Form == cover.FormEnveloping:
 		return fmt.Sprintf("envelope%d", s.In().Envelopes()+1)
+	case s.InPDF != nil:
+		return fmt.Sprintf("revision%d", s.InPDF.Revision+1)
 	case s.Image > 0:
 		return fmt.Sprintf("image%d.layer%d", s.Image, s.Layer)
 	}

@@ -36,6 +36,8 @@ type Revision struct {
 	Changes []Change
 	// Fields names each field that was there before and was filled in, signed or made to look different.
 	Fields []string
+	// PlacesMark says that a signer chose where to draw, and did not only sign a field that was waiting there.
+	PlacesMark bool
 }
 
 // A Field is a named field of the form.

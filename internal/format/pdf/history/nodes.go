@@ -110,6 +110,8 @@ func (c *comparison) compareField(was, is *node) {
 	}
 	if signerVouches {
 		c.fields[was.name] = true
+		staysInPlace := was.hasMark && c.sameEntry(was.dict, is.dict, "Rect") && c.sameEntry(was.dict, is.dict, "P") && was.page == is.page
+		c.revision.PlacesMark = c.revision.PlacesMark || is.hasMark && !staysInPlace
 	}
 	if inheritsValue := was.value == nil && is.value != nil && signed == nil; inheritsValue {
 		c.changeField(Form, msg.PDFChangeFieldValue(was.name), was)
@@ -191,6 +193,7 @@ func (c *comparison) checkNewField(is *node) {
 	switch signed := c.addedSignature(is); {
 	case signed != nil:
 		c.addSignature(signed, is)
+		c.revision.PlacesMark = c.revision.PlacesMark || is.hasMark
 	case is.hasMark && !is.isSignatureField():
 		c.add(Annotations, msg.PDFChangeMarkedField(is.name)) // It can cover as much as any annotation.
 	case is.hasMark:

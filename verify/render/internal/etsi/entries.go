@@ -81,7 +81,26 @@ func (r *fileReport) fileFacts() []*node {
 		[]*node{fact("file:path", file.Path), fact("file:format", file.Format)}, outcomeFacts("file:", file.Outcome),
 		[]*node{timeFact("file:renew-before", file.RenewBefore), timeFact("file:restamp-before", file.RestampBefore), flag("file:overdue", file.Overdue)},
 		[]*node{fact("file:since-baseline", file.SinceBaseline), fact("file:assurance", file.Assurance)}, basisFacts(file),
-		facts("run:note", r.writer.notes))
+		revisionFacts(file.Revisions), facts("run:note", r.writer.notes))
+}
+
+// revisionFacts give each change to a PDF, after the number of its revision and its kind.
+func revisionFacts(revisions []policy.Revision) (all []*node) {
+	for _, revision := range revisions {
+		for _, change := range revision.Changes {
+			all = append(all, fact("file:revision", strconv.Itoa(revision.Number)+" "+string(change.Kind)+": "+change.Message))
+		}
+	}
+	return all
+}
+
+func pdfFacts(s *policy.Signature) []*node {
+	all := []*node{fact("signature:field", s.Field), fact("signature:later-changes", s.LaterChanges)}
+	if s.PDF == nil {
+		return all
+	}
+	return append(all, fact("signature:revision", strconv.Itoa(s.PDF.Revision)), fact("signature:sub-filter", s.PDF.SubFilter),
+		fact("signature:stated-reason", s.PDF.Reason), flag("signature:certifies", s.PDF.Certifies), fact("signature:permits", s.PDF.Permits))
 }
 
 func basisFacts(file *verify.File) (steps []*node) {
@@ -128,7 +147,7 @@ func signatureFacts(s *policy.Signature, parent string) []*node {
 	return slices.Concat(outcomeFacts("signature:", s.Outcome), []*node{
 		fact("signature:countersigns", parent), fact("signature:scope", s.Scope), fact("signature:form", s.Form), fact("signature:entry", s.Entry),
 		fact("signature:layer", strconv.Itoa(s.Layer)), fact("signature:level", s.Level), fact("signature:algorithm", s.SignatureAlgorithm),
-	}, facts("signature:signed-comment", s.SignedComments), facts("signature:unsigned-comment", s.UnsignedComments))
+	}, pdfFacts(s), facts("signature:signed-comment", s.SignedComments), facts("signature:unsigned-comment", s.UnsignedComments))
 }
 
 func (r *fileReport) evaluation(constraints []*node) *node {
