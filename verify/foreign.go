@@ -16,11 +16,13 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-// kindOf says what a file is that was refused with err.
-func kindOf(err error) filetype.Kind {
+// kindOf says what a foreign file is.
+func kindOf(file *File) filetype.Kind {
 	var foreign *reader.ForeignError
 	name := filetype.Unknown
-	switch {
+	switch err := file.Err; {
+	case isUnsignedPDF(file):
+		return filetype.Kind{Type: filetype.PDF, Noun: msg.TypePDF, Signing: filetype.SeemsUnsigned}
 	case errors.As(err, &foreign):
 		return foreign.Kind
 	case errors.Is(err, walk.ErrNotRegular):
@@ -36,8 +38,11 @@ func (r *walker) isForeign(file *File) bool {
 	if r.Certificates {
 		return file.Format == Unknown && file.SHA256 != ""
 	}
-	return errors.Is(file.Err, ErrUnknownFormat)
+	return errors.Is(file.Err, ErrUnknownFormat) || isUnsignedPDF(file)
 }
+
+// isUnsignedPDF is true of a PDF with no signature and no sidecar. Folders are full of those, and nobody meant to sign them.
+func isUnsignedPDF(file *File) bool { return file.Format == PDF && file.Verdict == policy.Unsigned }
 
 // promised are the extensions with which a file is never skipped.
 func (r *walker) promised() []string {
@@ -63,7 +68,7 @@ func (r *walker) skipIfForeign(e walk.Entry, found *Found) {
 	case r.takesAll(e) && !errors.Is(e.Err, walk.ErrWalked): // The files behind such a link have their results.
 		countAsUnsigned(file)
 	case !isRepeated:
-		kind := kindOf(file.Err)
+		kind := kindOf(file)
 		found.Disposition = Skipped
 		found.Likeness = Likeness{LooksLike: string(kind.Type), SeemsSigned: kind.Signing == filetype.SeemsSigned}
 	}
@@ -72,18 +77,18 @@ func (r *walker) skipIfForeign(e walk.Entry, found *Found) {
 // isCompanion reports whether macOS wrote the file beside another, whose extension it then has.
 // The name alone is not enough, since anything could hide behind it.
 func isCompanion(file *File) bool {
-	return strings.HasPrefix(filepath.Base(file.Path), "._") && kindOf(file.Err).Type == filetype.AppleDouble
+	return strings.HasPrefix(filepath.Base(file.Path), "._") && kindOf(file).Type == filetype.AppleDouble
 }
 
 // isXMLContainer is true of an ASiC that is what its name promises, but is sealed in a way that is not read.
 func isXMLContainer(e walk.Entry, file *File) bool {
-	found := kindOf(file.Err).Type
+	found := kindOf(file).Type
 	return e.Promises(asic.Extensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
 }
 
 // countAsUnsigned turns the refusal of a foreign file into a verdict.
 func countAsUnsigned(file *File) {
-	file.Outcome = policy.RefusalOf(msg.SkipNoSignature(kindOf(file.Err).Wording())).Outcome
+	file.Outcome = policy.RefusalOf(msg.SkipNoSignature(kindOf(file).Wording())).Outcome
 	file.Verdict = policy.Unsigned
 	file.Err = nil
 }

@@ -42,6 +42,7 @@ var TermStep = defineTerms("term.step", map[string]string{
 	"manifest":         "a list that names entries by their digests",
 	"same-bytes":       "an envelope that holds the very same bytes",
 	"line-ends":        "the same text, with the line ends of mail",
+	"pdf-revision":     "the signed revision of the PDF, after which nothing that is shown has changed",
 	"signature":        "a signature over that",
 	"timestamp":        "a timestamp over that",
 	"evidence-record":  "an evidence record over that",
