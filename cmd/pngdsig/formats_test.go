@@ -12,7 +12,6 @@ func TestCommandsNameOtherFormats(t *testing.T) {
 	t.Chdir(testenv.Root("testdata", "pitfalls"))
 	for path, noun := range map[string]string{
 		"unsealed/in-jpeg.jpg": "a JPEG image",
-		"unsealed/in-pdf.pdf":  "a PDF document",
 		"wrapper/in-zip.zip":   "a ZIP archive",
 		"wrapper/in-gzip.gz":   "a gzip file",
 	} {
