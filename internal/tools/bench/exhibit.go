@@ -22,12 +22,7 @@ func (b *bench) exhibits() error {
 		if err := b.writeEach(n, func(i int) files { return files{folder + "/" + scanName(i): o.scan(blank, i)} }); err != nil {
 			return err
 		}
-		allPass := func(status int, stdout, stderr []byte) error {
-			if status != 0 || !bytes.Contains(stdout, []byte(": "+msg.English.Figure(int64(n))+" passed")) {
-				return fmt.Errorf("exit status %d: %.2000s", status, stderr)
-			}
-			return nil
-		}
+		allPass := allPassIn(n)
 		packing = append(packing, &trial{
 			label: fmt.Sprint(n, " files packed"), check: allPass,
 			args: append([]string{b.path("pngdsig"), "verify", folder, "--exhibit", folder + ".zip"}, o.flags()...),
@@ -40,4 +35,14 @@ func (b *bench) exhibits() error {
 		return err
 	}
 	return b.compare("Replaying those exhibits", replaying...)
+}
+
+// allPassIn checks a text report on so many files.
+func allPassIn(n int) func(status int, stdout, stderr []byte) error {
+	return func(status int, stdout, stderr []byte) error {
+		if status != 0 || !bytes.Contains(stdout, []byte(": "+msg.English.Figure(int64(n))+" passed")) {
+			return fmt.Errorf("exit status %d: %.2000s", status, stderr)
+		}
+		return nil
+	}
 }

@@ -49,7 +49,7 @@ var parts = []part{
 	{name: "store", run: (*bench).coldStart},
 	{name: "preserve", run: (*bench).preserve}, {name: "renewal", run: (*bench).renewal},
 	{name: "baseline", run: (*bench).largeBaseline},
-	{name: "exhibit", run: (*bench).exhibits},
+	{name: "exhibit", run: (*bench).exhibits}, {name: "list", run: (*bench).jumpingList},
 }
 
 func main() {
