@@ -23,6 +23,7 @@ type timeAssertion struct {
 	judged bool
 	checkResults
 	tokens []*timestampToken // one for each link
+	dates  []string          // see EvidenceRecord
 }
 
 // gatherAssertions checks each time assertion against its contents.
@@ -195,7 +196,39 @@ func (r *run) judgeAssertion(a *timeAssertion, leafStatus, caStatus Level) {
 		for key, proofs := range before {
 			r.proofs[key] = proofs
 		}
+	} else if a.IsRecord {
+		a.dates = r.datedBy(a)
 	}
+}
+
+// datedBy names what a record is over, and the signatures whose bytes lie in that.
+func (r *run) datedBy(a *timeAssertion) (hashes []string) {
+	contents := map[*cades.Content]bool{}
+	for _, content := range a.contents() {
+		contents[content] = true
+	}
+	claim := a.claim
+	if a.seal != nil {
+		claim = a.seal.claim // A record inside a signature may be over that signature's content too.
+	}
+	if claim != nil {
+		for _, link := range claim.Links() {
+			if contents[link.Part.Identity()] {
+				hashes = append(hashes, link.Part.SHA256())
+			}
+		}
+	}
+	for _, seal := range r.facts.Seals {
+		isCovered := seal == a.seal || slices.ContainsFunc(seal.Within, func(holder *cades.Content) bool { return contents[holder] })
+		if !isCovered || seal.Data == nil {
+			continue
+		}
+		for _, signer := range seal.Data.Signers {
+			hashes = append(hashes, valueSHA256(signer))
+		}
+	}
+	slices.Sort(hashes)
+	return slices.DeleteFunc(slices.Compact(hashes), func(hash string) bool { return hash == "" })
 }
 
 // tokenAt ties a token to all that its imprint is over.
@@ -296,6 +329,7 @@ func (a *timeAssertion) report() EvidenceRecord {
 	if a.worst == nil {
 		first := a.tokens[0]
 		report.ProvenTime = first.token.Time
+		report.Dates = a.dates
 		passed = msg.TimestampAttested(first.authority.String(), first.token.Time)
 	}
 	report.Outcome = a.worst.outcome(passed)

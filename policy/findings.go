@@ -66,6 +66,9 @@ func (r *run) judgeFindings(results *checkResults) {
 		if found.Status == cover.Failed && slices.Contains(doubtRules, found.Rule) && r.isLenientIn(found.In) {
 			found.Status = cover.Warning
 		}
+		if found.Rule == cover.RuleLineEnds && found.Status == cover.Failed {
+			found.What = withDigests(found.What, r.mismatchUnder(found))
+		}
 		alike := sort{code: found.What.Code(), status: found.Status}
 		told[alike]++
 		if told[alike] <= mostAlike || found.In.EntryName() == "" {

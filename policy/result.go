@@ -181,7 +181,9 @@ type Signature struct {
 	// AttributesDigest is of the signed attributes, under DigestAlgorithm.
 	AttributesDigest string `json:"attributes_digest,omitempty"`
 	// ContentDigest is of the content as it was read, under DigestAlgorithm.
-	ContentDigest      string    `json:"content_digest,omitempty"`
+	ContentDigest string `json:"content_digest,omitempty"`
+	// SignedDigest is the one that the signature states for the content, where that is another.
+	SignedDigest       string    `json:"signed_digest,omitempty"`
 	ClaimedSigningTime time.Time `json:"claimed_signing_time,omitzero"`
 	// BestSignatureTime is the earliest proven time, else the validation time.
 	BestSignatureTime time.Time `json:"best_signature_time"`
@@ -220,7 +222,9 @@ type EvidenceRecord struct {
 	// signature verifies, whatever the trust.
 	Intact bool `json:"intact"`
 	// ProvenTime is the time of its first token, where it passes.
-	ProvenTime time.Time   `json:"proven_time,omitzero"`
+	ProvenTime time.Time `json:"proven_time,omitzero"`
+	// Dates then has the SHA-256 of each file or entry that it is over, and the ValueSHA256 of each signature in them.
+	Dates      []string    `json:"dates,omitempty"`
 	Checks     []Check     `json:"checks"`
 	Timestamps []Timestamp `json:"timestamps"` // oldest first
 }

@@ -74,6 +74,9 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	report.ValueSHA256 = valueSHA256(s)
 	report.AttributesDigest = attributesDigest(s)
 	report.ContentDigest = contentDigest(s, content)
+	if !by.intact {
+		report.SignedDigest = signedDigest(s, content)
+	}
 	r.judgeClaims(results, s, by.certificate, &report)
 	report.CounterSignatures = r.judgeCountersigners(results, s, seal, tokens)
 	report.UncheckedAuthority = results.worst == nil && r.leansOnUnchecked(s, by.certificate, vc)

@@ -2,6 +2,8 @@ package main
 
 import (
 	"bytes"
+	"crypto"
+	"crypto/sha256"
 	"encoding/xml"
 	"fmt"
 	"math/big"
@@ -327,4 +329,74 @@ func TestPreserveWritesItsEvents(t *testing.T) {
 	v.run(0, v.preserve+"scans/a.png --format premis", "<eventType>fixity check<", "1 unchanged")
 	v.run(2, v.preserve+"scans -o run.csv", "must end in .premis.xml")
 	wantValidPREMIS(t, written...)
+}
+
+func TestXMLSaysWhatEachRecordDates(t *testing.T) {
+	v := newVault(t)
+	signature := tp.Sign([]byte("b"), v.Signer, tp.Signer{}).Encode()
+	v.put("scans/b.txt.p7s", signature)
+	v.put("scans/b.txt.ers", tp.NewRecord(v.TSA.At(tp.Date(2020, 1, 1)), []byte("b")).Encode())
+	v.run(0, v.preserve+"scans --exclude *.p7s")
+	type reference struct {
+		ID string `xml:"VOReference,attr"`
+	}
+	// The record of a.png is over its signature. That of b.txt is not over the one beside it.
+	for file, signatures := range map[string]int{"a.png": 1, "b.txt": 0, "box/c.txt": 0} {
+		name := "xml/" + filepath.Base(file) + ".xml"
+		v.put(name, nil)
+		v.run(0, verifyVault+"scans/"+file+" -o "+name)
+		var report struct {
+			Prover  reference `xml:"SignatureValidationReport>ValidationTimeInfo>BestSignatureTime>POEObject"`
+			Objects []struct {
+				ID         string      `xml:"id,attr"`
+				Type       string      `xml:"ObjectType"`
+				About      []string    `xml:"ValidationObjectRepresentation>direct>ReportData>Value"`
+				Dates      []reference `xml:"POEProvisioning>ValidationObject"`
+				Signatures []struct{}  `xml:"POEProvisioning>SignatureReference"`
+			} `xml:"SignatureValidationObjects>ValidationObject"`
+		}
+		v.must(xml.Unmarshal([]byte(v.contents("xml")[name]), &report))
+		var self string
+		records := 0
+		for _, o := range report.Objects {
+			if slices.Contains(o.About, "scans/"+file) {
+				self = o.ID
+			}
+			if !strings.HasSuffix(o.Type, "evidencerecord") {
+				continue
+			}
+			records++
+			if !slices.Equal(o.Dates, []reference{{ID: self}}) || len(o.Signatures) != signatures || (report.Prover.ID == o.ID) == (file == "b.txt") {
+				t.Errorf("%s is %s, proven by %q: %+v", file, self, report.Prover.ID, o)
+			}
+		}
+		if records != 1 {
+			t.Errorf("%s has %d records", file, records)
+		}
+	}
+	wantValidXML(t, filepath.Join(v.folder, "xml"))
+}
+
+func TestEveryHashFailureGivesBothSides(t *testing.T) {
+	v := newVault(t)
+	sum := func(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text))) }
+	const signed, found = "line\r\n", "line\n"
+	for _, name := range []string{"x.txt", "y.txt", "z.txt"} {
+		v.put(name, []byte(found))
+	}
+	v.put("x.txt.p7s", tp.Sign([]byte(signed), v.Signer, tp.Signer{}).Encode())
+	v.put("y.txt.tst", v.TSA.At(tp.Date(2020, 1, 1)).Token([]byte(signed)))
+	v.put("z.txt.ers", tp.NewRecord(v.TSA.At(tp.Date(2020, 1, 1)), []byte(signed)).
+		RenewHashTree(tp.Stamp{TSA: v.TSA, Time: tp.Date(2021, 1, 1), Hash: crypto.SHA512}, []byte(signed)).Encode())
+	members := tp.SignedASiC(v.Signer, tp.Signer{}, tp.Member{Name: "x.txt", Data: []byte(signed)})
+	v.put("whole.asice", tp.ZIP("", members...))
+	members[slices.IndexFunc(members, func(m tp.Member) bool { return m.Name == "x.txt" })].Data = []byte(found)
+	v.put("altered.asice", tp.ZIP("", members...))
+	envelope := tp.Sign([]byte(signed), v.Signer, tp.Signer{})
+	envelope.Enveloping = true
+	v.put("envelope.p7m", envelope.Encode())
+	for _, file := range []string{"x.txt", "y.txt", "z.txt", "altered.asice", "whole.asice --content x.txt", "envelope.p7m --content x.txt"} {
+		v.run(1, verifyVault+file, "HASH_FAILURE", sum(signed), "found "+sum(found))
+	}
+	v.run(1, verifyVault+"x.txt --format jsonl", `"signed_digest":"`+sum(signed))
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
@@ -202,8 +203,9 @@ func (c *Claim) testCopy() {
 			}
 		}
 	}
-	if c.Unequal.Status == Failed {
-		c.Faults = append(c.Faults, c.Unequal)
+	if c.Unequal.Status == Failed && len(c.Over) > 0 {
+		digests := msg.DigestsOfContents(c.Over[0].sha256, c.Copies.sha256)
+		c.Faults = append(c.Faults, Fault(c.Unequal.Rule, msg.DigestsAside(c.Unequal.What, digests)))
 	}
 }
 

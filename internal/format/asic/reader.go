@@ -139,7 +139,8 @@ func (r *Reader) stateManifest(manifest *Entry) {
 	r.Parts[manifest].StateManifest(references, func(reference cover.Reference, state cover.State) cover.Finding {
 		switch state {
 		case cover.Differs:
-			return cover.Fault(cover.RuleReference, msg.ASiCEntryDiffers(reference.Part.Name, manifest.Name))
+			found, _ := reference.Part.Content().Sum(reference.Digest) // It was compared.
+			return cover.Fault(cover.RuleReference, msg.WithDigests(msg.ASiCEntryDiffers(reference.Part.Name, manifest.Name), reference.Sum, found))
 		case cover.Unsupported:
 			return cover.Fault(cover.RuleEntries, msg.ASiCEntryUnchecked(reference.Part.Name, manifest.Name))
 		}

@@ -25,10 +25,15 @@ type fileReport struct {
 	// self is the file, content the other file that it is over, and related all that belongs to no signature.
 	self, content objectID
 	related       []objectID
+	byHash        map[string]objectID // files and entries
+	providers     []provider
+	recordsIn     map[*policy.Signature][]objectID
 }
 
 func newFileReport(w *Writer, file *verify.File) *fileReport {
 	r := &fileReport{writer: w, file: file, ceiling: ceilingOf(file), items: map[item]objectID{}, dated: map[item]time.Time{}}
+	r.byHash = map[string]objectID{}
+	r.recordsIn = map[*policy.Signature][]objectID{}
 	for _, e := range file.Evidence {
 		r.dated[item{kind: e.Kind, sha256: e.SHA256}] = e.ProvenTime
 	}
@@ -36,7 +41,10 @@ func newFileReport(w *Writer, file *verify.File) *fileReport {
 	for i := range file.Timestamps {
 		r.related = append(r.related, r.timestamp(&file.Timestamps[i], ""))
 	}
-	r.related = append(r.related, r.records(file.EvidenceRecords)...)
+	r.related = append(r.related, r.addRecords(file.EvidenceRecords)...)
+	for i := range file.Signatures {
+		r.recordsIn[&file.Signatures[i]] = r.addRecords(file.Signatures[i].EvidenceRecords)
+	}
 	return r
 }
 
@@ -46,7 +54,8 @@ func (r *fileReport) entries() (all []*node) {
 		all = append(all, r.fileEntry())
 	}
 	for i := range r.file.Signatures {
-		all = append(all, r.signatureEntries(&r.file.Signatures[i], r.nextSignature(), "")...)
+		s := &r.file.Signatures[i]
+		all = append(all, r.signatureEntries(s, r.nextSignature(), "", r.providersOf(s.ValueSHA256))...)
 	}
 	for _, e := range r.file.Evidence { // Some lie on no chain, such as a responder's certificate.
 		r.item(item{kind: e.Kind, sha256: e.SHA256}, fact("origin", e.Origin))
@@ -70,7 +79,7 @@ func (r *fileReport) fileEntry() *node {
 	file := r.file
 	return element("SignatureValidationReport",
 		r.evaluation(constraints(file.Checks, file.Verdict)),
-		r.timeInfo(file.ProvenTime, ""),
+		r.timeInfo(file.ProvenTime, recordOf(r.providers, file.ProvenTime)),
 		nonEmpty("SignersDocument", reference("SignersDocumentRepresentation", cmp.Or(r.content, r.self))),
 		indicationOf(file.Verdict, file.Reason).node("SignatureValidationStatus", r.reportData(file.Chain, file.Checks, r.takeRelated(), r.fileFacts())...))
 }
@@ -111,18 +120,22 @@ func basisFacts(file *verify.File) (steps []*node) {
 }
 
 // signatureEntries are those of a signature and its countersignatures. It countersigns the parent, if there is one.
-func (r *fileReport) signatureEntries(s *policy.Signature, id, parent string) []*node {
+// The providers are the records that date it, and so its countersignatures too.
+func (r *fileReport) signatureEntries(s *policy.Signature, id, parent string, providers []provider) []*node {
+	for _, p := range providers {
+		p.provisioning.add(signatureReference("SignatureReference", id))
+	}
 	tokens := make([]objectID, len(s.Timestamps))
 	for i := range s.Timestamps {
 		tokens[i] = r.timestamp(&s.Timestamps[i], id)
 	}
-	related := slices.Concat(tokens, r.records(s.EvidenceRecords), r.takeRelated())
+	related := slices.Concat(tokens, r.recordsIn[s], r.takeRelated())
 	attributes := attributesOf(s, tokens)
 	var counters []*node
 	for i := range s.CounterSignatures {
 		counter := r.nextSignature()
 		attributes = append(attributes, attribute("CounterSignature", false, signatureReference("CounterSignature", counter)))
-		counters = append(counters, r.signatureEntries(&s.CounterSignatures[i], counter, id)...)
+		counters = append(counters, r.signatureEntries(&s.CounterSignatures[i], counter, id, providers)...)
 	}
 	status := indicationOf(s.Verdict, s.Reason).within(r.ceiling)
 	var quality *node
@@ -133,7 +146,7 @@ func (r *fileReport) signatureEntries(s *policy.Signature, id, parent string) []
 		element("SignatureIdentifier", digest(s.DigestAlgorithm, s.AttributesDigest),
 			leaf("HashOnly", "false"), leaf("DocHashOnly", "false"), leaf("DAIdentifier", s.ValueSHA256)).with("id", id),
 		r.evaluation(slices.Concat(constraints(r.file.Checks, r.file.Verdict), constraints(s.Checks, s.Verdict))),
-		r.timeInfo(provenTimeOf(s), proverOf(s, tokens)),
+		r.timeInfo(provenTimeOf(s), cmp.Or(proverOf(s, tokens), recordOf(providers, s.BestSignatureTime))),
 		r.signersDocument(s, parent != ""),
 		nonEmpty("SignatureAttributes", attributes...),
 		r.signer(s.Signer),

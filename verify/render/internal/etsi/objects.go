@@ -65,7 +65,16 @@ func (r *fileReport) addDocuments() {
 }
 
 func (r *fileReport) document(kind objectType, d verify.Document, proven time.Time) objectID {
-	return r.add(kind, described(d.SHA256, fact("path", d.Path), fact("size", strconv.FormatInt(d.Size, 10))), proof("POE", proven, ""))
+	return r.data(kind, d.SHA256, proven, fact("path", d.Path), fact("size", strconv.FormatInt(d.Size, 10)))
+}
+
+// data adds a file or an entry, which a record may date.
+func (r *fileReport) data(kind objectType, hash string, proven time.Time, about ...*node) objectID {
+	id := r.add(kind, described(hash, about...), proof("POE", proven, ""))
+	if r.byHash[hash] == "" { // Of equal entries one is named, so that a report does not grow by their square.
+		r.byHash[hash] = id
+	}
+	return id
 }
 
 // entry adds a data entry of a container, which is signed data only where something covers it.
@@ -78,7 +87,7 @@ func (r *fileReport) entry(entry policy.Entry) objectID {
 	for _, cover := range entry.CoveredBy {
 		about = append(about, fact("covered-by", cover.Entry))
 	}
-	return r.add(kind, described(entry.SHA256, about...), proof("POE", r.file.ProvenTime, ""))
+	return r.data(kind, entry.SHA256, r.file.ProvenTime, about...)
 }
 
 // item adds an object once.
@@ -116,23 +125,6 @@ func (r *fileReport) timestamp(t *policy.Timestamp, signature string) objectID {
 	report := element("ValidationReport", r.evaluation(constraints(t.Checks, t.Verdict)), r.signer(t.Authority), qualityOf(t.Qualification),
 		indicationOf(t.Verdict, t.Reason).node("SignatureValidationStatus", r.reportData(t.Chain, t.Checks, nil, outcomeFacts("", t.Outcome))...))
 	return r.add(timestampObject, described("", about...), proof("POE", t.ProvenTime, ""), provides, report)
-}
-
-func (r *fileReport) records(records []policy.EvidenceRecord) (ids []objectID) {
-	for _, record := range records {
-		var tokens []objectID
-		for i := range record.Timestamps {
-			tokens = append(tokens, r.timestamp(&record.Timestamps[i], ""))
-		}
-		var provides *node
-		if record.Verdict == policy.Passed && !record.ProvenTime.IsZero() {
-			provides = element("POEProvisioning", moment("POETime", record.ProvenTime))
-		}
-		report := element("ValidationReport", r.evaluation(constraints(record.Checks, record.Verdict)),
-			indicationOf(record.Verdict, record.Reason).node("SignatureValidationStatus", r.reportData(nil, nil, tokens, outcomeFacts("", record.Outcome))...))
-		ids = append(ids, r.add(recordObject, described("", fact("name", record.Name)), provides, report))
-	}
-	return ids
 }
 
 // reportData is TS 119 102-2, 4.3.12.
