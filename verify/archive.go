@@ -43,6 +43,8 @@ type Skips struct {
 type Likeness struct {
 	LooksLike   string `json:"looks_like"` // a stable name, such as "pdf", "tiff" or "unknown"
 	SeemsSigned bool   `json:"seems_signed,omitempty"`
+	// HoldsSigned is true of a ZIP or a mail with signed files in it, which a Walk can unpack.
+	HoldsSigned bool `json:"holds_signed,omitempty"`
 }
 
 // A SkippedFile names one skipped file.

@@ -28,6 +28,9 @@ type Walk struct {
 	Records string
 	// All gives a result to the files that would be skipped.
 	All bool
+	// Unpack validates the files in each plain ZIP, and the attachments of each mail that is not itself signed,
+	// as if they were a folder. Their paths are such as "bag.zip!/data/x.png". Nothing is written to disk.
+	Unpack bool
 	// Jobs is how many files are validated at once. If it is zero, that is one for each processor.
 	Jobs int
 
@@ -42,7 +45,7 @@ type Disposition int
 const (
 	Reported Disposition = iota // its result belongs in a report
 	Skipped                     // it is of no known format
-	Folded                      // it is the content or a record in another file's result
+	Folded                      // it is the content or a record in another file's result, or a package that was unpacked
 )
 
 // Found is one file that a Walk met.
@@ -78,7 +81,7 @@ func (w Walk) Run(ctx context.Context, v *Verifier, visit func(*Found) error) er
 		return err
 	}
 	r := &walker{Walk: w, verifier: v, Command: *cmp.Or(w.Command, &walk.Command{})}
-	r.tree = walk.RecordTree{Selection: walk.Selection{FS: w.FS, Paths: w.Paths, Filter: filter}, Folder: w.Records}
+	r.tree = walk.RecordTree{Selection: walk.Selection{FS: w.FS, Paths: w.Paths, Filter: *cmp.Or(r.Filter, &filter), Unpack: w.Unpack}, Folder: w.Records}
 	r.History = cmp.Or(r.History, &walk.History{})
 	if r.Entries == nil {
 		r.Entries = r.tree.Entries()
@@ -89,6 +92,11 @@ func (w Walk) Run(ctx context.Context, v *Verifier, visit func(*Found) error) er
 		if ctx.Err() != nil {
 			break
 		}
+		if err := r.visitWithin(ctx, e, found, visit); err != nil {
+			return err
+		}
+		found.Likeness.HoldsSigned = found.Disposition == Skipped && holdsSignedFiles(&found.File)
+		found.Likeness.SeemsSigned = found.Likeness.SeemsSigned || found.Likeness.HoldsSigned
 		if err := visit(found); err != nil {
 			return err
 		}
@@ -134,6 +142,7 @@ func (r *walker) validate(ctx context.Context, e walk.Entry, tentative bool) (tr
 	} else {
 		tried = r.verifier.verify(ctx, input, r.pairingOptions(e, input, given, tentative))
 	}
+	r.noteSignedFiles(ctx, e, &tried.File)
 	if r.needsDigest(e, &tried.File) {
 		if err := completeDigest(ctx, r.tree.Files(), &tried.File); err != nil {
 			return attempt{File: Unreadable(e.Path, err)}

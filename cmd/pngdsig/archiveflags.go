@@ -22,6 +22,7 @@ type archiveFlags struct {
 	contents                []string // only verify has this flag
 	baseline                string   // likewise
 	all                     bool     // likewise
+	unpack                  bool     // likewise
 	records                 []string // likewise
 	recordTree              string   // likewise
 	shard                   string
@@ -67,6 +68,7 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 		return nil, errors.New("--baseline: the name of the report is empty")
 	}
 	run := &batch.Run{Jobs: cmp.Or(f.jobs, runtime.GOMAXPROCS(0)), All: f.all, Records: f.records, RecordTree: f.recordTree, Stdin: cmd.InOrStdin()}
+	run.Unpack = f.unpack
 	var err error
 	run.Filter, err = walk.NewFilter(f.include, f.exclude)
 	if err != nil {
@@ -81,6 +83,9 @@ func (f *archiveFlags) newRun(cmd *cobra.Command, args []string) (*batch.Run, er
 	run.Paths, err = f.paths(args, run.Stdin)
 	if err != nil {
 		return nil, err
+	}
+	if f.unpack && slices.ContainsFunc(run.Paths, isStream) {
+		return nil, errors.New("--unpack reads a ZIP out of order, and so takes no pipe or standard input; save it to a file first")
 	}
 	contents := f.named()
 	if len(contents) > 0 {
@@ -156,6 +161,7 @@ func (f *archiveFlags) repeat(words *commandLine, shard walk.Shard) {
 	words.add("--content", f.named()...)
 	words.add("--baseline", f.baseline)
 	words.addIf("--all", f.all)
+	words.addIf("--unpack", f.unpack)
 	words.add("--record", f.records...)
 	words.add("--records", f.recordTree)
 	words.add("--include", f.include...)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/base64"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -34,6 +35,12 @@ func (v *vault) text(name string) string {
 func (v *vault) report(name string) (report verify.Report) {
 	v.must(json.Unmarshal([]byte(v.text(name)), &report))
 	return report
+}
+
+func (v *vault) encode(report verify.Report) []byte {
+	encoded, err := json.Marshal(report)
+	v.must(err)
+	return encoded
 }
 
 func (v *vault) rename(from, to string) {
@@ -71,9 +78,7 @@ func TestABaselineFromWindows(t *testing.T) {
 		for i, file := range report.Files {
 			report.Files[i].Path = c.prefix + strings.ReplaceAll(file.Path[len("scans/"):], "/", `\`)
 		}
-		encoded, err := json.Marshal(report)
-		v.must(err)
-		v.put("windows.json", encoded)
+		v.put("windows.json", v.encode(report))
 		v.run(2, "verify scans --baseline windows.json"+trusting, "1 missing, 1 changed, 2 same", filepath.FromSlash("scans/box/d.png: error"))
 	}
 }
@@ -148,4 +153,52 @@ func TestTheReportOnALargeContainerCanBeUsed(t *testing.T) {
 	v.run(0, "report first.jsonl")
 	v.run(0, "verify large.asice -o first.jsonl --resume"+trusting)
 	v.run(0, "verify large.asice --baseline first.jsonl"+trusting, ": 1 same")
+}
+
+// Each old file is wrapped by another signer whom the user trusts too, alone and with a forgery before it.
+func TestOnlyTheSameSignedContentIsRenewed(t *testing.T) {
+	v := newVault(t)
+	other := v.CA.Signer(tp.Cert{})
+	deed := []byte("pay 100")
+	old := map[string][]byte{
+		"envelope": enveloped(deed, v.Signer),
+		"stamped":  (&tp.TimeStampedData{Content: deed}).Stamp(v.TSA.At(tp.Date(2020, 1, 1)), nil).Encode(),
+		"scan":     tp.SignImage(tp.PNG(), v.Signer, tp.Signer{}),
+	}
+	wrap := func(content []byte) []byte { return enveloped(content, other) }
+	for name, data := range old {
+		v.put("old/"+name, data)
+	}
+	v.run(0, "verify old -o new.json"+trusting)
+	released := v.report("new.json")
+	for i := range released.Files {
+		released.Files[i].Basis = nil
+		released.Files[i].Assurance = ""
+	}
+	released.Summary.Dated = 0
+	v.put("released.json", v.encode(released))
+
+	for name, data := range old {
+		mixed := "Content-Type: multipart/mixed; boundary=b\r\n\r\n--b\r\n\r\npay 900\r\n--b\r\nContent-Type: application/octet-stream\r\n" +
+			"Content-Transfer-Encoding: base64\r\n\r\n" + base64.StdEncoding.EncodeToString(data) + "\r\n--b--\r\n"
+		v.put("old/"+name, wrap([]byte(mixed)))
+	}
+	v.run(0, "verify old"+trusting)
+	v.run(3, "verify old --baseline new.json"+trusting, ": 3 changed")
+	v.run(3, "verify old --baseline released.json -o forged.json"+trusting, ": 3 changed")
+	if strings.Contains(v.text("forged.json"), `"basis"`) {
+		t.Error("a changed file keeps its basis")
+	}
+
+	for name, data := range old {
+		v.put("old/"+name, wrap(data))
+	}
+	v.run(0, "verify old/envelope old/scan --baseline new.json"+trusting, ": 2 renewed")
+	v.run(0, "verify old --baseline released.json"+trusting, ": 3 renewed")
+}
+
+func enveloped(content []byte, signer *tp.Identity) []byte {
+	envelope := tp.Sign(content, signer, tp.Signer{})
+	envelope.Enveloping = true
+	return envelope.Encode()
 }

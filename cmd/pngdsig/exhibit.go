@@ -16,10 +16,6 @@ import (
 
 // beginExhibit refuses what an exhibit cannot hold, before any work is done.
 func (v *validation) beginExhibit(a *audit.Audit) (err error) {
-	isStream := func(path string) bool {
-		_, err := os.Stat(path)
-		return path == walk.Stdin || err == nil && !walk.IsFolder(path) && !(tree.Tree{}).IsRegular(path)
-	}
 	inputs := slices.Concat(a.Run.Paths, v.files.contents, v.files.records)
 	switch {
 	case !strings.EqualFold(filepath.Ext(v.exhibit), ".zip"):
@@ -40,4 +36,10 @@ func (v *validation) beginExhibit(a *audit.Audit) (err error) {
 		a.Packer.Previews = !v.output.noPreview
 	}
 	return err
+}
+
+// isStream is true of what can be read only once.
+func isStream(path string) bool {
+	_, err := os.Stat(path)
+	return path == walk.Stdin || err == nil && !walk.IsFolder(path) && !(tree.Tree{}).IsRegular(path)
 }

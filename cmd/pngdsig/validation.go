@@ -12,6 +12,7 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/audit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/baseline"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/content"
 	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 )
 
@@ -22,7 +23,7 @@ type validation struct {
 	files        archiveFlags
 	output       outputFlags
 	exhibit      string // only verify has this flag
-
+	saveContent  string // likewise
 }
 
 // attach makes cmd a command that validates. What names the arguments that it needs.
@@ -55,6 +56,12 @@ func (v *validation) execute(cmd *cobra.Command, args []string) error {
 		}
 		defer a.Baseline.Close()
 	}
+	if cmd.Flags().Changed("save-content") {
+		if err := v.beginSaving(a); err != nil {
+			return fmt.Errorf("--save-content: %w", err)
+		}
+		defer a.Saver.Close()
+	}
 	summary, err := a.Do(cmd.Context())
 	switch {
 	case errors.Is(err, audit.ErrResumable):
@@ -65,6 +72,17 @@ func (v *validation) execute(cmd *cobra.Command, args []string) error {
 		return nil // The files are all in other shards.
 	}
 	return statusOf(summary)
+}
+
+func (v *validation) beginSaving(a *audit.Audit) (err error) {
+	switch {
+	case v.saveContent == "":
+		return errors.New("the name of the folder is empty")
+	case slices.ContainsFunc(slices.Concat(a.Run.Paths, v.files.contents), isStream):
+		return errors.New("it reads each file again, and so takes no pipe or standard input; save it to a file first")
+	}
+	a.Saver, err = content.NewSaver(v.saveContent, a.Run.Paths, a.Roots)
+	return err
 }
 
 func (v *validation) newAudit(cmd *cobra.Command, args []string) (*audit.Audit, error) {

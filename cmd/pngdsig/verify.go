@@ -26,6 +26,7 @@ Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read; 
 		Example: `  pngdsig verify --trust root.pem scan.png -o report.html -o report.json
   pngdsig verify --trust root.pem --evidence crls/ --at 2024-05-02 scan.png.p7s
   pngdsig verify --trust root.pem --online --save-evidence evidence/ scan.png
+  pngdsig verify --trust root.pem --unpack transfer.zip --save-content documents/
   pngdsig verify --trust root.pem archive/ -o audit.jsonl --resume
   pngdsig verify --trust root.pem archive/ --baseline audit.jsonl -o changes.html
   pngdsig verify --trust root.pem --online archive/ --exhibit case.zip`,
@@ -34,6 +35,8 @@ Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read; 
 	cmd.Flags().StringArrayVar(&v.files.records, "record", nil, "an evidence record `FILE` of the named file (repeatable; x.png.ers is found by itself)")
 	cmd.Flags().StringVar(&v.files.recordTree, "records", "", "a folder `DIR` of evidence records that mirrors the named folder")
 	cmd.Flags().BoolVar(&v.files.all, "all", false, "in folders, skip nothing: a file of any other format is unsigned")
+	cmd.Flags().BoolVar(&v.files.unpack, "unpack", false, "validate the files in each ZIP, and the attachments of each mail that is not itself signed")
+	cmd.Flags().StringVar(&v.saveContent, "save-content", "", "write the signed content of each file that passes below `DIR`, and replace nothing")
 	cmd.Flags().StringVar(&v.files.baseline, "baseline", "", "say what is new, renewed, changed or missing since an earlier JSON or JSON Lines `REPORT`")
 	cmd.Flags().StringVar(&v.exhibit, "exhibit", "", "also write `FILE.zip` with the files, the reports and all that the verdicts rest on, for replay")
 	return cmd

@@ -60,3 +60,9 @@ var (
 	BaselineRenamedFrom = define1[string]("baseline.renamed-from", "renamed from {path}, whose bytes it has")
 	BaselineRenamedTo   = define2[Text, string]("baseline.renamed-to", "{finding}; it was renamed to {path}, which has its bytes")
 )
+
+// Why a file with other bytes cannot be called renewed.
+var (
+	BaselineNoBasis        = define("baseline.no-basis", "the file differs from the one in the baseline, and does not pass, so a renewal cannot be told from a change")
+	BaselineNoEarlierBasis = define("baseline.no-earlier-basis", "the file differs from the one in the baseline, which does not say what was signed, so a renewal cannot be told from a change")
+)

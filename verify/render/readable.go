@@ -79,6 +79,8 @@ func verdictAlone(file *verify.File, passed error) *verify.File {
 	bare.Verdict = file.Verdict
 	bare.Reason = file.Reason
 	bare.Renewal = file.Renewal
+	bare.Assurance = file.Assurance
+	bare.Basis = file.Basis
 	bare.Checks = []policy.Check{policy.NewCheck(policy.CheckStructure, policy.CheckWarning, why)}
 	return bare
 }

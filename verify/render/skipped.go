@@ -52,11 +52,17 @@ type kindCount struct {
 	Kind  msg.Text
 }
 
-func nounOf(like verify.Likeness) msg.Text { return filetype.Type(clip(like.LooksLike)).Noun() }
+func nounOf(like verify.Likeness) msg.Text {
+	noun := filetype.Type(clip(like.LooksLike)).Noun()
+	if like.HoldsSigned {
+		return msg.TypeHoldsSigned(noun)
+	}
+	return noun
+}
 
 // likenessOf also says whether the file seems signed.
 func likenessOf(like verify.Likeness) msg.Text {
-	if like.SeemsSigned {
+	if like.SeemsSigned && !like.HoldsSigned {
 		return msg.TypeSeemsSigned(nounOf(like))
 	}
 	return nounOf(like)

@@ -9,6 +9,8 @@ import (
 type Command struct {
 	// Entries take the place of the Walk's own.
 	Entries iter.Seq[Entry]
+	// Filter, if set, is that of the Entries. It chooses among the files in packages too.
+	Filter *Filter
 	// History holds the results of an interrupted run.
 	History *History
 	// Certificates is true where the files are certificates, and not signed files.

@@ -89,6 +89,12 @@ func (h *History) Recall(path string) {
 	h.recalled[h.pathKey(path)]++
 }
 
+// WasRecalled reports whether it has. It may be called from any goroutine, once all results are recalled.
+func (h *History) WasRecalled(path string) bool {
+	h.open()
+	return h.recalled[h.pathKey(path)] > 0
+}
+
 // Checklist returns a function that is true of a path as often as it was recalled.
 func (h *History) Checklist() func(path string) bool {
 	h.open()

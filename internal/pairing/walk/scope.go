@@ -5,6 +5,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
+	"github.com/pngdsig/pngdsig/internal/limits"
 )
 
 // Split returns the named folders, cleaned, and the folder above the named files if there are any.
@@ -17,11 +21,24 @@ func (s Selection) Split() (folders []string, above string) {
 		switch {
 		case err == nil && info.IsDir(), err != nil && filepath.Ext(path) == "":
 			folders = append(folders, filepath.Clean(path))
+		case s.Unpack && len(s.Paths) <= limits.ReportRoots.Max && isPackage(path):
+			folders = append(folders, unpack.RootOf(filepath.Clean(path)))
 		default:
 			above = CommonFolder(above, filepath.Dir(path))
 		}
 	}
 	return slices.Compact(folders), above
+}
+
+func isPackage(path string) bool {
+	if !unpack.HasPackageName(path) {
+		return false
+	}
+	p, err := unpack.Open(tree.Tree{}, path)
+	if err == nil {
+		p.Close()
+	}
+	return err == nil
 }
 
 // CommonFolder returns the deepest folder at or above two cleaned ones, of which the first may be empty.
@@ -83,15 +100,36 @@ func (s Scope) Find(path string) (e Entry, inFolder, wanted bool) {
 		inFolder = true
 		rest, _ := Below(above, path)
 		e = Entry{Path: filepath.Join(named, rest), Relative: filepath.ToSlash(rest)}
-		if s.selection.Filter.Keeps(e.Relative, false) {
-			return e, true, s.selection.Shard.Holds(e)
+		if s.selection.Filter.Keeps(s.asFolders(e.Relative), false) {
+			return e, true, s.holds(named, e)
 		}
 	}
 	return e, inFolder, false
 }
 
+// asFolders spells a path as patterns see it.
+func (s Scope) asFolders(relative string) string {
+	if s.selection.Unpack {
+		return unpack.AsFolders(relative)
+	}
+	return relative
+}
+
+// holds puts the files of a package in the shard of that package.
+func (s Scope) holds(named string, e Entry) bool {
+	if s.selection.Unpack && unpack.Outermost(named+"/") != named+"/" {
+		return s.InShard(e.Path)
+	} else if s.selection.Unpack {
+		e.Relative = unpack.Outermost(e.Relative)
+	}
+	return s.selection.Shard.Holds(e)
+}
+
 // InShard reports whether a file would belong to this shard if it were named.
 func (s Scope) InShard(path string) bool {
+	if s.selection.Unpack {
+		path = unpack.Outermost(path)
+	}
 	return s.selection.Shard.Holds(Entry{Path: path, Relative: filepath.ToSlash(filepath.Clean(path)), Named: true})
 }
 

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 )
 
@@ -34,6 +35,10 @@ type Selection struct {
 	// Ignore, if set, is true of the job's own outputs, which are then not found in folders.
 	// The temporary files of package atomicfile never are.
 	Ignore func(path string) bool
+	// Unpack is true where packages stand for folders.
+	Unpack bool
+	// Below is the Relative of the package whose files the Paths lead to, where that was met in a folder.
+	Below string
 }
 
 // An Entry is a file, or something that could not be reached.
@@ -113,7 +118,7 @@ func (w *walker) named(e Entry) bool {
 		return w.unreadableFolder(e, err)
 	}
 	w.trees = map[string]bool{w.root: true}
-	return w.folder(e, "", w.root)
+	return w.folder(e, w.Below, w.root)
 }
 
 func (w *walker) unreachable(e Entry, err error) bool {
@@ -184,8 +189,10 @@ func (w *walker) list(folder, prefix, relative string) (names []string, kinds ma
 			name := found.Name()
 			kind := found.Type()
 			// What a link leads to is not known yet, so it is kept like a folder.
-			if !w.Filter.Keeps(path.Join(relative, name), kind&(fs.ModeDir|fs.ModeSymlink) != 0) ||
-				kind.IsRegular() && (temporaryName.MatchString(name) || w.Ignore != nil && w.Ignore(prefix+name)) {
+			mayHoldFiles := kind&(fs.ModeDir|fs.ModeSymlink) != 0 || w.Unpack && unpack.HasPackageName(name)
+			isTemporary := w.FS == nil && temporaryName.MatchString(name)
+			if !w.Filter.Keeps(path.Join(relative, name), mayHoldFiles) ||
+				kind.IsRegular() && (isTemporary || w.Ignore != nil && w.Ignore(prefix+name)) {
 				continue
 			}
 			names = append(names, name)

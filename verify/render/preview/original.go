@@ -13,7 +13,7 @@ import (
 
 // OriginalFrom is From for the OriginalPicture of render.Options: its function shows a file's Original.
 func OriginalFrom(files fs.FS) func(*verify.File) (small []byte, otherFrames bool) {
-	return func(file *verify.File) ([]byte, bool) { return previewOf(originalOf(tree.Tree{FS: files}, file)) }
+	return previewer(files, originalOf)
 }
 
 func originalOf(files tree.Tree, file *verify.File) []byte {

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"iter"
 	"slices"
+	"sync"
 
 	"golang.org/x/image/draw"
 
@@ -20,6 +21,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/policy"
@@ -36,7 +38,19 @@ const side = 560
 // or a token. No byte of the file reaches it but through its pixels. It returns nil where there is no
 // picture within the limits, or the file is no longer the one that was validated.
 func From(files fs.FS) func(*verify.File) (small []byte, otherFrames bool) {
-	return func(file *verify.File) ([]byte, bool) { return previewOf(payloadOf(tree.Tree{FS: files}, file)) }
+	return previewer(files, payloadOf)
+}
+
+// previewer finds the files of packages too. The last package stays open as long as the function is kept.
+func previewer(files fs.FS, read func(tree.Tree, *verify.File) []byte) func(*verify.File) ([]byte, bool) {
+	var mutex sync.Mutex
+	finder := unpack.Finder{Files: tree.Tree{FS: files}}
+	locked := func(file *verify.File) []byte {
+		mutex.Lock()
+		defer mutex.Unlock()
+		return read(finder.TreeOf(file.Path), file)
+	}
+	return func(file *verify.File) ([]byte, bool) { return previewOf(locked(file)) }
 }
 
 func previewOf(data []byte) (small []byte, otherFrames bool) {

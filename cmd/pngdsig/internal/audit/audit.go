@@ -11,6 +11,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/baseline"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
+	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/content"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/exhibit"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -32,10 +33,12 @@ type Audit struct {
 	Resume       bool               // the Journal of the Reports is continued, if it exists
 	Baseline     *baseline.Baseline // nil where nothing is compared
 	Packer       *exhibit.Packer    // nil where no exhibit is made
+	Saver        *content.Saver     // nil where no content is saved
 	KeepsRefusal bool               // a lone file's error stays a result, and is not the run's
 
 	earlier   *reportfile.Earlier // nil unless a report is resumed
 	otherCall bool                // that report was begun with other words
+	unsaved   int                 // files that passed, and whose content could not be saved
 }
 
 // ErrResumable ends a run that was interrupted once the Journal held its results.
@@ -70,6 +73,9 @@ func (a *Audit) Do(ctx context.Context) (summary verify.Summary, err error) {
 	if err == nil && a.Packer != nil && summary.Total() > 0 {
 		err = a.Packer.Commit(ctx, a.Run)
 	}
+	if err == nil && a.unsaved > 0 {
+		err = fmt.Errorf("--save-content: the content of %d of the files that passed was not saved, or not all of it", a.unsaved)
+	}
 	return summary, err
 }
 
@@ -101,7 +107,29 @@ func (a *Audit) prepare(ctx context.Context) (err error) {
 	if a.Baseline != nil {
 		a.Run.Baseline = a.Baseline
 	}
-	return a.Run.SetAside(ctx, outputs, evidence)
+	if err := a.Run.SetAside(ctx, outputs, evidence); err != nil {
+		return err
+	}
+	if a.Saver != nil {
+		isOutput := a.Run.Ignore
+		a.Run.Ignore = func(path string) bool { return isOutput(path) || a.Saver.Holds(path) }
+	}
+	return nil
+}
+
+// save goes on after a failure, which leaves the verdicts as they are.
+func (a *Audit) save(ctx context.Context, file *verify.File) {
+	if a.Saver == nil || len(file.Basis) == 0 {
+		return
+	}
+	saved, err := a.Saver.Save(ctx, file)
+	for _, path := range saved {
+		a.Console.Tell(fmt.Sprintf("saved %s from %s (%s)", path, file.Path, file.Assurance))
+	}
+	if err != nil {
+		a.unsaved++
+		a.Console.Tell(fmt.Sprintf("%s: %v", file.Path, err))
+	}
 }
 
 // head returns the head of the reports. A report that is resumed keeps its own.
@@ -152,7 +180,7 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 	defer bar.Stop()
 	return a.Run.Do(ctx, func(result *verify.Found) error {
 		listed := result.Disposition == verify.Skipped && a.Reports.Options.Verbose
-		defer bar.Step(listed || a.Console.OutIsTerminal && result.Disposition == verify.Reported)()
+		defer bar.Step(listed || a.Saver != nil || a.Console.OutIsTerminal && result.Disposition == verify.Reported)()
 		if listed {
 			a.Console.Tell("skipped " + result.Path + ": " + result.Message)
 		}
@@ -162,6 +190,7 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 		if err := out.write(&result.File); err != nil {
 			return err
 		}
+		a.save(ctx, &result.File)
 		if a.Packer != nil {
 			if err := a.Packer.Add(a.Run, &result.File); err != nil {
 				return err
@@ -172,6 +201,9 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 }
 
 func (a *Audit) countPending(ctx context.Context) (total int) {
+	if a.Run.Unpack {
+		return 0 // A package's files are known only once it is reached.
+	}
 	for range a.Run.Pending() {
 		if ctx.Err() != nil {
 			return 0

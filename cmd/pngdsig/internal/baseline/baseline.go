@@ -8,12 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/reportfile"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
@@ -32,6 +32,7 @@ type Baseline struct {
 	// spelled is true where a path holds an escape, and so may not be the file's name.
 	spelled bool
 
+	finder  *unpack.Finder
 	renames *renames // nil until a new file is met
 
 	sample      sample
@@ -45,7 +46,7 @@ func Open(ctx context.Context, path string, selection walk.Selection, roots []ve
 	if err != nil {
 		return nil, err
 	}
-	b := &Baseline{store: records, scope: selection.Scope(), present: roots}
+	b := &Baseline{store: records, scope: selection.Scope(), present: roots, finder: &unpack.Finder{}}
 	scanned, err := reportfile.Scan(ctx, path, b.enter)
 	if err == nil {
 		err = records.finish()
@@ -72,7 +73,17 @@ func Open(ctx context.Context, path string, selection walk.Selection, roots []ve
 }
 
 // Close removes the temporary file.
-func (b *Baseline) Close() { b.store.file.Discard() }
+func (b *Baseline) Close() {
+	b.store.file.Discard()
+	b.finder.Close()
+}
+
+func (b *Baseline) stat(path string) error {
+	_, err := b.finder.TreeOf(path).Stat(path)
+	return err
+}
+
+func (b *Baseline) exists(path string) bool { return b.stat(path) == nil }
 
 func (b *Baseline) enter(file *verify.File) error {
 	if file.SinceBaseline == verify.Missing {
@@ -114,7 +125,7 @@ func (b *Baseline) rootsOf(head verify.Head) (roots []verify.Root) {
 
 func (b *Baseline) place(path string, head verify.Head) error {
 	var leftOut []string
-	b.moves, leftOut = placing{scope: b.scope, earlier: b.rootsOf(head), present: b.present, sample: b.sample.paths}.moves()
+	b.moves, leftOut = placing{scope: b.scope, exists: b.exists, earlier: b.rootsOf(head), present: b.present, sample: b.sample.paths}.moves()
 	if len(b.moves) == 0 && len(leftOut) > 0 && len(b.present) > 0 {
 		return fmt.Errorf("%s: its files lay below %s, and none of the named paths can be told to be that", path, strings.Join(leftOut, ", "))
 	}
@@ -245,7 +256,7 @@ func (b *Baseline) Missing(take func(verify.File) error) error {
 // wanted reports whether an earlier file that was not met is for this run to report.
 func (b *Baseline) wanted(r record) (path string, wanted bool) {
 	where := b.whereIs(r.Path)
-	_, err := os.Stat(where.path)
+	err := b.stat(where.path)
 	gone := errors.Is(err, fs.ErrNotExist)
 	if r.Path == walk.Stdin || r.SHA256 == "" && err == nil {
 		return "", false // The latter is a folder that could not be read.

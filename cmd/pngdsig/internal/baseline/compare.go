@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing/walk"
@@ -31,14 +32,14 @@ func (b *Baseline) Review(result *verify.Found) error {
 		return err
 	}
 	if result.Disposition != verify.Reported {
-		if !known || !hasLeft(earlier, result) {
+		if !known || !isLessThanBefore(earlier, result) {
 			return nil
 		}
 		result.Disposition = verify.Reported
 	}
 	var found finding
 	switch {
-	case known && errors.Is(file.Err, fs.ErrNotExist) && !exists(file.Path):
+	case known && errors.Is(file.Err, fs.ErrNotExist) && !b.exists(file.Path):
 		*file = missing(file.Path, earlier.Verdict, "")
 		return nil
 	case known && earlier.Sidecar != "":
@@ -54,14 +55,14 @@ func (b *Baseline) Review(result *verify.Found) error {
 		err = b.findEarlierName(file)
 	}
 	if found.change == verify.Changed {
-		doubt(file, found.how)
+		markChanged(file, found.how)
 	}
 	return err
 }
 
-// hasLeft reports whether a file that is skipped, or folded into another result, has lost or changed
+// isLessThanBefore reports whether a file that is skipped, or folded into another result, has lost or changed
 // something that the baseline knows of it.
-func hasLeft(earlier record, result *verify.Found) bool {
+func isLessThanBefore(earlier record, result *verify.Found) bool {
 	skipped := result.Disposition == verify.Skipped
 	switch {
 	case earlier.SHA256 == "":
@@ -80,7 +81,7 @@ func leavesSignaturesApart(file *verify.File) bool {
 
 // compare is for a file that has a result in both reports.
 func compare(earlier record, file *verify.File) finding {
-	present := sealsOf(file)
+	present := proofsOf(file)
 	sameBytes := earlier.SHA256 == file.SHA256
 	content := contentOf(file)
 	switch {
@@ -90,28 +91,28 @@ func compare(earlier record, file *verify.File) finding {
 		return changed(msg.BaselineContentGone)
 	case earlier.Content != "" && content != earlier.Content:
 		return changed(msg.BaselineOtherContent)
-	case sameBytes && !allAmong(earlier.Apart, present.apart):
+	case sameBytes && !allAmong(earlier.SidecarTokens, present.inSidecars):
 		return changed(msg.BaselineOtherSeals)
-	case sameBytes && !allAmong(earlier.Beside, signaturesBeside(file)) && !leavesSignaturesApart(file):
+	case sameBytes && !allAmong(earlier.SidecarSignatures, signaturesBeside(file)) && !leavesSignaturesApart(file):
 		return changed(msg.BaselineOtherSeals)
-	case sameBytes && len(pack(present.apart)) > len(earlier.Apart):
+	case sameBytes && len(pack(present.inSidecars)) > len(earlier.SidecarTokens):
 		return finding{change: verify.Renewed}
 	case sameBytes: // What else differs comes from the trust and the evidence of the two runs.
 		return finding{change: verify.Same}
 	case len(earlier.Marks) > 0 && file.Verdict == policy.Unsigned && len(present.exact) == 0:
 		return changed(msg.BaselineStripped)
-	case !allAmong(earlier.Marks, present.exact, present.vague):
+	case !allAmong(earlier.Marks, present.exact, present.byNameAndTime):
 		return changed(msg.BaselineOtherSeals)
 	case !bytes.Equal(earlier.Entries, entriesOf(file)):
 		return changed(msg.BaselineOtherContent)
 	case isDamaged(file):
 		return changed(msg.BaselineOtherBytes)
-	case earlier.Vague:
+	case earlier.LacksDigests:
 		return changed(msg.BaselineCannotTell)
-	case earlier.Bound:
-		return finding{change: verify.Renewed}
+	case len(earlier.Marks) == 0:
+		return changed(msg.BaselineOtherBytes)
 	}
-	return changed(msg.BaselineOtherBytes)
+	return compareSignedContent(earlier, file)
 }
 
 // isDamaged reports whether something is wrong with the file outside its signatures, such as bytes after its end.
@@ -127,7 +128,7 @@ func (b *Baseline) compareContent(earlier record, file *verify.File) finding {
 	switch {
 	case earlier.SHA256 != file.SHA256 && file.SHA256 != "":
 		return changed(msg.BaselineOtherBytes)
-	case !exists(sidecar) && earlier.Sidecar != walk.Stdin:
+	case !b.exists(sidecar) && earlier.Sidecar != walk.Stdin:
 		return changed(msg.BaselineSidecarGone(sidecar))
 	case file.SHA256 == "":
 		return changed(msg.BaselineUnreadable)
@@ -147,8 +148,8 @@ func (b *Baseline) compareNew(file *verify.File) (finding, error) {
 	return finding{change: verify.Added}, err
 }
 
-// doubt records a change, and makes the verdict at best indeterminate.
-func doubt(file *verify.File, how msg.Text) {
+// markChanged records a change, and makes the verdict at best indeterminate.
+func markChanged(file *verify.File, how msg.Text) {
 	remedy := msg.Text(msg.RemedyBaseline)
 	check := policy.NewCheck(policy.CheckBaseline, policy.CheckFailed, how)
 	check.Remedy = msg.English.Sentence(remedy)
@@ -158,6 +159,9 @@ func doubt(file *verify.File, how msg.Text) {
 		return
 	}
 	file.Renewal = policy.Renewal{}
+	file.Basis = nil
+	file.Assurance = ""
+	file.ProvenTime = time.Time{}
 	file.Outcome = policy.Outcome{
 		Verdict: policy.Indeterminate, Reason: policy.SigConstraintsFailure, Message: msg.English.Sentence(msg.WithRemedy(how, remedy)),
 		Code: check.Code, Remedy: check.Remedy, Wording: how, RemedyWording: remedy,

@@ -2,7 +2,6 @@ package baseline
 
 import (
 	"cmp"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -43,6 +42,7 @@ type placing struct {
 	scope            walk.Scope
 	earlier, present []verify.Root
 	sample           []string
+	exists           func(path string) bool
 }
 
 // moves leaves a root where it is if this run names it, or something above or below it. Any other
@@ -155,14 +155,9 @@ func (p placing) count(from, to string) (found int) {
 			_, below := walk.Below(p.scope.Absolute(now.Path), moved)
 			return below
 		}
-		if slices.ContainsFunc(p.present, named) && exists(moved) {
+		if slices.ContainsFunc(p.present, named) && p.exists(moved) {
 			found++
 		}
 	}
 	return found
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

@@ -21,18 +21,20 @@ type record struct {
 	Sidecar string `json:"s,omitempty"`
 	// Marks stand for the signatures and timestamps, and for how each fits what it is over.
 	Marks []byte `json:"m,omitempty"`
-	// Apart stand for the tokens that lie in other files, and so can go while the file stays as it is.
-	Apart []byte `json:"a,omitempty"`
-	// Beside stand for the signatures of a file that was validated with sidecars.
-	Beside []byte `json:"d,omitempty"`
+	// SidecarTokens stand for the tokens that lie in other files, and so can go while the file stays as it is.
+	SidecarTokens []byte `json:"a,omitempty"`
+	// SidecarSignatures stand for the signatures of a file that was validated with sidecars.
+	SidecarSignatures []byte `json:"d,omitempty"`
 	// Recorded is true where a record in another file counted.
 	Recorded bool `json:"r,omitempty"`
 	// Entries stand for the data of a container, which can gain some under a further signature and keep every mark.
 	Entries []byte `json:"e,omitempty"`
-	// Bound is true where the marks tie down the whole content.
-	Bound bool `json:"b,omitempty"`
-	// Vague is true where the report has no digests of signatures, so that the marks only say who and when.
-	Vague bool `json:"v,omitempty"`
+	// Signed is the SHA-256 of the signed content, where the result has a basis.
+	Signed string `json:"g,omitempty"`
+	// HasOutermostProof is what can stand in for that.
+	HasOutermostProof bool `json:"b,omitempty"`
+	// LacksDigests is true where the report has no digests of signatures, so that the marks only say who and when.
+	LacksDigests bool `json:"v,omitempty"`
 }
 
 // A mark is a short digest, for which no second input can be found.
@@ -43,52 +45,49 @@ func markOf(text string) mark {
 	return mark(sum[:])
 }
 
-// seals are the marks of a result.
-type seals struct {
-	exact, vague, apart []mark
-	bound, unnamed      bool
+// proofs are the marks of a result.
+type proofs struct {
+	exact, byNameAndTime, inSidecars []mark
+	lacksDigests                     bool
 }
 
 func recordOf(file *verify.File) record {
 	r := record{Path: file.Path, SHA256: file.SHA256, Verdict: file.Verdict, Content: contentOf(file), Entries: entriesOf(file)}
-	found := sealsOf(file)
+	found := proofsOf(file)
 	r.Marks = pack(found.exact)
-	if found.unnamed {
-		r.Marks = pack(found.vague)
+	if found.lacksDigests {
+		r.Marks = pack(found.byNameAndTime)
 	}
-	r.Apart = pack(found.apart)
-	r.Beside = pack(signaturesBeside(file))
+	r.SidecarTokens = pack(found.inSidecars)
+	r.SidecarSignatures = pack(signaturesBeside(file))
 	r.Recorded = slices.ContainsFunc(file.EvidenceRecords, func(e policy.EvidenceRecord) bool { return e.Name != "" })
-	r.Bound = found.bound
-	r.Vague = found.unnamed
+	r.Signed = file.SignedContent()
+	r.HasOutermostProof = hasOutermostProof(file)
+	r.LacksDigests = found.lacksDigests
 	return r
 }
 
-func contentOf(file *verify.File) string {
-	if file.Content == nil {
-		return ""
+func contentOf(file *verify.File) (digests string) {
+	if file.Content != nil {
+		digests = file.Content.SHA256
 	}
-	return file.Content.SHA256
+	for _, other := range file.Group {
+		digests += " " + other.SHA256
+	}
+	return digests
 }
 
-func sealsOf(file *verify.File) (found seals) {
+func proofsOf(file *verify.File) (found proofs) {
 	for i := range file.Signatures {
-		s := &file.Signatures[i]
-		found.signature(s)
-		found.bound = found.bound || s.Scope == policy.ScopeFile && (s.Intact || s.ContentDigest != "")
+		found.signature(&file.Signatures[i])
 	}
 	for i := range file.Timestamps {
 		found.timestamp(&file.Timestamps[i])
-		found.bound = found.bound || file.Timestamps[i].ImprintOK
 		if file.Timestamps[i].Name != "" {
-			found.apart = append(found.apart, markOf(file.Timestamps[i].ValueSHA256))
+			found.inSidecars = append(found.inSidecars, markOf(file.Timestamps[i].ValueSHA256))
 		}
 	}
 	found.records(file.EvidenceRecords)
-	for _, r := range file.EvidenceRecords {
-		found.bound = found.bound || r.Intact
-	}
-	found.bound = found.bound && !slices.ContainsFunc(file.Entries, func(e policy.Entry) bool { return e.SHA256 == "" })
 	return found
 }
 
@@ -116,7 +115,7 @@ func entriesOf(file *verify.File) []byte {
 	return pack([]mark{markOf(fmt.Sprintf("%q", entries))})
 }
 
-func (found *seals) records(records []policy.EvidenceRecord) {
+func (found *proofs) records(records []policy.EvidenceRecord) {
 	for _, r := range records {
 		for i, t := range r.Timestamps {
 			found.timestamp(&r.Timestamps[i])
@@ -124,22 +123,22 @@ func (found *seals) records(records []policy.EvidenceRecord) {
 				found.add("record", t.ValueSHA256)
 			}
 			if r.Name != "" {
-				found.apart = append(found.apart, markOf(t.ValueSHA256))
+				found.inSidecars = append(found.inSidecars, markOf(t.ValueSHA256))
 			}
 			if r.Name != "" && r.Intact {
-				found.apart = append(found.apart, markOf("intact "+t.ValueSHA256))
+				found.inSidecars = append(found.inSidecars, markOf("intact "+t.ValueSHA256))
 			}
 		}
 	}
 }
 
-func (found *seals) add(parts ...string) {
-	found.exact = append(found.exact, markOf(fmt.Sprintf("%q", parts)))
-}
+func markOfParts(parts ...string) mark { return markOf(fmt.Sprintf("%q", parts)) }
+
+func (found *proofs) add(parts ...string) { found.exact = append(found.exact, markOfParts(parts...)) }
 
 // signature adds a further mark for each thing that is known, so that a later result may know more, and never less.
-func (found *seals) signature(s *policy.Signature) {
-	found.unnamed = found.unnamed || s.ValueSHA256 == "" && s.DigestAlgorithm != ""
+func (found *proofs) signature(s *policy.Signature) {
+	found.lacksDigests = found.lacksDigests || s.ValueSHA256 == "" && s.DigestAlgorithm != ""
 	if s.ValueSHA256 != "" {
 		found.add("signature", s.ValueSHA256, string(s.Scope))
 	}
@@ -148,7 +147,7 @@ func (found *seals) signature(s *policy.Signature) {
 	}
 	if s.Intact && s.Signer != nil {
 		found.add("intact", s.ValueSHA256, s.Signer.SHA256)
-		found.vague = append(found.vague, markOf(fmt.Sprint("signature", s.Signer.SHA256, s.ClaimedSigningTime.Unix())))
+		found.byNameAndTime = append(found.byNameAndTime, markOf(fmt.Sprint("signature", s.Signer.SHA256, s.ClaimedSigningTime.Unix())))
 	}
 	for i := range s.Timestamps {
 		found.timestamp(&s.Timestamps[i])
@@ -159,12 +158,12 @@ func (found *seals) signature(s *policy.Signature) {
 	}
 }
 
-func (found *seals) timestamp(t *policy.Timestamp) {
+func (found *proofs) timestamp(t *policy.Timestamp) {
 	if t.Time.IsZero() {
 		return // It could not be read.
 	}
-	found.unnamed = found.unnamed || t.ValueSHA256 == ""
-	found.vague = append(found.vague, markOf(fmt.Sprint("timestamp", t.Time.Unix())))
+	found.lacksDigests = found.lacksDigests || t.ValueSHA256 == ""
+	found.byNameAndTime = append(found.byNameAndTime, markOf(fmt.Sprint("timestamp", t.Time.Unix())))
 	found.add("timestamp", t.ValueSHA256)
 	if t.ImprintOK {
 		found.add("imprint", t.ValueSHA256)
@@ -181,16 +180,18 @@ func pack(marks []mark) (packed []byte) {
 	return packed
 }
 
+func marksIn(packed []byte) (marks []mark) {
+	for m := range slices.Chunk(packed, len(mark{})) {
+		marks = append(marks, mark(m))
+	}
+	return marks
+}
+
 // allAmong reports whether each of the packed marks is in one of the lists.
 func allAmong(packed []byte, lists ...[]mark) bool {
 	present := map[mark]bool{}
 	for _, m := range slices.Concat(lists...) {
 		present[m] = true
 	}
-	for m := range slices.Chunk(packed, len(mark{})) {
-		if !present[mark(m)] {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(marksIn(packed), func(m mark) bool { return !present[m] })
 }

@@ -75,7 +75,7 @@ func (b *Baseline) findEarlierName(file *verify.File) error {
 // wasLost reports whether an earlier file is gone from a place that this run, or another shard of it, looks at.
 func (b *Baseline) wasLost(r record) (path string, lost bool) {
 	where := b.whereIs(r.Path)
-	if exists(where.path) {
+	if b.exists(where.path) {
 		return "", false
 	}
 	if e, inFolder, _ := b.scope.Find(where.path); inFolder {

@@ -68,7 +68,7 @@ func (b *Baseline) fit(roots []verify.Root, paths []string) (count int) {
 	if len(roots) == 0 {
 		roots = []verify.Root{{Path: common}}
 	}
-	p := placing{scope: b.scope, earlier: roots, present: b.present, sample: paths}
+	p := placing{scope: b.scope, exists: b.exists, earlier: roots, present: b.present, sample: paths}
 	moves, _ := p.moves()
 	for _, m := range moves {
 		count += p.count(m.from.Path, m.to)
@@ -89,7 +89,7 @@ func (b *Baseline) convertFromWindows() error {
 		return err
 	}
 	defer written.file.Discard()
-	*b = Baseline{store: converted, scope: b.scope, present: b.present}
+	*b = Baseline{store: converted, scope: b.scope, present: b.present, finder: b.finder}
 	err = written.each(func(r record, _ int64) error {
 		r.Path = fromWindows(r.Path)
 		r.Sidecar = fromWindows(r.Sidecar)

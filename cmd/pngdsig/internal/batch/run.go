@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/policy"
@@ -79,12 +80,16 @@ func (r *Run) Names(file *verify.File) bool {
 			r.named[plaintext.Line(filepath.Clean(path))] = true
 		}
 	}
+	name := file.Path
+	if r.Unpack {
+		name = unpack.Outermost(name)
+	}
 	// A report spells out what is not UTF-8, so such a path cannot be looked for.
-	spelled := strings.Contains(file.Path, `\x`)
-	if _, err := os.Lstat(file.Path); err != nil && file.Verdict != policy.Error && !spelled {
+	spelled := strings.Contains(name, `\x`)
+	if _, err := os.Lstat(name); err != nil && file.Verdict != policy.Error && !spelled {
 		return false
 	}
-	for path := plaintext.Line(filepath.Clean(file.Path)); !r.named[path]; path = filepath.Dir(path) {
+	for path := plaintext.Line(filepath.Clean(name)); !r.named[path]; path = filepath.Dir(path) {
 		if path == filepath.Dir(path) {
 			return false
 		}
@@ -123,8 +128,8 @@ func (r *Run) Do(ctx context.Context, emit func(*verify.Found) error) (verify.Su
 }
 
 func (r *Run) validate(ctx context.Context, entries iter.Seq[walk.Entry], visit func(*verify.Found) error) error {
-	command := &walk.Command{Entries: entries, History: &r.history, Certificates: r.Certificates, Baseline: r.Baseline}
-	return verify.Walk{FS: r.FS, Records: r.RecordTree, All: r.All, Jobs: r.Jobs, Command: command}.Run(ctx, r.Verifier, visit)
+	command := &walk.Command{Entries: entries, History: &r.history, Certificates: r.Certificates, Baseline: r.Baseline, Filter: &r.Filter}
+	return verify.Walk{FS: r.FS, Records: r.RecordTree, All: r.All, Unpack: r.Unpack, Jobs: r.Jobs, Command: command}.Run(ctx, r.Verifier, visit)
 }
 
 // conclude compares a result with the baseline, counts it and emits it.

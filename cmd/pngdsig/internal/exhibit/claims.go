@@ -17,6 +17,8 @@ func misstatement(stated, found *verify.File) msg.Text {
 	switch {
 	case !borneOut(stated.ProvenTime, found.ProvenTime) && found.Verdict == policy.Passed && len(found.Signatures) == 0:
 		return msg.ExhibitAspectTime
+	case stated.Assurance != "" && stated.Assurance != found.Assurance:
+		return msg.ExhibitAspectSigner
 	case stated.Content != nil && (found.Content == nil || *stated.Content != *found.Content):
 		return msg.ExhibitAspectScope
 	}
@@ -24,7 +26,23 @@ func misstatement(stated, found *verify.File) msg.Text {
 		misstatedSignatures(stated.Signatures, found.Signatures),
 		misstatedTokens(tokensOf(stated), tokensOf(found)),
 		misstatedEntries(stated.Entries, found.Entries),
+		misstatedBasis(stated.Basis, found.Basis),
 	)
+}
+
+func misstatedBasis(stated, found []policy.Step) msg.Text {
+	for _, step := range stated {
+		at := slices.IndexFunc(found, func(other policy.Step) bool { return other.Kind == step.Kind && other.SHA256 == step.SHA256 })
+		switch {
+		case at < 0:
+			return msg.ExhibitAspectScope
+		case !sameIdentity(step.By, found[at].By):
+			return msg.ExhibitAspectSigner
+		case !borneOut(step.ProvenTime, found[at].ProvenTime):
+			return msg.ExhibitAspectTime
+		}
+	}
+	return msg.Text{}
 }
 
 func firstOf(aspects ...msg.Text) msg.Text {

@@ -15,6 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
 )
 
@@ -134,7 +135,12 @@ func (c *comparison) compareAspects(stated, file *verify.File) error {
 	var truth known
 	addAll(&truth, file)
 	c.misstates(jsonName, file, firstOf(misstatement(stated, file), misstatedMessages(stated, &truth)))
-	if slices.ContainsFunc(c.page.byPath[file.Path], func(part *filePart) bool { return part.verdict != string(file.Verdict) }) {
+	// A page shows a dated pass apart, unless its build gave no assurance.
+	shown := string(file.Verdict)
+	if stated.Assurance == policy.Dated {
+		shown = string(policy.Dated)
+	}
+	if slices.ContainsFunc(c.page.byPath[file.Path], func(part *filePart) bool { return part.verdict != shown }) {
 		c.faults = append(c.faults, msg.ExhibitUntrue(htmlName))
 		return nil
 	}

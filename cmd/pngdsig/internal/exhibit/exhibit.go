@@ -21,6 +21,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/batch"
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
+	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/version"
 	"github.com/pngdsig/pngdsig/verify"
@@ -105,7 +106,7 @@ func (m *manifest) check() error {
 }
 
 func isFileName(name string) bool {
-	return strings.HasPrefix(name, filesFolder) && fs.ValidPath(name) && len(name) <= limits.ZIPNameBytes.Max && !strings.ContainsFunc(name, isUnsafe)
+	return strings.HasPrefix(name, filesFolder) && fs.ValidPath(name) && len(name) <= limits.ZIPNameBytes.Max && !strings.ContainsFunc(name, files.IsUnsafe)
 }
 
 func isHash(text string) bool { return len(text) == 64 && strings.Trim(text, "0123456789abcdef") == "" }

@@ -7,7 +7,6 @@ import (
 	"encoding/pem"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/pngdsig/pngdsig/cades"
@@ -16,6 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -136,7 +136,7 @@ func (p *Packer) addEvidence(ctx context.Context, parts map[string][]byte, all b
 			parts[evidenceFolder+hash+extensions[e.Kind]] = e.DER
 		}
 	}
-	policies := p.needs.policies(ctx)
+	policies := p.needs.policies(ctx, &p.finder)
 	records := map[string][]byte{}
 	wanted := map[string][]byte{}
 	err := p.eachFile(p.evidencePaths(), tree.FollowFolderLinks, func(path string, data []byte) {
@@ -184,7 +184,7 @@ func (p *Packer) take(parts map[string][]byte, evidence pkix.Evidence, all bool)
 }
 
 // policies returns the signature policies that the signers name. A result does not give their hashes.
-func (n *needs) policies(ctx context.Context) (named []*cades.SignaturePolicy) {
+func (n *needs) policies(ctx context.Context, finder *unpack.Finder) (named []*cades.SignaturePolicy) {
 	var visit func([]*cades.Signer)
 	visit = func(signers []*cades.Signer) {
 		for _, signer := range signers {
@@ -195,7 +195,7 @@ func (n *needs) policies(ctx context.Context) (named []*cades.SignaturePolicy) {
 		}
 	}
 	for _, path := range n.claimers {
-		file, err := os.Open(path)
+		file, err := finder.TreeOf(path).Open(path)
 		if err != nil {
 			continue // It is in the exhibit already, whose report then says that the policy is not at hand.
 		}

@@ -5,9 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/pairing"
@@ -16,46 +15,24 @@ import (
 )
 
 // partsOf returns the files that a result is about. Those that are only named in it have no hash.
-func partsOf(files tree.Tree, file *verify.File) []verify.Document {
+func partsOf(in tree.Tree, file *verify.File) []verify.Document {
 	parts := slices.Concat([]verify.Document{file.Document}, file.Group, file.Sidecars)
 	if file.Content != nil {
 		parts = append(parts, *file.Content)
 	}
-	misfit := func(c policy.Check) bool { return c.ID == policy.CheckSidecar && c.Status == policy.CheckFailed }
-	if !slices.ContainsFunc(file.Checks, misfit) {
+	isUnfitting := func(c policy.Check) bool { return c.ID == policy.CheckSidecar && c.Status == policy.CheckFailed }
+	if !slices.ContainsFunc(file.Checks, isUnfitting) {
 		return parts
 	}
 	// The file did not pass because its neighbours do not fit it. Had they been past a limit, it would have an error.
-	others, _ := pairing.Sidecars(files, file.Path, format.SignatureExtensions)
+	others, _ := pairing.Sidecars(in, file.Path, format.SignatureExtensions)
 	if pairing.HasSidecarName(file.Path) {
-		others, _ = pairing.Neighbours(files, file.Path)
+		others, _ = pairing.Neighbours(in, file.Path)
 	}
 	for _, other := range others {
 		parts = append(parts, verify.Document{Path: other})
 	}
 	return parts
-}
-
-// isUnsafe is true of a character that some file system, terminal or checksum list would not take as it is.
-func isUnsafe(c rune) bool {
-	return !unicode.IsGraphic(c) || c == utf8.RuneError || strings.ContainsRune(`\<>:"|?*`, c)
-}
-
-// safe spells out the unsafe bytes of a name, so that a sidecar still begins as its file does.
-func safe(name string) string {
-	var spelled strings.Builder
-	for name != "" {
-		c, size := utf8.DecodeRuneInString(name)
-		if isUnsafe(c) || c == '%' && len(name) > 2 && strings.Trim(name[1:3], "0123456789ABCDEF") == "" || name == "." || name == " " {
-			for _, b := range []byte(name[:size]) {
-				fmt.Fprintf(&spelled, "%%%02X", b)
-			}
-		} else {
-			spelled.WriteString(name[:size])
-		}
-		name = name[size:]
-	}
-	return spelled.String()
 }
 
 func stepsOf(path string) []string {
@@ -93,7 +70,7 @@ func (l *layout) nameOf(path string) string {
 	steps := stepsOf(path)
 	steps = steps[min(l.depth, len(steps)):]
 	for i, step := range steps {
-		steps[i] = safe(step)
+		steps[i] = files.SafeName(step)
 	}
 	return strings.Join(steps, "/")
 }

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -18,8 +19,8 @@ import (
 	"github.com/pngdsig/pngdsig/cmd/pngdsig/internal/virtualfs"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
-	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing"
@@ -38,6 +39,7 @@ type Packer struct {
 	fetched string // a temporary folder
 	results []packed
 	needs   needs
+	finder  unpack.Finder
 }
 
 // A packed result is what a Packer keeps of a file until it is written.
@@ -73,6 +75,7 @@ func NewPacker(path string, options *verify.Options) (*Packer, error) {
 // Discard removes what is temporary.
 func (p *Packer) Discard() {
 	p.file.Discard()
+	p.finder.Close()
 	if p.fetched != "" {
 		_ = scratch.Remove(p.fetched) // The program tries again as it ends.
 	}
@@ -92,7 +95,7 @@ func (p *Packer) Add(run *batch.Run, file *verify.File) error {
 			in.Records = append(in.Records, sidecar.Path)
 		}
 	}
-	p.results = append(p.results, packed{parts: partsOf(tree.Tree{}, file), input: in, verdict: file.Verdict, fingerprint: fingerprintOf(file)})
+	p.results = append(p.results, packed{parts: partsOf(p.finder.TreeOf(file.Path), file), input: in, verdict: file.Verdict, fingerprint: fingerprintOf(file)})
 	p.needs.add(file)
 	if err := limits.ZIPEntries.Check(len(p.results)); err != nil {
 		return fmt.Errorf("%s: %w", p.Path, err)
@@ -190,7 +193,7 @@ func (p *Packer) writeFiles(ctx context.Context, out *archive) (inputs []input, 
 			named.Content = rename(in.Content)[0]
 		}
 		// A signature with a result of its own is not taken into that of its content.
-		found, _ := pairing.Sidecars(tree.Tree{}, in.Path, format.SignatureExtensions)
+		found, _ := pairing.Sidecars(p.finder.TreeOf(in.Path), in.Path, format.SignatureExtensions)
 		named.Except = rename(slices.DeleteFunc(found, func(path string) bool {
 			taken := slices.ContainsFunc(result.parts, func(part verify.Document) bool { return part.Path == path && part.SHA256 != "" })
 			return taken || pairing.IsRecord(path) || !reported[names.nameOf(path)]
@@ -208,13 +211,14 @@ func (p *Packer) writeFile(ctx context.Context, out *archive, name string, part 
 		}
 		return nil
 	}
-	if batch.SameFile(part.Path, p.Path) {
+	if batch.SameFile(part.Path, p.Path) || batch.SameFile(unpack.Outermost(part.Path), p.Path) {
 		return errInput
 	}
-	var file *os.File
+	var file fs.File
+	files := p.finder.TreeOf(part.Path)
 	err := errors.New("it is no regular file, and so cannot be read again")
-	if (tree.Tree{}).IsRegular(part.Path) {
-		file, err = os.Open(part.Path)
+	if files.IsRegular(part.Path) {
+		file, err = files.Open(part.Path)
 	}
 	if err != nil && part.SHA256 == "" {
 		return nil
@@ -226,7 +230,8 @@ func (p *Packer) writeFile(ctx context.Context, out *archive, name string, part 
 	if err != nil {
 		return err
 	}
-	return out.add(ctx, name, file, info.Size(), part.SHA256)
+	in, _ := file.(io.ReaderAt) // Every regular file is one, in a package too.
+	return out.add(ctx, name, in, info.Size(), part.SHA256)
 }
 
 var errInput = errors.New("it is an input, which the exhibit would replace")

@@ -195,7 +195,7 @@ func (c *pageCheck) misstatedPart(part *filePart, file *verify.File, truth *know
 	for _, b := range own {
 		truth.add(b.text)
 	}
-	passed := part.verdict == string(policy.Passed)
+	passed := file.Verdict == policy.Passed
 	if passed && len(own) > 0 && !slices.ContainsFunc(part.blocks, func(b block) bool { return !c.aspects[b.label].IsZero() }) {
 		return msg.ExhibitAspectSigner, err
 	}

@@ -1,0 +1,24 @@
+package msg
+
+// What each limit on unpacking counts.
+var (
+	LimitPackageDepth      = define("limit.package-depth", "ZIPs and mails that are unpacked, one inside another")
+	LimitUnpackedMailBytes = define("limit.unpacked-mail-bytes", "bytes in the attachments of a mail that is unpacked, or of all mails in one ZIP")
+	LimitEntryMemory       = define("limit.entry-memory", "bytes of a ZIP's compressed file that are kept in memory, so that it need not be expanded again")
+	LimitEntryExpansions   = define("limit.entry-expansions", "times that a ZIP's compressed file is expanded in order to read it out of order")
+)
+
+// Why a package is not unpacked.
+var (
+	UnpackRefused       = define1[Text]("unpack.refused", "the files in it were not validated: {cause}")
+	UnpackNotListed     = define("unpack.not-listed", "the ZIP is cut off, or its list of files is damaged")
+	UnpackNameTaken     = define1[string]("unpack.name-taken", "{name|quoted} lies beside it, so their paths could not be told apart")
+	UnpackMailAmbiguous = define1[Text]("unpack.mail-ambiguous", "mail programs could find different attachments in it ({fault})")
+)
+
+// What is said of a package that is not unpacked.
+var (
+	LimitSearchedPackageFiles = define("limit.searched-package-files", "files that are searched for a signature in a ZIP or a mail that is not unpacked")
+	LimitSearchedPackageBytes = define("limit.searched-package-bytes", "bytes that are searched for a signature in a ZIP or a mail that is not unpacked")
+	TypeHoldsSigned           = define1[Text]("type.holds-signed", "{kind} that holds signed files, which --unpack validates")
+)
