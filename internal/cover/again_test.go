@@ -1,14 +1,15 @@
 package cover_test
 
 import (
-	"bytes"
 	"crypto"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
 
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
@@ -32,23 +33,41 @@ func TestALaterReadingTakesOnlyWhatIsWanted(t *testing.T) {
 	want(t, "its size", deed.Size(), 8)
 }
 
+func TestAPartAndItsHolderAreHashedInOneReading(t *testing.T) {
+	deed := content("the deed")
+	f := read(t, deed)
+	inner := stamps(f.root, deed.data, deed)
+	outer := stamps(f.root, f.root.data, f.root)
+	f.check()
+	want(t, "both fit", inner.Fits() && outer.Fits(), true)
+	want(t, "the readings", f.root.readings, 2)
+}
+
 func TestAnAnnouncedDigestSparesAReading(t *testing.T) {
-	readings := 0
-	f := must(cover.Read(func(root *cover.Part) error {
-		readings++
-		root.Want("sha512")
-		_, err := root.Write([]byte("the file"))
-		root.End()
-		return err
-	}))
-	root := &node{Part: f.Root}
+	root := part(cover.Whole, "the file")
+	root.announces = []algo.Digest{algo.SHA512}
+	f := readRoot(t, root)
 	token := stamps(root, "the file", root)
-	must(0, f.Check())
-	want(t, "the readings", readings, 1)
+	f.check()
+	want(t, "the readings", root.readings, 1)
+
+	root.announces = []algo.Digest{algo.SHA1}
 	record := records(root, "the file")
 	record.Over = parts(root)
-	must(0, f.Check())
+	f.check()
 	want(t, "both fit", token.Fits() && record.Fits(), true)
+	_, err := root.Content().Sum(algo.SHA1)
+	want(t, "a later reading takes a digest that nothing needs", err == nil, false)
+}
+
+func TestAPartInMemoryIsNeverReadAgain(t *testing.T) {
+	kept := control("in memory")
+	kept.inMemory = true
+	f := read(t, kept)
+	s := states(f.root, signedData(kept.data, tp.Signer{Hash: crypto.SHA512}), kept)
+	f.check()
+	want(t, "it fits", s.Fits(), true)
+	want(t, "the readings", f.root.readings, 1)
 }
 
 func TestALentContentIsFilledOnce(t *testing.T) {
@@ -136,11 +155,19 @@ func TestCopy(t *testing.T) {
 	kept.inMemory = true
 	one, two, elsewhere := content("one"), content("two"), outside("three")
 	f := read(t, kept, one, two)
-	var out [4]bytes.Buffer
-	must(0, kept.CopyTo(&out[0]))
+	must(0, kept.CopyTo(io.Discard))
 	want(t, "the readings for a part in memory", f.root.readings, 1)
-	must(0, cover.Copy(map[*cover.Part]io.Writer{one.Part: &out[1], two.Part: &out[2], elsewhere.Part: &out[3]}))
-	want(t, "the copies", out[0].String()+out[1].String()+out[2].String()+out[3].String(), "in memoryonetwothree")
+	outs := map[*cover.Part]io.Writer{}
+	nodes := []*node{f.root, kept, one, two, elsewhere}
+	for _, n := range nodes {
+		outs[n.Part] = &strings.Builder{}
+	}
+	must(0, cover.Copy(outs))
+	for _, n := range nodes {
+		want(t, "a copy", fmt.Sprint(outs[n.Part]), n.data)
+		_, size := n.Content().Head()
+		want(t, "the size that its digests are of", size, int64(len(n.data)))
+	}
 	want(t, "the readings", f.root.readings, 2)
 	want(t, "the hash of a file that was only copied", elsewhere.SHA256(), sha256Of("three"))
 	want(t, "the size of a part in memory", kept.Size(), 9)
@@ -165,4 +192,11 @@ func TestReadWith(t *testing.T) {
 	want(t, "the function's error", deed.ReadWith(giveUp), errOwn)
 	f.root.data = "another file"
 	want(t, "a change comes first", isChanged(deed.ReadWith(giveUp)), true)
+}
+
+func TestReadWithRunsOnAnEmptyPart(t *testing.T) {
+	empty := control("")
+	empty.inMemory = true
+	read(t, empty)
+	want(t, "the function's error", empty.ReadWith(func(io.Reader) error { return errDisk }), errDisk)
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
@@ -69,18 +70,60 @@ func TestTheFirstCandidateThatFitsIsTaken(t *testing.T) {
 	}
 }
 
+func archived(data string, hash crypto.Hash) *cades.SignedData {
+	sd := tp.Sign([]byte(data), pki.Signer, tp.Signer{})
+	sd.Signers[0].Archive(stampBy(hash), tp.IndexV3)
+	return must(cades.Parse(sd.Encode()))
+}
+
+func wantArchiveTimestampFits(t *testing.T, s *cover.Signature) {
+	t.Helper()
+	if _, err := s.Data.Signers[0].Timestamps[0].Cover(s.Content()); err != nil || !s.Fits() {
+		t.Errorf("it fits: %v; its archive timestamp: %v", s.Fits(), err)
+	}
+}
+
 // Only two parts are prepared in full at first.
 func TestALateCandidateIsPreparedOnceItIsChosen(t *testing.T) {
-	nodes := []*node{content("first"), content("second"), content("third")}
-	f := read(t, nodes...)
-	sd := tp.Sign([]byte("third"), pki.Signer, tp.Signer{})
-	sd.Signers[0].Archive(stampBy(crypto.SHA512), tp.IndexV3)
-	s := states(f.root, must(cades.Parse(sd.Encode())))
-	s.Candidates = parts(nodes...)
-	f.check()
-	if _, err := s.Data.Signers[0].Timestamps[0].Cover(s.Content()); err != nil {
-		t.Error(err)
+	for _, failure := range []error{nil, errDisk} {
+		nodes := []*node{content("first"), content("second"), content("third")}
+		f := read(t, nodes...)
+		nodes[2].err = failure
+		s := states(f.root, archived("third", crypto.SHA512), nodes[:2]...)
+		s.Candidates = parts(nodes[2])
+		signs(f.root, f.root)
+		want(t, "the error", f.Check(), failure)
+		if failure == nil {
+			wantArchiveTimestampFits(t, s)
+		}
 	}
+}
+
+func TestEachOfTwoSignaturesOnAPartGetsItsDigests(t *testing.T) {
+	f := read(t)
+	first := states(f.root, archived(f.root.data, crypto.SHA384), f.root)
+	second := states(f.root, archived(f.root.data, crypto.SHA512), f.root)
+	f.check()
+	wantArchiveTimestampFits(t, first)
+	wantArchiveTimestampFits(t, second)
+}
+
+func TestAPartThatBrokeOffFitsNothingThoughItsBytesDo(t *testing.T) {
+	whole, cut := content("the deed"), brokenOff(content("the deed"))
+	whole.announces = []algo.Digest{algo.SHA384}
+	cut.announces = []algo.Digest{algo.SHA384, algo.SHA512}
+	f := read(t, whole, cut)
+	token := stamps(f.root, "the deed", cut)
+	record := records(f.root, "the deed")
+	record.Candidates = parts(whole, cut)
+	f.check()
+	want(t, "the token fits", token.Fits(), false)
+	want(t, "the record is over the whole one alone", slices.Equal(record.Over, parts(whole)), true)
+}
+
+func TestAnEmptySumIsNotThatOfAPartThatWasNotHashed(t *testing.T) {
+	f := read(t)
+	want(t, "the state", cover.Reference{Part: f.Root, Digest: algo.SHA512}.State(), cover.Differs)
 }
 
 func TestARecordIsOverEachCandidateThatItCovers(t *testing.T) {
@@ -181,13 +224,14 @@ func TestACauseIsSoughtOnlyForAMismatch(t *testing.T) {
 		hashed    bool
 		explained bool
 	}{
-		"it fits as it is":    {data: signedData("stored", tp.Signer{}), over: content("stored")},
-		"it cannot be read":   {over: content("stored")},
-		"it has no digest":    {data: signedData("other form", noDigest), over: content("stored")},
-		"its content is cut":  {data: signedData("other form", tp.Signer{}), over: brokenOff(content("stored"))},
-		"nothing fits":        {data: signedData("neither", tp.Signer{}), over: content("stored"), hashed: true},
-		"the other form fits": {data: signedData("other form", tp.Signer{}), over: content("stored"), hashed: true, explained: true},
-		"with no attributes":  {data: signedData("other form", tp.Signer{NoAttributes: true}), over: content("stored"), hashed: true, explained: true},
+		"it fits as it is":           {data: signedData("stored", tp.Signer{}), over: content("stored")},
+		"it fits with no attributes": {data: signedData("stored", tp.Signer{NoAttributes: true}), over: content("stored")},
+		"it cannot be read":          {over: content("stored")},
+		"it has no digest":           {data: signedData("other form", noDigest), over: content("stored")},
+		"its content is cut":         {data: signedData("other form", tp.Signer{}), over: brokenOff(content("stored"))},
+		"nothing fits":               {data: signedData("neither", tp.Signer{}), over: content("stored"), hashed: true},
+		"the other form fits":        {data: signedData("other form", tp.Signer{}), over: content("stored"), hashed: true, explained: true},
+		"with no attributes":         {data: signedData("other form", tp.Signer{NoAttributes: true}), over: content("stored"), hashed: true, explained: true},
 	} {
 		for _, excuses := range []bool{false, true} {
 			f := read(t, c.over)

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
@@ -35,6 +36,7 @@ type node struct {
 	kind       cover.Kind
 	name, data string
 	holds      []*node
+	announces  []algo.Digest
 	breaksOff  bool
 	inMemory   bool
 	err        error
@@ -64,11 +66,13 @@ func (n *node) read(p *cover.Part) error {
 		n.Part = p
 		p.Name = n.name
 	}
+	holdsWanted := p.HoldsWanted()
 	if !p.IsWanted() {
 		return nil
 	}
 	n.readings++
-	if p.HoldsWanted() {
+	p.Want(n.announces...)
+	if holdsWanted {
 		n.openings++
 		for _, inner := range n.holds {
 			if err := inner.readWithin(p); err != nil {

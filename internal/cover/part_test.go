@@ -122,6 +122,15 @@ func TestSignaturesStandAfterThoseThatEncloseThem(t *testing.T) {
 	want(t, "the sidecar's token is the file's", f.TimeAssertions[0], token)
 }
 
+func TestASignatureOverItsOwnHolderCanStillBeEnclosed(t *testing.T) {
+	deed := content("the deed")
+	f := read(t, deed)
+	signs(f.root, deed)
+	inner := signs(deed, f.root)
+	f.check()
+	want(t, "it is enclosed", inner.Enclosed(), true)
+}
+
 func TestShallowSignaturesComeFirst(t *testing.T) {
 	image, own := entry("a.png", "an image"), control("a signature")
 	f := read(t, image, own)

@@ -82,6 +82,7 @@ func TestATimeStampedDataIsGivenItsContent(t *testing.T) {
 		a.Over = parts(over)
 		f.check()
 		want(t, "it fits "+over.data, a.Fits(), over.data == "the deed")
+		want(t, "the readings of the content", over.readings, 1)
 		want(t, "it fits with no content", lacking.Fits(), false)
 	}
 }
