@@ -19,8 +19,9 @@ func newRootCommand() *cobra.Command {
 		Use:   "pngdsig",
 		Short: "Tell whether a signed scan can be believed",
 		Long: `pngdsig tells whether a scan is unchanged, who signed it, and when that is proven to have been.
-It reads signatures inside PNG, JNG and MNG images (dSIG), CMS and CAdES signatures, timestamps,
-evidence records, ASiC containers and signed mail. It also signs scans and keeps their proof alive.
+It reads signatures inside PNG, JNG and MNG images (dSIG) and PDFs, CMS and CAdES signatures,
+timestamps, evidence records, ASiC containers and signed mail. It also signs scans and keeps their
+proof alive.
 
 Exit status of a validation: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read;
 3 indeterminate; 4 unsigned. With several files it is 0 only if all passed, and otherwise the

@@ -12,9 +12,10 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify PATH...",
 		Short: "Validate signed scans, signatures, timestamps and evidence records",
 		Long: `Tell whether each file is intact, who signed it, when that is proven to have been, and why.
-A file may be a signed image, a CMS or CAdES signature, a timestamp, an evidence record, an ASiC
-container or a signed mail; the format is told from the content. A file of any format is validated
-with a signature or record beside it, such as x.tif.p7s or x.tif.ers. A path of - is standard input.
+A file may be a signed image or PDF, a CMS or CAdES signature, a timestamp, an evidence record, an
+ASiC container or a signed mail; the format is told from the content. A file of any format is
+validated with a signature or record beside it, such as x.tif.p7s or x.tif.ers. A path of - is
+standard input.
 
 Folders are walked with all that is below them. There, any other file is named as skipped, and
 x.png with x.png.p7s beside it is one result.

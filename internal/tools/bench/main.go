@@ -30,6 +30,8 @@ type bench struct {
 	load   time.Duration
 	enough time.Duration
 
+	signedPDFs string // a folder of them
+
 	scans, largeMiB, crlEntries, baselineFiles int
 }
 
@@ -42,6 +44,7 @@ type part struct {
 var parts = []part{
 	{name: "scans", run: (*bench).manyScans}, {name: "large", run: (*bench).largeScan}, {name: "sign", run: (*bench).signLarge},
 	{name: "folder", run: (*bench).signFolder},
+	{name: "pdf", run: (*bench).pdfs},
 	{name: "wrappers", run: (*bench).wrappers}, {name: "entries", run: (*bench).manyEntries},
 	{name: "files", run: (*bench).moreFiles}, {name: "crl", run: (*bench).largeCRL}, {name: "growth", run: (*bench).growth}, {name: "limits", run: (*bench).refusals},
 	{name: "failed", run: (*bench).failedScans},
@@ -70,6 +73,7 @@ func run(args []string, out io.Writer) error {
 	chosen := flags.String("parts", strings.Join(names, ","), "the parts to run")
 	keep := flags.String("keep", "", "make the inputs in this new `folder` and leave them there, with the program")
 	flags.StringVar(&b.lists, "lists", "../shared/corpus/eu-lists", "a `folder` or pack of the EU's trusted lists")
+	flags.StringVar(&b.signedPDFs, "pdfs", "../shared/corpus/pdf", "a `folder` of signed PDFs")
 	flags.IntVar(&b.rounds, "rounds", 5, "how often each command runs; the best time counts")
 	flags.IntVar(&b.cores, "cores", 2, "the cores for pngdsig, and the processes for OpenSSL")
 	flags.IntVar(&b.scans, "scans", 2_000, "the number of scans")

@@ -175,6 +175,11 @@ func withDefaults(inherited syntax.Dict) syntax.Dict {
 // compareAnnotationLists checks that a page shows the same annotations, in the same order. Those that have a mark
 // in only one of the revisions are left to compareNodes.
 func (c *comparison) compareAnnotationLists(before, after *page) {
+	// Poppler drops a page that lists more than 10,000, whatever they are.
+	const mostAnnotations = 5_000
+	if len(after.annotations) > max(len(before.annotations), mostAnnotations) {
+		c.add(Content, msg.PDFChangePage(before.number, "Annots"))
+	}
 	shownInBoth := func(listed []*node) (ids []nodeID) {
 		for _, n := range listed {
 			was := c.before.nodeOf[n.id]

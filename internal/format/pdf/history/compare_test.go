@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/pngdsig/pngdsig/internal/testing/testpdf"
@@ -190,6 +191,17 @@ var hostileUpdates = []update{
 		f.Compressed = false
 		f.Size = picture
 	}},
+	{"an object hidden behind one that came before the signer", Content, func(f *pdf) {
+		f.Sign(timestamp("Early")).Write(contents, "null")
+	}, func(f *pdf) { f.Write(picture, otherPicture) }},
+	{"too many unseen annotations", Content, nil, func(f *pdf) {
+		f.Edit(thePage, "8 0 R", "8 0 R "+strings.Repeat(ref(f.Size-1)+" ", 10_000))
+	}},
+	{"too many nulls", Content, nil, func(f *pdf) { f.Edit(thePage, "8 0 R", "8 0 R "+strings.Repeat("null ", 10_000)) }},
+	{"a page too deep for some viewers", Content, nil, func(f *pdf) {
+		f.Insert(thePage, "/PieceInfo "+strings.Repeat("[", 70)+strings.Repeat("]", 70))
+	}},
+	{"a viewer's own drawing", Content, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) /AAPL:AKExtras <<>> " + unseen) }},
 	{"a key twice", Content, nil, func(f *pdf) { f.Insert(thePage, "/Contents 9 0 R") }},
 	{"a key that ends early", Content, nil, func(f *pdf) { f.Insert(thePage, "/Rotate#00 90") }},
 	{"an odd number", Content, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) /Rect [0 0 0-90 0e9]") }},
@@ -221,11 +233,11 @@ func TestUpdates(t *testing.T) {
 		for _, compressed := range []bool{false, true} {
 			t.Run(fmt.Sprint(u.name, " ", compressed), func(t *testing.T) {
 				control := update{prepare: u.prepare, apply: func(*pdf) {}}
-				if d := read(t, control.run(compressed)); d.Fault != nil || d.ChangesAfter(d.Signatures[0].Revision) != Invisible {
+				if d := read(t, control.run(compressed)); d.Fault != nil || d.ChangesAfter(d.Signers()[0].Revision) != Invisible {
 					t.Fatalf("with an empty update: %+v", d)
 				}
 				d := read(t, u.run(compressed))
-				if got := d.ChangesAfter(d.Signatures[0].Revision); got != u.want || u.want < Content && d.Fault != nil {
+				if got := d.ChangesAfter(d.Signers()[0].Revision); got != u.want || u.want < Content && d.Fault != nil {
 					t.Errorf("got %v, want %v: %+v", got, u.want, d)
 				}
 			})

@@ -146,7 +146,8 @@ func (r *reader) revisionsUpTo(last syntax.Revision, final *outline) []syntax.Re
 			search(ranges[len(ranges)-1].End, 256)
 		}
 	}
-	if len(values) == 0 {
+	isSigner := func(value signatureValue) bool { return final.view.Name(value.dict["SubFilter"]) != RFC3161 }
+	if !slices.ContainsFunc(values, isSigner) {
 		search(last.End, 256<<10) // An update with no /Prev may have left the signatures behind.
 	}
 	slices.SortFunc(all, func(a, b syntax.Revision) int { return cmp.Compare(a.End, b.End) })
@@ -217,8 +218,14 @@ func (r *reader) checkStructure(view *syntax.View, last syntax.Revision, firstSi
 		return msg.Error(msg.PDFFalselyLinearized)
 	}
 
+	if signers := r.Signers(); len(signers) > 0 {
+		firstSigned = slices.MinFunc(signers, func(a, b *Signature) int { return a.Revision - b.Revision }).Revision
+	}
+	// What the signed bytes hold beside the listed objects matters only where unsigned bytes can decide whether
+	// a viewer rebuilds the tables. Padding can make it do so. An update can keep it from doing so for a missing object.
 	from := r.Revisions[firstSigned].End
-	if r.file.NeedsSearch(last) && last.SpaceEnd == r.size {
+	isPadded := r.file.NeedsSearch(last) && last.SpaceEnd == r.size
+	if isPadded || reach.HasLooseEnd && firstSigned < len(r.Revisions)-1 {
 		from = 0
 	}
 	offset, found := view.FindStray(from, reach)

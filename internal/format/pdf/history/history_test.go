@@ -170,6 +170,13 @@ func TestStructuresOnWhichViewersDiffer(t *testing.T) {
 	}
 }
 
+func TestAFlawThatWasSignedIsNoLaterChange(t *testing.T) {
+	d := read(t, testpdf.Scan().Insert(testpdf.Font, "/Widths [0.0.1]").Sign(signature("Clerk")).Sign(timestamp("Time")).Bytes)
+	if d.Fault == nil || d.ChangesAfter(0) != Invisible {
+		t.Errorf("%+v", d)
+	}
+}
+
 func TestASignatureThatCannotBeReadIsSeen(t *testing.T) {
 	shifted := func(file []byte) []byte { return bytes.Replace(file, []byte("1 0 obj"), []byte("% more\n1 0 obj"), 1) }
 	if d := read(t, shifted(signedScan().Bytes)); d.Fault == nil || !d.HasUnreadSignature {

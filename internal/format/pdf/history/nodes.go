@@ -23,7 +23,8 @@ var (
 	identityKeys = []syntax.Name{"Subtype", "FT", "T", "Parent", "Kids"}
 )
 
-// isPrivate reports whether a key has a developer's prefix (Annex E), so that viewers ignore it.
+// isPrivate reports whether a key has a developer's prefix (Annex E). Most viewers ignore it, but some draw from their own,
+// so it is allowed only in the field of a new signature, where it counts as a mark.
 func isPrivate(key syntax.Name) bool { return strings.ContainsAny(string(key), ":_") }
 
 // compareNodes compares the annotations and fields, wherever they are listed.
@@ -41,6 +42,9 @@ func (c *comparison) compareNodes() {
 		default:
 			c.add(Annotations, msg.PDFChangeAnnotationRemoved(was.page))
 		}
+	}
+	if c.after.gaps > c.before.gaps {
+		c.after.malformed("Annots")
 	}
 	for _, is := range c.after.nodes {
 		was := c.before.nodeOf[is.id]
@@ -122,7 +126,9 @@ func (c *comparison) compareField(was, is *node) {
 		isLook := slices.Contains(lookKeys, key)
 		isPlace := slices.Contains(placeKeys, key)
 		switch {
-		case slices.Contains(noteKeys, key), isPrivate(key), key == "V" && signed != nil:
+		case slices.Contains(noteKeys, key), key == "V" && signed != nil:
+		case isPrivate(key) && signerVouches:
+			c.revision.PlacesMark = true
 		case key == "V" && was.isSignatureField() && was.value != nil:
 			c.add(Content, msg.PDFChangeSignatureValue(was.name))
 		case slices.Contains(valueKeys, key):
@@ -182,15 +188,20 @@ func (c *comparison) checkName(is *node, names map[string]bool) {
 }
 
 func (c *comparison) checkNewField(is *node) {
+	signed := c.addedSignature(is)
 	for _, key := range syntax.Keys(is.dict) {
 		isKnown := slices.ContainsFunc([][]syntax.Name{noteKeys, lookKeys, placeKeys, valueKeys, identityKeys}, func(keys []syntax.Name) bool {
 			return slices.Contains(keys, key)
 		})
-		if !isKnown && !isPrivate(key) {
+		switch {
+		case isKnown:
+		case isPrivate(key) && signed != nil && !signed.IsTimestamp():
+			c.revision.PlacesMark = true
+		default:
 			c.add(Content, msg.PDFChangeFieldEntry(is.name, quote(key)))
 		}
 	}
-	switch signed := c.addedSignature(is); {
+	switch {
 	case signed != nil:
 		c.addSignature(signed, is)
 		c.revision.PlacesMark = c.revision.PlacesMark || is.hasMark

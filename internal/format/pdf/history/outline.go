@@ -26,6 +26,7 @@ type outline struct {
 
 	nodes  []*node
 	nodeOf map[nodeID]*node
+	gaps   int // the nulls in the lists of nodes
 	// numbers are those of the pages, the page tree and the nodes.
 	numbers map[uint32]bool
 	// layers are the numbers of the optional content groups.
@@ -169,6 +170,7 @@ func (o *outline) readNodes(direct nodeID, owner syntax.Dict, key syntax.Name) (
 			if o.view.Resolve(element) != nil {
 				o.malformed(key)
 			}
+			o.gaps++
 			continue
 		}
 		var id nodeID

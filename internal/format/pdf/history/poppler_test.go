@@ -68,7 +68,8 @@ func TestWhatIsCalledInvisibleIsDrawnTheSame(t *testing.T) {
 		func(*pdf) {}, func(f *pdf) { f.Compressed = true }, withLayer, drawsFrom(catalog, "Metadata"), drawsFrom(form, "SigFlags"),
 		func(f *pdf) { f.Insert(form, "/NeedAppearances true") },
 		func(f *pdf) { f.Edit(amount, "/AP <</N 9 0 R>>", "") },
-		func(f *pdf) { f.Commit().Write(picture, otherPicture) }, // It shows once a viewer rebuilds the table.
+		func(f *pdf) { f.Commit().Write(picture, otherPicture) },                                   // It shows once a viewer rebuilds the table.
+		func(f *pdf) { f.Insert(thePage, "/Group 999 0 R").Commit().Write(picture, otherPicture) }, // Poppler does so for this.
 	} {
 		f := testpdf.Scan()
 		prepare(f)
@@ -83,6 +84,7 @@ func TestWhatIsCalledInvisibleIsDrawnTheSame(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 26))
 		base := random.IntN(len(signed))
 		f := signed[base].Clone()
+		f.Compressed = random.IntN(3) == 0
 		for range 1 + random.IntN(3) {
 			editAtRandom(random, f)
 		}
@@ -96,7 +98,7 @@ func TestWhatIsCalledInvisibleIsDrawnTheSame(t *testing.T) {
 		}
 	}
 	t.Logf("%d of %d updates were called invisible", invisible, rounds)
-	if invisible < rounds/20 {
+	if invisible < rounds/25 {
 		t.Error("too few to show anything")
 	}
 }

@@ -216,6 +216,7 @@ func (p *parser) name() Name {
 		}
 		name = append(name, c)
 	}
+	p.lax = p.lax || len(name) > longestName
 	return Name(name)
 }
 

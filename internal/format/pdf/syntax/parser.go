@@ -10,6 +10,11 @@ import (
 const (
 	maxNumber     = math.MaxInt32
 	maxGeneration = math.MaxUint16
+
+	// Past these, some viewers give up on an object (ISO 32000-1, C.2).
+	deepestForAll = 28
+	longestName   = 127
+	longestString = 65_535
 )
 
 // value reads one direct object, or a reference.
@@ -18,6 +23,7 @@ func (p *parser) value(depth int) Object {
 	p.file.Stop(limits.PDFDepth.Check(depth))
 	p.file.Stop(limits.PDFValues.Check(p.values))
 	p.file.Spend(1)
+	p.lax = p.lax || depth > deepestForAll
 	if !p.ok() {
 		return nil
 	}
@@ -30,7 +36,9 @@ func (p *parser) value(depth int) Object {
 	case p.take("<"):
 		return p.hexString()
 	case p.take("("):
-		return p.literalString()
+		text := p.literalString()
+		p.lax = p.lax || len(text.Bytes) > longestString
+		return text
 	case p.take("["):
 		array := Array{}
 		for p.skip(); p.ok() && !p.take("]"); p.skip() {

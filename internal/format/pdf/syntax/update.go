@@ -60,7 +60,7 @@ func (v *View) differences(earlier *View) (changed, withdrawn []uint32) {
 	}
 	for number, now := range v.table {
 		before := earlier.entry(number)
-		if now.kind == free || before != nil && *before == *now {
+		if now.kind == free || before != nil && *before == *now && v.hasSameContainer(earlier, now) {
 			continue
 		}
 		changed = append(changed, number)
@@ -71,6 +71,16 @@ func (v *View) differences(earlier *View) (changed, withdrawn []uint32) {
 	slices.Sort(changed)
 	slices.Sort(withdrawn)
 	return changed, withdrawn
+}
+
+// hasSameContainer is false of a compressed object whose stream was replaced.
+func (v *View) hasSameContainer(earlier *View, e *entry) bool {
+	if e.kind != compressed {
+		return true
+	}
+	now := v.entry(uint32(e.offset))
+	before := earlier.entry(uint32(e.offset))
+	return now == before || now != nil && before != nil && *now == *before
 }
 
 func (v *View) checkNewObject(earlier *View, number uint32) {

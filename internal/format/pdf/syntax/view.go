@@ -224,11 +224,19 @@ func (v *View) Number(o Object) (x float64, isNumber bool) {
 }
 
 // Unmoved reports whether both views take the object from the same bytes, and returns the references in it.
+// That an object cannot be read in either is no change, and is left for Reach to find.
 func (v *View) Unmoved(other *View, number uint32) (refs []Ref, unmoved bool) {
+	err := v.err
+	otherErr := other.err
 	at, s := v.summarize(number)
 	otherAt, otherSummary := other.summarize(number)
-	if at != otherAt || s == nil || otherSummary == nil {
+	switch {
+	case at != otherAt || at.kind == free || (s == nil) != (otherSummary == nil):
 		return nil, false
+	case s == nil:
+		v.err = err
+		other.err = otherErr
+		return nil, true
 	}
 	return s.refs, true
 }
@@ -239,6 +247,8 @@ type Reach struct {
 	Numbers map[uint32]bool
 	// Spans are the bytes of the objects, and of the object streams that hold them.
 	Spans []Span
+	// HasLooseEnd says that some reference leads to no object.
+	HasLooseEnd bool
 }
 
 // Reach reads every object that the root leads to, and checks the length of each stream.
@@ -272,6 +282,7 @@ func (v *View) Reach(root Object) Reach {
 		}
 		for _, ref := range s.refs {
 			add(ref.Number)
+			reach.HasLooseEnd = reach.HasLooseEnd || !v.Defines(ref)
 		}
 	}
 	return reach
