@@ -9,7 +9,7 @@ import (
 	"github.com/pngdsig/pngdsig/policy"
 )
 
-// An Original is a file, found within a failed dSIG image, whose signatures are all intact.
+// An Original is a file, found within one that was changed after signing, whose signatures are all intact.
 // Its Outcome is the verdict that it would get.
 type Original struct {
 	SHA256 string `json:"sha256"`
@@ -20,11 +20,13 @@ type Original struct {
 	// Changes are in the order of the file. MoreChanges counts those past the limit.
 	Changes     []Difference `json:"changes"`
 	MoreChanges int          `json:"more_changes,omitempty"`
+	// FoundIn is the content of a detached signature, where the original lies in that and not in the file itself.
+	FoundIn *Document `json:"found_in,omitempty"`
 
 	found *mishap.Original
 }
 
-// Open streams the original out of the size bytes of the failed file. The stream ends with an error
+// Open streams the original out of the size bytes of the failed file, or of FoundIn. The stream ends with an error
 // in place of io.EOF unless it had the original's SHA-256. An Original from a saved report cannot be opened.
 func (o *Original) Open(ctx context.Context, file io.ReaderAt, size int64) (io.Reader, error) {
 	if o.found == nil {

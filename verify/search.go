@@ -19,7 +19,11 @@ import (
 // Whatever the search meets, the verdict and its reason stay.
 func (v *Verifier) seekOriginal(ctx context.Context, file *File, read *pairing.File) {
 	isImage := format.IsImage(read.Format) && len(file.Regions) > 0
-	if file.Verdict != policy.Failed || !isImage || !isAltered(file) {
+	if file.Verdict != policy.Failed {
+		return
+	}
+	if !isImage || !isAltered(file) {
+		v.seekDetachedOriginal(ctx, file, read)
 		return
 	}
 	found, judged, err := v.search(ctx, read)

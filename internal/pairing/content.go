@@ -51,6 +51,7 @@ func (f *File) attach(paths []string) error {
 	var parts []*cover.Part
 	for _, path := range paths {
 		source := f.source(path)
+		f.contentSource = source
 		parts = append(parts, format.Content(source, nil))
 		f.Contents = append(f.Contents, Companion{Path: path, Part: parts[len(parts)-1]})
 		suspectLineEnds(f.File, source)

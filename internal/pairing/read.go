@@ -39,6 +39,8 @@ type Options struct {
 	// Tentative is true where the result of a detached signature most likely holds this file already.
 	// If the file has no signature of its own, its sidecars are then only listed, as Waiting.
 	Tentative bool
+
+	contentBytes io.Reader // if set, they stand in for the file that Content names
 }
 
 // A File is a file with all that goes with it, checked. Close it in any case.
@@ -52,9 +54,10 @@ type File struct {
 	// Waiting are the sidecars that a Tentative reading passed over.
 	Waiting []string
 
-	ctx     context.Context
-	options Options
-	sources []*format.Source
+	ctx           context.Context
+	options       Options
+	sources       []*format.Source
+	contentSource *format.Source // of the last of the Contents of a detached file
 }
 
 // A Companion is another file that goes with the one in hand.
@@ -97,6 +100,9 @@ func open(ctx context.Context, source *format.Source, options Options) (f *File,
 // source opens nothing yet.
 func (f *File) source(path string) *format.Source {
 	source := format.Path(f.ctx, f.options.Files, path)
+	if f.options.contentBytes != nil && path == f.options.Content {
+		source = format.Stream(f.ctx, f.options.contentBytes)
+	}
 	f.sources = append(f.sources, source)
 	return source
 }

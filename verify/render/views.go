@@ -120,6 +120,8 @@ func (v fileView) Headline() msg.Text {
 	switch {
 	case v.passedForSender():
 		return msg.CaptionSendersRoots
+	case v.Original != nil && (v.Original.FoundIn != nil || v.Format == verify.Unknown): // It may be no picture.
+		return msg.CaptionOriginalFound
 	case v.Verdict == policy.Failed && v.Original != nil && v.Original.AffectsPicture:
 		return msg.CaptionAffected
 	case v.Verdict == policy.Failed && v.Original != nil:

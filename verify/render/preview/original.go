@@ -2,6 +2,7 @@ package preview
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"io"
 	"io/fs"
@@ -17,10 +18,14 @@ func OriginalFrom(files fs.FS) func(*verify.File) (small []byte, otherFrames boo
 }
 
 func originalOf(files tree.Tree, file *verify.File) []byte {
-	if file.Original == nil || !isAtHand(files, file.Document) {
+	if file.Original == nil {
 		return nil
 	}
-	failed, err := files.ReadFile(file.Path, limits.PreviewFileBytes)
+	changed := cmp.Or(file.Original.FoundIn, &file.Document)
+	if !isAtHand(files, *changed) {
+		return nil
+	}
+	failed, err := files.ReadFile(changed.Path, limits.PreviewFileBytes)
 	if err != nil {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,6 +26,7 @@ type Recovery struct {
 	Verifier   *verify.Verifier
 	Jobs       int    // how many files at once; at least 1
 	Output     string // a file, a folder, or Stdin for Stdout
+	Content    string // the file under a detached signature, if the user named it
 	IntoFolder bool
 	Force      bool     // an output that exists is replaced
 	Protected  []string // further files that no output may replace
@@ -63,9 +65,20 @@ func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) 
 			_ = scratch.Remove(in.Name())
 		}
 	}()
-	result.File = r.Verifier.Verify(ctx, verify.Input{Path: e.Path, Reader: in})
+	input := verify.Input{Path: e.Path, Content: r.Content}
+	if e.IsStream {
+		input.Reader = in
+	}
+	result.File = r.Verifier.Verify(ctx, input)
 	file := &result.File
 	switch {
+	case file.Content != nil && !e.Named: // The content has its own turn in the folder.
+		result.Fate = Skipped
+		result.Err = ErrNoOriginal
+		return result
+	case file.Original != nil && file.Original.FoundIn != nil:
+		result.Err = r.writeFromContent(ctx, &result)
+		return result
 	case file.Original != nil:
 		result.Out = r.outputFor(e)
 		result.Err = r.write(ctx, e, in, &result)
@@ -80,6 +93,21 @@ func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) 
 		result.Fate = Skipped
 	}
 	return result
+}
+
+// writeFromContent writes the original that lies in the content of a detached signature, under that content's name.
+func (r Recovery) writeFromContent(ctx context.Context, result *Recovered) error {
+	content := walk.Entry{Path: result.File.Original.FoundIn.Path, Named: true}
+	if info, err := os.Stat(content.Path); err != nil || !info.Mode().IsRegular() {
+		return fmt.Errorf("%s cannot be read again, so save it as a file first", content.Path)
+	}
+	in, err := os.Open(content.Path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }() // It was only read.
+	result.Out = r.outputFor(content)
+	return r.write(ctx, content, in, result)
 }
 
 // open gives a pipe as a temporary copy, since the search reads in any order.
@@ -128,7 +156,7 @@ func (r Recovery) outputFor(e walk.Entry) string {
 
 func (r Recovery) write(ctx context.Context, e walk.Entry, in io.ReaderAt, result *Recovered) error {
 	copyTo := func(out io.Writer) error {
-		original, err := result.File.Original.Open(ctx, in, result.File.Size)
+		original, err := result.File.Original.Open(ctx, in, cmp.Or(result.File.Original.FoundIn, &result.File.Document).Size)
 		if err == nil {
 			_, err = io.Copy(out, original)
 		}
@@ -140,6 +168,10 @@ func (r Recovery) write(ctx context.Context, e walk.Entry, in io.ReaderAt, resul
 			return err
 		}
 		return copyTo(r.Stdout)
+	}
+	r.Protected = append(slices.Clip(r.Protected), result.File.Path)
+	for _, sidecar := range result.File.Sidecars {
+		r.Protected = append(r.Protected, sidecar.Path)
 	}
 	if err := r.prepare(e, result.Out); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package submission
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -85,7 +86,7 @@ func savable(ctx context.Context, files fs.FS, file *verify.File) []offer {
 	if file.Original == nil {
 		return nil
 	}
-	name := path.Base(file.Path)
+	name := path.Base(cmp.Or(file.Original.FoundIn, &file.Document).Path)
 	extension := path.Ext(name)
 	name = strings.TrimSuffix(name, extension) + "-original" + extension
 	save := Save{Kind: SaveOriginal, Of: plaintext.Line(file.Path), Name: plaintext.Line(name), SHA256: file.Original.SHA256}
@@ -93,7 +94,8 @@ func savable(ctx context.Context, files fs.FS, file *verify.File) []offer {
 }
 
 func writeOriginal(ctx context.Context, out io.Writer, files fs.FS, file *verify.File) error {
-	opened, err := files.Open(file.Path)
+	changed := cmp.Or(file.Original.FoundIn, &file.Document)
+	opened, err := files.Open(changed.Path)
 	if err != nil {
 		return err
 	}
@@ -102,7 +104,7 @@ func writeOriginal(ctx context.Context, out io.Writer, files fs.FS, file *verify
 	if !seeks {
 		return errors.ErrUnsupported
 	}
-	original, err := file.Original.Open(ctx, failed, file.Size)
+	original, err := file.Original.Open(ctx, failed, changed.Size)
 	if err == nil {
 		_, err = io.Copy(out, original)
 	}
