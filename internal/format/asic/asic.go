@@ -38,9 +38,9 @@ type Container struct {
 	Form      Form
 	MediaType string     // what the mimetype entry claims, if anything
 	Entries   []*Entry   // in the order of the ZIP's directory
-	Seals     []*Seal    // in the same order; none where they were stripped
+	Claims    []*Claim   // in the same order; none where they were stripped
 	Faults    []msg.Text // the ways in which the entries do not fit together
-	// ZIP has a comment that nothing seals, and faults of its own. Those are all known only once every entry was read.
+	// ZIP has a comment that nothing signs, and faults of its own. Those are all known only once every entry was read.
 	ZIP *strictzip.Archive
 
 	byName map[string]*Entry
@@ -71,15 +71,12 @@ func (e *Entry) DER() []byte {
 func Open(in io.ReaderAt, size int64) (*Container, error) { return openBeside(usage{}, in, size) }
 
 func openBeside(others usage, in io.ReaderAt, size int64) (*Container, error) {
-	archive, err := strictzip.Open(in, size)
+	c, err := List(in, size)
 	if err != nil {
-		return nil, msg.Error(msg.Of(err), ErrUnlisted, err)
+		return nil, err
 	}
-	c := &Container{ZIP: archive, byName: map[string]*Entry{}, used: others}
-	for _, stored := range archive.Entries {
-		c.add(stored)
-	}
-	for _, step := range []func() error{c.readMediaType, c.recognise, c.countEntries, archive.CheckExpansion, c.load, c.readListing, c.plan} {
+	c.used = others
+	for _, step := range []func() error{c.recognise, c.countEntries, c.ZIP.CheckExpansion, c.load, c.readListing, c.plan} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -87,9 +84,25 @@ func openBeside(others usage, in io.ReaderAt, size int64) (*Container, error) {
 	return c, nil
 }
 
+// List gives the entries of any ZIP their roles, and makes no plan.
+func List(in io.ReaderAt, size int64) (*Container, error) {
+	archive, err := strictzip.Open(in, size)
+	if err != nil {
+		return nil, msg.Error(msg.Of(err), ErrUnlisted, err)
+	}
+	c := &Container{ZIP: archive, byName: map[string]*Entry{}}
+	for _, stored := range archive.Entries {
+		c.add(stored)
+	}
+	return c, c.readMediaType()
+}
+
+// Read returns an entry's content, which is good until the next call.
+func (c *Container) Read(e *Entry) io.Reader { return c.ZIP.Read(e.stored) }
+
 // load keeps the entries that are parsed, so that the bytes which are hashed are the same ones.
 func (c *Container) load() error {
-	kept := c.with(slices.Concat(sealRoles, manifestRoles)...)
+	kept := c.with(slices.Concat(claimRoles, manifestRoles)...)
 	if err := limits.ASiCSeals.Check(len(kept)); err != nil {
 		return err
 	}

@@ -80,7 +80,7 @@ func names(entries []*Entry) (list []string) {
 	return list
 }
 
-// uncovered returns the members that no seal covers.
+// uncovered returns the members that no claim covers.
 func uncovered(c reading) []*Entry {
 	return slices.DeleteFunc(c.Members(), func(e *Entry) bool {
 		return slices.ContainsFunc(c.file.Claims(), func(claim *cover.Claim) bool { return claim.Covers(c.parts[e]) })
@@ -107,7 +107,7 @@ func TestWhatAStrangerAddsIsUncovered(t *testing.T) {
 	}
 }
 
-func TestOnlySoundSealsCover(t *testing.T) {
+func TestOnlySoundClaimsCover(t *testing.T) {
 	c := streamed(t, testpki.SignedASiC(testpki.New().Signer, testpki.Signer{}, scan)...)
 	if len(uncovered(c)) != 0 || !slices.Equal(names(c.Members()), []string{scan.Name}) || c.Form != Extended {
 		t.Errorf("%s: %q", c.Form, names(c.Members()))
@@ -130,7 +130,7 @@ func TestReferenceStates(t *testing.T) {
 		{data: member{Name: scan.Name, Data: scan.Data, Flags: 1}, manifest: manifest, want: cover.Missing},
 	} {
 		c := streamed(t, test.data, signature, test.manifest)
-		got := c.parts[c.Seals[0].Manifest].References()[0].State()
+		got := c.parts[c.Claims[0].Manifest].References()[0].State()
 		if got != test.want || (got == cover.Holds) != (len(uncovered(c)) == 0) {
 			t.Errorf("%d: %d, uncovered %q", i, got, names(uncovered(c)))
 		}
@@ -160,9 +160,9 @@ func TestFaults(t *testing.T) {
 }
 
 func TestSeveralFilesAreOnlyCandidates(t *testing.T) {
-	seal := streamed(t, signature, file("other.png", "x"), scan).Seals[0]
-	if len(seal.Over) > 0 || !slices.Equal(names(seal.Candidates), []string{"other.png", scan.Name}) {
-		t.Errorf("over %q, candidates %q", names(seal.Over), names(seal.Candidates))
+	claim := streamed(t, signature, file("other.png", "x"), scan).Claims[0]
+	if len(claim.Over) > 0 || !slices.Equal(names(claim.Candidates), []string{"other.png", scan.Name}) {
+		t.Errorf("over %q, candidates %q", names(claim.Over), names(claim.Candidates))
 	}
 }
 
@@ -241,7 +241,7 @@ func FuzzOpen(f *testing.F) {
 			}
 			for _, e := range c.with(Data) {
 				if !slices.Contains(c.file.Set(), c.parts[e]) {
-					t.Fatalf("%q is covered by no seal, and not named", e.Name)
+					t.Fatalf("%q is covered by no claim, and not named", e.Name)
 				}
 			}
 		}

@@ -25,13 +25,13 @@ func (r *Reader) stateClaims() (signatures []*cover.Signature, err error) {
 		in *cover.Part
 	}
 	var assertions []held
-	for _, seal := range r.Container.Seals {
-		if err := r.in.CountSignature(len(seal.Entry.Bytes)); err != nil {
+	for _, claim := range r.Container.Claims {
+		if err := r.in.CountSignature(len(claim.Entry.Bytes)); err != nil {
 			return nil, err
 		}
-		holder := r.Parts[seal.Entry]
-		if seal.Entry.Role == Signature {
-			s, err := r.readSignature(seal)
+		holder := r.Parts[claim.Entry]
+		if claim.Entry.Role == Signature {
+			s, err := r.readSignature(claim)
 			if err != nil {
 				return nil, err
 			}
@@ -39,7 +39,7 @@ func (r *Reader) stateClaims() (signatures []*cover.Signature, err error) {
 			signatures = append(signatures, s)
 			continue
 		}
-		a, err := r.readTimeAssertion(seal)
+		a, err := r.readTimeAssertion(claim)
 		if err != nil {
 			return nil, err
 		}
@@ -59,15 +59,15 @@ func timeOf(token *tsa.Token) time.Time {
 	return token.Time
 }
 
-// claimOf also asks the entries for the digests, before they are read. Unreadable says why a seal could not be parsed.
-func (r *Reader) claimOf(seal *Seal, digests []algo.Digest, unreadable error) cover.Claim {
-	candidates := seal.Candidates[:min(mostCandidates, len(seal.Candidates))]
-	r.want(slices.Concat(seal.Over, candidates), digests...)
-	claim := cover.Claim{Over: r.partsOf(seal.Over), Candidates: r.partsOf(candidates)}
+// claimOf also asks the entries for the digests, before they are read. Unreadable says why a claim could not be parsed.
+func (r *Reader) claimOf(claim *Claim, digests []algo.Digest, unreadable error) cover.Claim {
+	candidates := claim.Candidates[:min(mostCandidates, len(claim.Candidates))]
+	r.want(slices.Concat(claim.Over, candidates), digests...)
+	stated := cover.Claim{Over: r.partsOf(claim.Over), Candidates: r.partsOf(candidates)}
 	if unreadable != nil {
-		claim.Faults = []cover.Finding{cover.Fault(cover.RuleStructure, msg.ASiCSealUnreadable(seal.Entry.Name, msg.Of(unreadable)))}
+		stated.Faults = []cover.Finding{cover.Fault(cover.RuleStructure, msg.ASiCSealUnreadable(claim.Entry.Name, msg.Of(unreadable)))}
 	}
-	return claim
+	return stated
 }
 
 func (r *Reader) partsOf(entries []*Entry) (parts []*cover.Part) {
@@ -77,9 +77,9 @@ func (r *Reader) partsOf(entries []*Entry) (parts []*cover.Part) {
 	return parts
 }
 
-func (r *Reader) readTimeAssertion(seal *Seal) (a *cover.TimeAssertion, err error) {
-	der := seal.Entry.DER()
-	a = &cover.TimeAssertion{IsRecord: seal.Entry.Role == Record}
+func (r *Reader) readTimeAssertion(claim *Claim) (a *cover.TimeAssertion, err error) {
+	der := claim.Entry.DER()
+	a = &cover.TimeAssertion{IsRecord: claim.Entry.Role == Record}
 	if a.IsRecord {
 		a.Record, err = ers.Parse(der)
 	} else {
@@ -89,15 +89,15 @@ func (r *Reader) readTimeAssertion(seal *Seal) (a *cover.TimeAssertion, err erro
 		return nil, err
 	}
 	reader.NoteHidden(r.in.Part, der, nil)
-	a.Claim = r.claimOf(seal, a.Digests(), err)
+	a.Claim = r.claimOf(claim, a.Digests(), err)
 	if a.IsRecord {
-		a.Listing = r.Parts[seal.Manifest] // It is over the entries themselves (EN 319 162-1, 4.4.4.2).
+		a.Listing = r.Parts[claim.Manifest] // It is over the entries themselves (EN 319 162-1, 4.4.4.2).
 	}
 	return a, nil
 }
 
-func (r *Reader) readSignature(seal *Seal) (*cover.Signature, error) {
-	der := seal.Entry.DER()
+func (r *Reader) readSignature(claim *Claim) (*cover.Signature, error) {
+	der := claim.Entry.DER()
 	data, err := cades.Parse(der)
 	if limits.Exceeded(err) {
 		return nil, err
@@ -106,30 +106,30 @@ func (r *Reader) readSignature(seal *Seal) (*cover.Signature, error) {
 	if err == nil {
 		s.Data = data
 	}
-	s.Claim = r.claimOf(seal, s.Digests(), err)
+	s.Claim = r.claimOf(claim, s.Digests(), err)
 	if s.Data == nil {
 		reader.NoteHidden(r.in.Part, der, nil)
 		return s, nil
 	}
 	reader.NoteHidden(r.in.Part, bytes.Replace(der, data.Content, nil, min(1, len(data.Content))), data)
 	if len(data.Signers) == 0 {
-		r.in.Part.Fail(cover.RuleEntries, msg.ASiCNoSigner(seal.Entry.Name))
+		r.in.Part.Fail(cover.RuleEntries, msg.ASiCNoSigner(claim.Entry.Name))
 	}
 	if data.Attached {
-		r.claimEnveloped(seal, s)
-	} else if seal.Manifest != nil {
-		s.Causes = r.otherManifests(seal)
+		r.claimEnveloped(claim, s)
+	} else if claim.Manifest != nil {
+		s.Causes = r.otherManifests(claim)
 	}
 	return s, nil
 }
 
 // otherManifests are what a signature may be over in the place of the manifest that names it, as where two
 // signature files were numbered the wrong way round.
-func (r *Reader) otherManifests(seal *Seal) (causes []cover.Cause) {
+func (r *Reader) otherManifests(claim *Claim) (causes []cover.Cause) {
 	const most = 8
-	for _, other := range r.Container.Seals {
-		if other.Manifest != nil && other.Manifest != seal.Manifest && other.Entry.Role == Signature && len(causes) < most {
-			fault := cover.Fault(cover.RuleEntries, msg.ASiCOtherManifest(seal.Entry.Name, other.Manifest.Name))
+	for _, other := range r.Container.Claims {
+		if other.Manifest != nil && other.Manifest != claim.Manifest && other.Entry.Role == Signature && len(causes) < most {
+			fault := cover.Fault(cover.RuleEntries, msg.ASiCOtherManifest(claim.Entry.Name, other.Manifest.Name))
 			causes = append(causes, cover.Cause{Form: r.Parts[other.Manifest], Fault: fault, Excuses: true})
 		}
 	}
@@ -137,14 +137,14 @@ func (r *Reader) otherManifests(seal *Seal) (causes []cover.Cause) {
 }
 
 // claimEnveloped is for a signature that holds a copy of the entry that it should be over.
-func (r *Reader) claimEnveloped(seal *Seal, s *cover.Signature) {
+func (r *Reader) claimEnveloped(claim *Claim, s *cover.Signature) {
 	s.Form = cover.FormEnveloping
-	if len(seal.Over) == 0 {
-		s.Faults = append(s.Faults, cover.Fault(cover.RuleReferenceFound, msg.ASiCNoSoleData(seal.Entry.Name)))
+	if len(claim.Over) == 0 {
+		s.Faults = append(s.Faults, cover.Fault(cover.RuleReferenceFound, msg.ASiCNoSoleData(claim.Entry.Name)))
 	} else {
 		s.Copies = s.Over[0]
-		s.Unequal = cover.Fault(cover.RuleReference, msg.ASiCOtherContent(seal.Entry.Name, seal.Over[0].Name))
+		s.Unequal = cover.Fault(cover.RuleReference, msg.ASiCOtherContent(claim.Entry.Name, claim.Over[0].Name))
 	}
-	s.Over = []*cover.Part{r.Parts[seal.Entry].HoldBytes(cover.EnvelopeContent, s.Data.Content)}
+	s.Over = []*cover.Part{r.Parts[claim.Entry].HoldBytes(cover.EnvelopeContent, s.Data.Content)}
 	s.Candidates = nil
 }

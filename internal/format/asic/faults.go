@@ -53,18 +53,18 @@ func (r *Reader) noteUnsignedNames() {
 	const mostNames = 5
 	c := r.Container
 	naming := Token
-	if slices.ContainsFunc(c.Seals, func(s *Seal) bool { return s.Entry.Role == Signature }) {
+	if slices.ContainsFunc(c.Claims, func(s *Claim) bool { return s.Entry.Role == Signature }) {
 		naming = Signature
 	}
 	claimed := map[*Entry]bool{}
 	named := map[*Entry]bool{}
-	for _, seal := range c.Seals {
-		for _, e := range slices.Concat(seal.Over, seal.Candidates[:min(mostCandidates, len(seal.Candidates))]) {
+	for _, claim := range c.Claims {
+		for _, e := range slices.Concat(claim.Over, claim.Candidates[:min(mostCandidates, len(claim.Candidates))]) {
 			claimed[e] = true
 		}
-		for _, reference := range seal.References {
+		for _, reference := range claim.References {
 			claimed[reference.Entry] = true
-			named[reference.Entry] = named[reference.Entry] || seal.Entry.Role == naming
+			named[reference.Entry] = named[reference.Entry] || claim.Entry.Role == naming
 		}
 	}
 	members := c.Members()

@@ -31,7 +31,7 @@ var manifestBounds = safexml.Bounds{Bytes: limits.ManifestBytes, Markup: limits.
 
 // A parsedManifest is an ASiCManifest element (EN 319 162-1, A.4).
 type parsedManifest struct {
-	sealURI    string
+	claimURI   string
 	references []Reference
 }
 
@@ -45,11 +45,11 @@ func parseManifest(data []byte) (*parsedManifest, error) {
 		return nil, nil
 	}
 	namespace := root.Element.NamespaceURI()
-	seal := root.One(namespace, "SigReference")
-	if !slices.Contains([]string{nsASiC, nsMisspelt, nsFirst}, namespace) || !root.Is(namespace, "ASiCManifest") || !seal.Exists() {
+	claim := root.One(namespace, "SigReference")
+	if !slices.Contains([]string{nsASiC, nsMisspelt, nsFirst}, namespace) || !root.Is(namespace, "ASiCManifest") || !claim.Exists() {
 		return nil, nil
 	}
-	m := &parsedManifest{sealURI: seal.Attribute("URI")}
+	m := &parsedManifest{claimURI: claim.Attribute("URI")}
 	nodes := root.All(namespace, "DataObjectReference")
 	m.references = make([]Reference, 0, len(nodes))
 	for _, node := range nodes {
@@ -117,7 +117,7 @@ func (c *Container) resolve(uri string) *Entry {
 	return c.byName[norm.NFC.String(uri)]
 }
 
-// A vocabulary is all that an XML entry which nothing seals may hold.
+// A vocabulary is all that an XML entry which nothing signs may hold.
 type vocabulary struct {
 	namespaces, elements, attributes []string
 	withText                         string // the one element that holds base64

@@ -23,28 +23,28 @@ func (c *Container) plan() error {
 	files := c.dataFiles()
 	candidates := slices.Concat(unpaired, files)
 	isOverSoleFile := len(files) == 1 && len(unpaired) == 0 && !c.promisesManifests()
-	for _, e := range c.with(sealRoles...) {
+	for _, e := range c.with(claimRoles...) {
 		if _, before := armor.Unwrap(e.Bytes); len(before) > 0 {
 			c.Faults = append(c.Faults, msg.ASiCTextBeforePEM(e.Name))
 		}
-		seal := &Seal{Entry: e}
+		claim := &Claim{Entry: e}
 		switch manifests := named[e]; {
 		case e.Role == Record && len(manifests) > 0:
 			c.planRecord(e, manifests)
 			continue
 		case len(manifests) == 1:
-			seal.choose(manifests[0])
+			claim.choose(manifests[0])
 		case isOverSoleFile:
-			seal.Over = files
+			claim.Over = files
 		case e.Role == Record:
-			seal.Candidates = files // A record is never over its manifest.
+			claim.Candidates = files // A record is never over its manifest.
 		default:
-			seal.Candidates = candidates
+			claim.Candidates = candidates
 			if err := c.countCandidates(unpaired); err != nil {
 				return err
 			}
 		}
-		c.Seals = append(c.Seals, seal)
+		c.Claims = append(c.Claims, claim)
 	}
 	return nil
 }
@@ -69,16 +69,16 @@ func (c *Container) readManifests() error {
 	return nil
 }
 
-// sealNamedBy is nil where the manifest cannot be read, or names no signature, token or record.
-func (c *Container) sealNamedBy(e *Entry) *Entry {
+// claimNamedBy is nil where the manifest cannot be read, or names no signature, token or record.
+func (c *Container) claimNamedBy(e *Entry) *Entry {
 	if e.manifest == nil {
 		return nil
 	}
-	seal := c.resolve(e.manifest.sealURI)
-	if seal == nil || !slices.Contains(sealRoles, seal.Role) {
+	claim := c.resolve(e.manifest.claimURI)
+	if claim == nil || !slices.Contains(claimRoles, claim.Role) {
 		return nil
 	}
-	return seal
+	return claim
 }
 
 // findSignedData makes Data of what a signer put in a folder of META-INF, whatever its name suggests.
@@ -87,14 +87,14 @@ func (c *Container) findSignedData() {
 	isPaired := map[*Entry]bool{}
 	var signed []*Entry
 	for _, e := range c.with(manifestRoles...) {
-		seal := c.sealNamedBy(e)
-		if seal == nil {
+		claim := c.claimNamedBy(e)
+		if claim == nil {
 			continue
 		}
 		isPaired[e] = true
-		isPaired[seal] = true
+		isPaired[claim] = true
 		for _, r := range e.manifest.references {
-			if seal.Role == Signature && r.Entry != nil && r.Entry.isInMetaSubfolder() {
+			if claim.Role == Signature && r.Entry != nil && r.Entry.isInMetaSubfolder() {
 				signed = append(signed, r.Entry)
 			}
 		}
@@ -106,46 +106,46 @@ func (c *Container) findSignedData() {
 	}
 }
 
-// pairManifests returns the manifests that name each seal, and those whose seal is not known. It goes
-// by the role of the seal, since a stranger can rename a manifest.
+// pairManifests returns the manifests that name each claim, and those whose claim is not known. It goes
+// by the role of the claim, since a stranger can rename a manifest.
 func (c *Container) pairManifests() (named map[*Entry][]*Entry, unpaired []*Entry) {
 	named = map[*Entry][]*Entry{}
 	manifests := c.with(manifestRoles...)
 	for _, e := range manifests {
-		seal := c.sealNamedBy(e)
+		claim := c.claimNamedBy(e)
 		switch {
 		case e.manifest == nil:
 			c.Faults = append(c.Faults, msg.ASiCBadManifest(e.Name))
 			continue
-		case seal == nil:
-			c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, e.manifest.sealURI))
+		case claim == nil:
+			c.Faults = append(c.Faults, msg.ASiCSealMissing(e.Name, e.manifest.claimURI))
 			continue
-		case named[seal] != nil:
-			c.Faults = append(c.Faults, msg.ASiCSecondManifest(e.Name, seal.Name))
+		case named[claim] != nil:
+			c.Faults = append(c.Faults, msg.ASiCSecondManifest(e.Name, claim.Name))
 		}
-		named[seal] = append(named[seal], e)
+		named[claim] = append(named[claim], e)
 	}
-	isPaired := func(e *Entry) bool { return len(named[c.sealNamedBy(e)]) == 1 }
+	isPaired := func(e *Entry) bool { return len(named[c.claimNamedBy(e)]) == 1 }
 	return named, slices.DeleteFunc(manifests, isPaired)
 }
 
 // planRecord states a record over the entries that each of its manifests names.
 func (c *Container) planRecord(record *Entry, manifests []*Entry) {
 	for _, e := range manifests {
-		seal := &Seal{Entry: record, Manifest: e, References: e.manifest.references}
-		for _, r := range seal.References {
+		claim := &Claim{Entry: record, Manifest: e, References: e.manifest.references}
+		for _, r := range claim.References {
 			if r.Entry != nil {
-				seal.Over = append(seal.Over, r.Entry)
+				claim.Over = append(claim.Over, r.Entry)
 			}
 		}
 		if !isBare(e.Bytes, manifestVocabulary) {
 			c.Faults = append(c.Faults, msg.ASiCLoadedManifest(e.Name))
 		}
-		c.Seals = append(c.Seals, seal)
+		c.Claims = append(c.Claims, claim)
 	}
 }
 
-// promisesManifests reports whether a seal that has no manifest may have lost it, or have one of an unknown name.
+// promisesManifests reports whether a claim that has no manifest may have lost it, or have one of an unknown name.
 func (c *Container) promisesManifests() bool {
 	isMetaXML := func(e *Entry) bool {
 		name := strings.ToLower(e.Name)
@@ -155,7 +155,7 @@ func (c *Container) promisesManifests() bool {
 		slices.ContainsFunc(c.with(Data), isMetaXML)
 }
 
-// dataFiles are those that a seal with no manifest can be over.
+// dataFiles are those that a claim with no manifest can be over.
 func (c *Container) dataFiles() []*Entry {
 	return slices.DeleteFunc(c.with(Data), func(e *Entry) bool {
 		return e.Name == "mimetype" || strings.HasPrefix(strings.ToLower(e.Name), metaFolder)

@@ -12,7 +12,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 )
 
-func TestASealThatMayHaveAManifestIsNotHeldToTheData(t *testing.T) {
+func TestAClaimThatMayHaveAManifestIsNotHeldToTheData(t *testing.T) {
 	second := member{Name: "META-INF/ASiCManifest2.xml", Data: manifest.Data}
 	for name, c := range map[string]struct {
 		members    []member
@@ -25,9 +25,9 @@ func TestASealThatMayHaveAManifestIsNotHeldToTheData(t *testing.T) {
 		"an unknown name":      {members: []member{{Name: "META-INF/list.xml", Data: manifest.Data}}},
 		"a lost manifest":      {members: []member{file("mimetype", "application/vnd.etsi.asic-e+zip")}},
 	} {
-		seals := streamed(t, append(c.members, scan, signature)...).Seals
-		if len(seals) != 1 || len(seals[0].Over) > 0 || !slices.Equal(names(seals[0].Candidates), append(c.candidates, scan.Name)) {
-			t.Errorf("%s: over %q, candidates %q", name, names(seals[0].Over), names(seals[0].Candidates))
+		claims := streamed(t, append(c.members, scan, signature)...).Claims
+		if len(claims) != 1 || len(claims[0].Over) > 0 || !slices.Equal(names(claims[0].Candidates), append(c.candidates, scan.Name)) {
+			t.Errorf("%s: over %q, candidates %q", name, names(claims[0].Over), names(claims[0].Candidates))
 		}
 	}
 }
@@ -53,27 +53,27 @@ func TestAPrologThatChangesNothingIsRead(t *testing.T) {
 
 func TestFoldersOfMetaInf(t *testing.T) {
 	deep := file("META-INF/signatures/0.p7s", "x")
-	if c := streamed(t, scan, deep); len(c.Seals) != 1 || len(uncovered(c)) > 0 {
-		t.Errorf("%d seals", len(c.Seals))
+	if c := streamed(t, scan, deep); len(c.Claims) != 1 || len(uncovered(c)) > 0 {
+		t.Errorf("%d seals", len(c.Claims))
 	}
 	if _, err := open(testpki.ZIP("", scan, file("META-INF/signatures/0.xml", "x"))); !errors.Is(err, ErrXAdES) {
 		t.Errorf("got %v", err)
 	}
 	token := file("META-INF/timestamp.tst", "x")
-	for seal, seals := range map[*member]int{&signature: 1, &token: 2} { // Only a signer can make data of it.
-		c := streamed(t, scan, deep, *seal, member{Name: manifest.Name, Data: testpki.ASiCManifest(seal.Name, scan, deep)})
-		if len(c.Seals) != seals {
-			t.Errorf("named for %s: %d seals", seal.Name, len(c.Seals))
+	for claim, claims := range map[*member]int{&signature: 1, &token: 2} { // Only a signer can make data of it.
+		c := streamed(t, scan, deep, *claim, member{Name: manifest.Name, Data: testpki.ASiCManifest(claim.Name, scan, deep)})
+		if len(c.Claims) != claims {
+			t.Errorf("named for %s: %d seals", claim.Name, len(c.Claims))
 		}
 	}
 }
 
-func TestAnEncodedSeal(t *testing.T) {
+func TestAnEncodedSignature(t *testing.T) {
 	der := testpki.Seq(testpki.Octets(make([]byte, 200)))
 	pem := testpki.PEM("PKCS7", der)
 	for _, saved := range [][]byte{der, pem, append([]byte("\ufeff\r\n"), pem...), base64.StdEncoding.AppendEncode(nil, der)} {
 		c := streamed(t, scan, member{Name: signature.Name, Data: saved})
-		if !bytes.Equal(c.Seals[0].Entry.DER(), der) || len(c.Faults) > 0 {
+		if !bytes.Equal(c.Claims[0].Entry.DER(), der) || len(c.Faults) > 0 {
 			t.Errorf("%.20q: %v", saved, c.Faults)
 		}
 	}

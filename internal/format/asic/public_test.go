@@ -45,15 +45,15 @@ func TestPublicCases(t *testing.T) {
 			if len(c.Faults)+len(c.ZIP.Faults) > 0 || (c.Form == Simple) != (test.Name[0] == 's') {
 				t.Errorf("%s: %v %v", c.Form, c.Faults, c.ZIP.Faults)
 			}
-			if len(c.Seals) != len(test.Expect.Signatures)+len(test.Expect.Timestamps)+len(test.Expect.Records) {
-				t.Errorf("%d seals", len(c.Seals))
+			if len(c.Claims) != len(test.Expect.Signatures)+len(test.Expect.Timestamps)+len(test.Expect.Records) {
+				t.Errorf("%d seals", len(c.Claims))
 			}
 			if got := flaws(c); !slices.Equal(got, unsound[test.Name]) {
 				t.Errorf("flaws: %q", got)
 			}
-			for _, seal := range c.Seals {
-				if seal.Manifest == nil && len(seal.Over) != 1 {
-					t.Fatalf("%s has no sole data file", seal.Entry.Name)
+			for _, claim := range c.Claims {
+				if claim.Manifest == nil && len(claim.Over) != 1 {
+					t.Fatalf("%s has no sole data file", claim.Entry.Name)
 				}
 			}
 			for _, s := range c.file.Signatures {
@@ -67,11 +67,11 @@ func TestPublicCases(t *testing.T) {
 
 func flaws(c reading) (found []string) {
 	words := map[cover.State]string{cover.Differs: "differs", cover.Missing: "missing", cover.Unsupported: "unsupported"}
-	for _, seal := range c.Seals {
-		if seal.Manifest == nil {
+	for _, claim := range c.Claims {
+		if claim.Manifest == nil {
 			continue
 		}
-		for _, r := range c.parts[seal.Manifest].References() {
+		for _, r := range c.parts[claim.Manifest].References() {
 			if r.State() != cover.Holds {
 				found = append(found, words[r.State()]+" "+r.URI)
 			}

@@ -30,7 +30,7 @@ const (
 )
 
 var (
-	sealRoles     = []Role{Signature, Token, Record}
+	claimRoles    = []Role{Signature, Token, Record}
 	manifestRoles = []Role{Manifest, ArchiveManifest, RecordManifest}
 )
 
@@ -105,7 +105,7 @@ func (c *Container) readMediaType() error {
 // recognise goes by the entries. The mimetype only tells a container that has lost them all.
 func (c *Container) recognise() error {
 	switch {
-	case len(c.with(sealRoles...)) > 0:
+	case len(c.with(claimRoles...)) > 0:
 		return nil
 	case len(c.with(XAdES)) > 0:
 		return ErrXAdES

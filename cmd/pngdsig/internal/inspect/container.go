@@ -20,18 +20,22 @@ func (p *printer) entries(file *pairing.File) {
 	}
 	p.line(0, "%s entries (bytes, role, SHA-256, name):", read.Container.Form)
 	for _, e := range read.Container.Entries {
-		p.line(1, "%10d  %-16s  %s  %q", e.Size, e.Role, read.Parts[e].SHA256(), e.Name)
+		p.entry(e, read.Parts[e].SHA256())
 	}
-	for _, seal := range read.Container.Seals {
-		p.line(0, "the %s %q:", seal.Entry.Role, seal.Entry.Name)
-		for _, e := range seal.Over {
+	for _, claim := range read.Container.Claims {
+		p.line(0, "the %s %q:", claim.Entry.Role, claim.Entry.Name)
+		for _, e := range claim.Over {
 			p.line(1, "is over %q", e.Name)
 		}
-		if seal.Manifest == nil {
+		if claim.Manifest == nil {
 			continue
 		}
-		for _, r := range read.Parts[seal.Manifest].References() {
+		for _, r := range read.Parts[claim.Manifest].References() {
 			p.line(1, "its manifest names %q by %s: %s", r.URI, r.Digest, states[r.State()])
 		}
 	}
+}
+
+func (p *printer) entry(e *asic.Entry, sha256 string) {
+	p.line(1, "%10d  %-16s  %s  %q", e.Size, e.Role, sha256, e.Name)
 }
