@@ -1,7 +1,9 @@
 package cades
 
 import (
+	"bytes"
 	"hash"
+	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/algo/sidehash"
@@ -26,6 +28,8 @@ type Content struct {
 	head  []byte // the first bytes, or all where keep is set
 	keep  bool
 	whole bool // head is all of the data, from the start
+	// sums spare each signer of a large whole from hashing it again.
+	sums *sync.Map
 }
 
 // hashes are running while their data is being written, and finished afterwards.
@@ -83,7 +87,12 @@ func (h *hashes) state(digest pkix.Digest) (hash.Hash, error) {
 
 // ContentOf returns the Content of data in memory. It needs no preparing.
 func ContentOf(data []byte) *Content {
-	return &Content{head: data, size: int64(len(data)), whole: true}
+	const large = 64 << 10
+	c := &Content{head: data, size: int64(len(data)), whole: true}
+	if len(data) > large {
+		c.sums = &sync.Map{}
+	}
+	return c
 }
 
 // Want asks for digests of the data that is about to be written, from its start.
@@ -160,13 +169,24 @@ func (c *Content) Fork() *Content {
 // Sum returns the digest of the data, once that is all written.
 func (c *Content) Sum(digest pkix.Digest) ([]byte, error) {
 	if c.whole && digest.Available() {
-		return digest.Sum(c.head), nil
+		return c.sumOfWhole(digest), nil
 	}
 	state, err := c.digests.state(digest)
 	if err != nil {
 		return nil, err
 	}
 	return state.Sum(nil), nil
+}
+
+func (c *Content) sumOfWhole(digest pkix.Digest) []byte {
+	if c.sums == nil {
+		return digest.Sum(c.head)
+	}
+	sum, isKnown := c.sums.Load(digest)
+	if !isKnown {
+		sum, _ = c.sums.LoadOrStore(digest, digest.Sum(c.head))
+	}
+	return bytes.Clone(sum.([]byte))
 }
 
 // Head returns the first bytes of the data, at least 512 if it has as many, and its size.

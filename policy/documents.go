@@ -101,6 +101,9 @@ func (r *run) datedWords(results *checkResults, attested Wording) Wording {
 
 // without returns the documents that are not among those covered.
 func without(documents, covered []*cades.Content) []*cades.Content {
+	if len(documents) == 0 {
+		return nil
+	}
 	isCovered := map[*cades.Content]bool{}
 	for _, content := range covered {
 		isCovered[content] = true

@@ -92,6 +92,8 @@ func (v *Verifier) judgeRead(ctx context.Context, read *pairing.File, file *File
 	}
 	file.Sidecars = documentsOf(read.Sidecars)
 	file.Regions = regionsOf(read)
+	file.Mail = mailOf(read)
+	file.LooksLike = looksOf(read)
 	file.Result, err = v.judge(ctx, &policy.Case{Cover: read.File.File})
 	if err == nil {
 		v.seekOriginal(ctx, file, read)

@@ -66,7 +66,7 @@ func (r *walker) skipIfForeign(e walk.Entry, found *Found) {
 	switch {
 	case !isRepeated && (e.Named || breaksPromise):
 	case r.takesAll(e) && !errors.Is(e.Err, walk.ErrWalked): // The files behind such a link have their results.
-		countAsUnsigned(file)
+		giveVerdict(file)
 	case !isRepeated:
 		kind := kindOf(file)
 		found.Disposition = Skipped
@@ -86,10 +86,18 @@ func isXMLContainer(e walk.Entry, file *File) bool {
 	return e.Promises(asic.Extensions...) && (found == filetype.ZIPWithXAdES || found == filetype.ZIPWithXMLRecord)
 }
 
-// countAsUnsigned turns the refusal of a foreign file into a verdict.
-func countAsUnsigned(file *File) {
-	file.Outcome = policy.RefusalOf(msg.SkipNoSignature(kindOf(file).Wording())).Outcome
+// giveVerdict turns the refusal of a foreign file into a verdict. One that seems signed is never called unsigned.
+func giveVerdict(file *File) {
+	kind := kindOf(file)
 	file.Verdict = policy.Unsigned
+	file.Reason = ""
+	remedy := msg.Text{}
+	if kind.Signing == filetype.SeemsSigned {
+		file.Verdict = policy.Indeterminate
+		file.Reason = policy.FormatFailure
+		remedy = msg.Text(msg.RemedyValidatorOfFormat)
+	}
+	restate(&file.Outcome, msg.SkipNoSignature(kind.Wording()), remedy)
 	file.Err = nil
 }
 

@@ -109,6 +109,9 @@ type Document struct {
 type File struct {
 	Document
 	Format Format `json:"format"`
+	// LooksLike names the kind of a file whose Format is Unknown and that has sidecars, such as "tiff".
+	LooksLike string `json:"looks_like,omitempty"`
+	Mail      *Mail  `json:"mail,omitempty"`
 	policy.Result
 	// Content is the other file that a detached signature or a token was checked against.
 	Content *Document `json:"content,omitempty"`

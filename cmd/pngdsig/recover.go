@@ -26,10 +26,11 @@ func newRecoverCommand() *cobra.Command {
 	r := &recovering{}
 	cmd := &cobra.Command{
 		Use:   "recover IN -o OUT",
-		Short: "Write the signed original of a failed image or a changed PDF",
+		Short: "Write the signed original of a file that was changed after signing",
 		Long: `Search a failed dSIG image for the file that was signed, and write that. It takes out added
 chunks and bytes, undoes a transfer in text mode, and mends damaged bytes. Of a PDF that was
 changed after signing, it writes the last revision that passes, or else the last before that change.
+Under a detached signature, it takes bytes off the ends of any file, and undoes converted line ends.
 The input is never changed. IN may be a folder, and - is standard input or output. Trust flags are
 needed only for the original's verdict.
 
@@ -42,6 +43,7 @@ original, or if nothing was recovered.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVarP(&r.Output, "output", "o", "", "write the original to `PATH`: a file, a folder, or - for standard output")
+	flags.StringVar(&r.Content, "content", "", "the `FILE` under a detached signature, where their names differ")
 	flags.BoolVar(&r.Force, "force", false, "replace an output that exists")
 	flags.StringArrayVar(&r.include, "include", nil, "in folders, take only what matches `PATTERN` (repeatable)")
 	flags.StringArrayVar(&r.exclude, "exclude", nil, "in folders, leave out what matches `PATTERN` (repeatable)")
@@ -91,6 +93,8 @@ func (r *recovering) checkPlaces(cmd *cobra.Command, path string) error {
 	switch {
 	case r.Jobs < 1 || limits.Jobs.Check(r.Jobs) != nil:
 		return fmt.Errorf("--jobs: %d is not from 1 to %d", r.Jobs, limits.Jobs.Max)
+	case r.Content != "" && walk.IsFolder(path):
+		return errors.New("--content goes with one signature, and not with a folder")
 	case r.IntoFolder && (path == walk.Stdin || r.Output == walk.Stdin):
 		return errors.New("standard input and output go with one file, and not with a folder")
 	case path != walk.Stdin && sameFile(r.Output, path), path == walk.Stdin && batch.SameFile(r.Output, "/dev/stdin"):

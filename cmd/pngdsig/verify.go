@@ -35,7 +35,7 @@ Exit status: 0 passed; 1 failed; 2 a wrong call, or a file that cannot be read; 
 	cmd.Flags().Var((*repeated)(&v.files.contents), "content", "the `FILE` under a detached signature, a timestamp or a record; repeat it for a record over a group (default x.png for x.png.p7s)")
 	cmd.Flags().StringArrayVar(&v.files.records, "record", nil, "an evidence record `FILE` of the named file (repeatable; x.png.ers is found by itself)")
 	cmd.Flags().StringVar(&v.files.recordTree, "records", "", "a folder `DIR` of evidence records that mirrors the named folder")
-	cmd.Flags().BoolVar(&v.files.all, "all", false, "in folders, skip nothing: a file of any other format is unsigned")
+	cmd.Flags().BoolVar(&v.files.all, "all", false, "in folders, skip nothing: a file of any other format is unsigned, or indeterminate if it seems signed")
 	cmd.Flags().BoolVar(&v.files.unpack, "unpack", false, "validate the files in each ZIP, and the attachments of each mail that is not itself signed")
 	cmd.Flags().StringVar(&v.saveContent, "save-content", "", "write the signed content of each file that passes below `DIR`, and replace nothing")
 	cmd.Flags().StringVar(&v.files.baseline, "baseline", "", "say what is new, renewed, changed or missing since an earlier JSON or JSON Lines `REPORT`")

@@ -80,3 +80,17 @@ var (
 	MailSenderDiffers     = define2[string, string]("mail.sender-differs", "the mail's From is {address|quoted}, which is not an address in the certificate of {name}")
 	MailSenderUncertified = define2[string, string]("mail.sender-uncertified", "the mail's From is {address|quoted}, and the certificate of {name} holds no address")
 )
+
+// How reports show a signed mail.
+var (
+	ShowMail                     = define("show.mail", "signed mail (S/MIME)")
+	ShowSignedMailParts          = define("show.signed-mail-parts", "signed mail (S/MIME), whose signature covers these parts")
+	ShowUnconfirmedMailParts     = define("show.unconfirmed-mail-parts", "mail (S/MIME) with these parts, which are not confirmed as signed")
+	ShowUnnamedPart              = define1[int]("show.unnamed-part", "part {number}, which has no name")
+	ShowNamedAttachment          = define1[string]("show.named-attachment", "the attachment {name|quoted}")
+	ShowAttachment               = define2[Text, int64]("show.attachment", "{name}: {size|# byte|# bytes}")
+	ShowAttachmentHash           = define2[Text, string]("show.attachment-hash", "{attachment}, SHA-256 {hash}")
+	ShowMoreAttachments          = define1[int]("show.more-attachments", "and {parts|# further part|# further parts}, which the JSON report lists")
+	CaptionAttachment            = define1[Text]("caption.attachment", "Preview of {attachment}, as it was examined.")
+	CaptionUnconfirmedAttachment = define1[Text]("caption.unconfirmed-attachment", "Preview of {attachment}, as it was examined, not confirmed as genuine.")
+)

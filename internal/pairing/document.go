@@ -7,6 +7,8 @@ import (
 
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format"
+	"github.com/pngdsig/pngdsig/internal/format/dsig"
+	"github.com/pngdsig/pngdsig/internal/format/filetype"
 	"github.com/pngdsig/pngdsig/policy"
 )
 
@@ -70,4 +72,14 @@ func PicturedEntry(entries []policy.Entry) (policy.Entry, bool) {
 		return slices.ContainsFunc(e.CoveredBy, func(c policy.Cover) bool { return c.Signer != "" && c.Verdict == policy.Passed })
 	})
 	return pictures[max(signed, 0)], true
+}
+
+// IsPicture reports whether a part was read to its end, and is of a format that a preview can show.
+func IsPicture(part *cover.Part) bool {
+	if part.Content() == nil {
+		return false
+	}
+	head, _ := part.Content().Head()
+	kind, _ := filetype.Of(head)
+	return format.IsImage(format.Format(part.Format)) || dsig.Begins(head) || kind.Type == filetype.JPEG || kind.Type == filetype.TIFF
 }

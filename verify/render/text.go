@@ -2,6 +2,7 @@ package render
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"unicode/utf8"
@@ -80,6 +81,7 @@ func (w *textReport) Write(file *verify.File) error {
 		w.say(1, msg.LineMatches)
 	}
 	w.original(file.Original)
+	w.mail(file)
 	w.change(file)
 	for _, content := range contentsOf(file) {
 		w.say(1, msg.LineContent(content.Path))
@@ -126,7 +128,7 @@ func (w *textReport) fileInShort(file *verify.File) {
 
 func (w *textReport) fileInFull(file *verify.File) {
 	if file.SHA256 != "" {
-		w.say(1, msg.LineFile(string(file.Format), file.Size, file.SHA256))
+		w.say(1, msg.LineFile(cmp.Or(file.LooksLike, string(file.Format)), file.Size, file.SHA256))
 	}
 	for _, content := range contentsOf(file) {
 		w.say(1, msg.LineContentHash(content.SHA256))

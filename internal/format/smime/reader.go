@@ -29,14 +29,17 @@ func Tells(head []byte, at reader.Setting) bool {
 }
 
 // Reader reads a signed message, or the MIME entity inside an envelope.
-type Reader struct{}
+type Reader struct {
+	Kind Kind // as which it read the stream
+}
 
 // Read implements reader.Reader.
-func (Reader) Read(in *reader.Input) error {
+func (r *Reader) Read(in *reader.Input) error {
 	kind := Begins(in.Head(HeadBytes()))
 	if in.Depth > 0 {
 		kind = BeginsContent(in.Head(HeadBytes()))
 	}
+	r.Kind = kind
 	switch {
 	case kind.IsRead():
 	case in.Depth > 0:

@@ -20,7 +20,6 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
-	"github.com/pngdsig/pngdsig/internal/format/filetype"
 	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/pairing"
@@ -100,18 +99,12 @@ func pictureAmong(shown []*cover.Part, entries []policy.Entry) *cover.Part {
 			continue
 		}
 		for part := range document.All() {
-			if part.Content() != nil && isPicture(part) {
+			if pairing.IsPicture(part) {
 				return part
 			}
 		}
 	}
 	return nil
-}
-
-func isPicture(part *cover.Part) bool {
-	head, _ := part.Content().Head()
-	kind, _ := filetype.Of(head)
-	return format.IsImage(format.Format(part.Format)) || dsig.Begins(head) || kind.Type == filetype.JPEG || kind.Type == filetype.TIFF
 }
 
 // bytesOf reads a file that only its sidecars speak for.

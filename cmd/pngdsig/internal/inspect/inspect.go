@@ -30,6 +30,15 @@ type Options struct {
 func Run(ctx context.Context, in io.Reader, out io.Writer, options Options) error {
 	file, err := pairing.Read(ctx, in, options.Content)
 	defer file.Close()
+	if kind, isUnread := unreadContainer(err); isUnread {
+		err = errExtractContainer
+		if options.Extract == "" {
+			err = listUnread(ctx, file, kind, options.Name, out)
+		}
+		if err == nil {
+			return nil
+		}
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", options.Name, err)
 	}
