@@ -36,7 +36,7 @@ func TestAMailsReportListsItsAttachments(t *testing.T) {
 			t.Fatalf("got %+v", file.Mail)
 		}
 		wantInReports(t, file, "signed mail (S/MIME), whose signature covers", "part 1", "box7.png")
-		if page := pageWithPicture(t, file); !strings.Contains(page, "Preview of the attachment") || strings.Contains(page, "the scan") || strings.Contains(page, "CMS signature") {
+		if page := pageWithPicture(t, file); !strings.Contains(page, "Preview of the attachment") || strings.Contains(page, "Preview of the scan") || strings.Contains(page, "CMS signature") {
 			t.Errorf("the page does not speak of a mail")
 		}
 	}

@@ -81,7 +81,6 @@ func (w *textReport) Write(file *verify.File) error {
 		w.say(1, msg.LineMatches)
 	}
 	w.original(file.Original)
-	w.mail(file)
 	w.change(file)
 	for _, content := range contentsOf(file) {
 		w.say(1, msg.LineContent(content.Path))
@@ -96,6 +95,7 @@ func (w *textReport) Write(file *verify.File) error {
 	}
 	w.history(file)
 	w.entries(file)
+	w.mail(file)
 	if issues := listsOf(file, &w.head); issues != nil {
 		w.say(1, msg.LineLists(issues))
 	}
