@@ -211,3 +211,50 @@ func TestTerritoriesThatBearOnAFile(t *testing.T) {
 		t.Errorf("unknown: %v, %+v", result.Territories, result.Signatures[0].Chain)
 	}
 }
+
+// The authority is no longer qualified, but is trusted in some other way.
+func TestAWithdrawnAuthorityCannotVouchForItsOwnToken(t *testing.T) {
+	unqualified := doubted(SigConstraintsFailure, "No qualified timestamp")
+	stampedTwice := func(w *world, more ...testlist.Service) {
+		w.list(append(more, testlist.CA(w.CA), testlist.TSA(w.TSA, testlist.WithdrawnOn(year(2020))...))...)
+		w.rules.Timestamps.Qualified = Require
+		w.archive(w.timestamped(2019), w.TSA, 2019)
+	}
+	play(t, []scenario{
+		{"it is named", unqualified, func(w *world) {
+			stampedTwice(w)
+			w.config.Trust.TimestampAnchors = testlist.Certificates(w.t, w.TSA)
+		}},
+		{"it is still listed under national law", unqualified, func(w *world) {
+			national := testlist.TSA(w.TSA, testlist.Entry{Status: "recognisedatnationallevel"})
+			national.Type = "TSA"
+			stampedTwice(w, national)
+		}},
+	})
+}
+
+// A provider that was withdrawn in 2020 can still make a certificate, a signature and a token that say 2019.
+func TestAQualifiedLevelThatRestsOnAWithdrawnAuthority(t *testing.T) {
+	signed := func(w *world, ca, authority []testlist.Entry) (*tp.SignerInfo, *tp.Identity) {
+		other := w.Root.TSA(tp.Cert{})
+		w.agedSigner(2019, 0)
+		w.list(testlist.CA(w.CA, ca...), testlist.TSA(w.TSA, authority...), testlist.TSA(other))
+		w.usePolicy("extends: qualified")
+		return w.timestamped(2019), other
+	}
+	withdrawn := testlist.WithdrawnOn(year(2020))
+	backdated := warned(CheckQualification, "has since been withdrawn")
+	play(t, []scenario{
+		{"both are withdrawn", backdated, func(w *world) { signed(w, withdrawn, withdrawn) }},
+		{"the CA alone", provenIn(2019, 0), func(w *world) { signed(w, withdrawn, nil) }},
+		{"the authority alone", provenIn(2019, 0), func(w *world) { signed(w, nil, withdrawn) }},
+		{"another dates it too late", backdated, func(w *world) {
+			s, other := signed(w, withdrawn, withdrawn)
+			w.archive(s, other, 2021)
+		}},
+		{"another dates it in time", provenIn(2019, 0), func(w *world) {
+			s, other := signed(w, withdrawn, withdrawn)
+			w.archive(s, other, 2019)
+		}},
+	})
+}

@@ -32,8 +32,13 @@ func (r *run) knownTimes(vc validationContext, path pkix.Path) iter.Seq2[time.Ti
 	}
 }
 
-// mayBeBackdated reports whether a passed token's anchor counts at no time when the token is known to have existed.
-func (r *run) mayBeBackdated(vc validationContext, path pkix.Path) bool {
+// mayBeBackdated reports whether a passed token's authority has, at no time when the token is known
+// to have existed, the standing that it had at the token's own time.
+func (r *run) mayBeBackdated(level trustlist.Level, vc validationContext, path pkix.Path) bool {
+	stated := r.qualify(trustlist.QualifyTimestamp, vc.anchors, path, vc.token.latest())
+	if stated.Level == trustlist.QualifiedTimestamp && level != stated.Level {
+		return true // It may be trusted in another way, but must not vouch for its own tokens.
+	}
 	if vc.anchors.named.Contains(path.Anchor()) {
 		return false
 	}
@@ -87,4 +92,21 @@ func withQualified(proofs []proof, until deadline) []proof {
 		all = withProofs(all, p)
 	}
 	return all
+}
+
+// noteWithdrawnProof warns where a signature has its level only by the word of a withdrawn authority.
+// A provider that has lost both services can still make a certificate, a signature and a token with earlier dates.
+func (r *run) noteWithdrawnProof(results *checkResults, level trustlist.Level, vc validationContext, path pkix.Path) {
+	known := r.Time
+	for _, p := range r.proofsOf(vc.made) {
+		if !p.withdrawn && p.latest().Before(known) {
+			known = p.latest()
+		}
+	}
+	if standings[level] == AnyStanding || known.Equal(r.bestTime(vc.made)) {
+		return
+	}
+	if then := r.qualify(trustlist.QualifySignature, vc.anchors, path, known); standings[then.Level] < standings[level] {
+		results.warn(CheckQualification, msg.ListingRestsOnWithdrawn)
+	}
 }

@@ -87,6 +87,7 @@ func (r *run) judgeSignature(s *cades.Signer, content *cades.Content, seal *Seal
 	if results.worst == nil {
 		r.noteUndatedContent(results, s, own, digests)
 		report.Qualification = r.qualify(trustlist.QualifySignature, vc.anchors, by.path, r.bestTime(self))
+		r.noteWithdrawnProof(results, report.Qualification.Level, vc, by.path)
 	}
 	r.judgeQualification(results, report.Qualification)
 	explainLostProof(results, own, records)

@@ -14,7 +14,7 @@ import (
 func (r *run) extractProofs(ts *timestampToken, path pkix.Path, vc validationContext) []proof {
 	p := proof{
 		interval: ts.when, lapse: ts.lapse, key: ts.authority.Key.ID, authority: ts.authority,
-		withdrawn:   r.mayBeBackdated(vc, path),
+		withdrawn:   r.mayBeBackdated(ts.report.Qualification.Level, vc, path),
 		overContent: ts.kind == cades.ArchiveTimestamp || ts.kind == cades.ContentTimestamp,
 	}
 	proofs := []proof{p}

@@ -9,6 +9,7 @@ var (
 	RenewStatusTooOld             = define2[Text, string]("renew.status-too-old", "{source} becomes more than {span} old")
 	RemedyLaterStatus             = Remedy(define("remedy.later-status", "a later CRL or OCSP response would settle it"))
 	RevocationAuthorityIsAnchor   = define1[string]("revocation.authority-is-anchor", "the timestamp authority {name} is named or listed, and is trusted with no status: a revocation that is not at hand goes unseen")
+	ListingRestsOnWithdrawn       = define("listing.rests-on-withdrawn", "the qualified level rests on a timestamp whose authority has since been withdrawn, and no other shows that it was not backdated")
 	ListingNotQualifiedWhenProven = define1[time.Time]("listing.not-qualified-when-proven", "at the earliest time that the token is known to have existed ({known|day}) the trusted list no longer showed its authority as qualified, so its own time may have been written in later")
 )
 
