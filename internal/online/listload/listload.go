@@ -133,9 +133,9 @@ func missing(url, territory string, cause error) Loaded {
 
 type loader struct {
 	Config
-	notice       notice
-	keepsContent bool // each candidate has its bytes
-	fetched      map[string]download
+	notice   notice
+	isUpdate bool // each candidate is read whole, and keeps its bytes
+	fetched  map[string]download
 }
 
 func newLoader(config Config) *loader {
@@ -213,8 +213,13 @@ func verifyPointedTo(p trustlist.Pointer, data []byte) (*candidate, error) {
 
 func isSuperseded(list *trustlist.List, all []Loaded) bool {
 	return slices.ContainsFunc(all, func(other Loaded) bool {
-		return other.List != nil && sameSeries(list, other.List) && other.List.Sequence > list.Sequence
+		return other.List != nil && sameSeries(list, other.List) && compareIssues(other.List, list) > 0
 	})
+}
+
+// compareIssues goes by the date where a list was issued again under its number.
+func compareIssues(a, b *trustlist.List) int {
+	return cmp.Or(cmp.Compare(a.Sequence, b.Sequence), a.Issued.Compare(b.Issued))
 }
 
 func sameSeries(a, b *trustlist.List) bool { return a.Territory == b.Territory && a.Type == b.Type }

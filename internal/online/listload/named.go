@@ -3,6 +3,7 @@ package listload
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -17,7 +18,8 @@ import (
 type candidate struct {
 	Loaded
 	vouched bool
-	unnamed error // why it was not vouched for at once
+	unnamed error     // why it was not vouched for at once
+	digest  pkix.Hash // of what is signed in a list of lists, however its file was saved
 	entry   liststore.Entry
 	content liststore.Verified // only during an update
 }
@@ -32,15 +34,15 @@ func (l *loader) loadNamed(ctx context.Context) ([]Loaded, error) {
 	for _, c := range collections {
 		collected = append(collected, c.issues...)
 	}
-	// Whoever names a signer for the EU's list alone means that signer, and no other.
-	isPinned := len(l.Signers) > 0 && l.Store == nil && len(vouched(slices.Concat(named, collected))) == 0
-	if isPinned {
+	if l.isPinned(slices.Concat(named, collected), collections) {
 		l.notice = notice{}
 	}
+	alone := l.vouchedAlone(named, collections)
 	l.followIssues(slices.Concat(named, collected))
 	pivots, pivotProblem := l.openPivots(ctx, named)
 	all := slices.Concat(named, pivots, collected)
 	l.followIssues(all)
+	fork := checkOneHistory(alone, all)
 	parents := currentListsOfLists(vouched(all))
 	for _, c := range named {
 		c.vouched = c.vouched || slices.ContainsFunc(parents, c.vouchBy)
@@ -56,7 +58,19 @@ func (l *loader) loadNamed(ctx context.Context) ([]Loaded, error) {
 		}
 		lists = append(lists, more...)
 	}
-	return lists, nil
+	return lists, fork
+}
+
+// isPinned reports whether the named signers sign none of the lists. They are then meant for the EU's, in place of those built in.
+func (l *loader) isPinned(opened []*candidate, collections []*collection) bool {
+	if len(l.Signers) == 0 || l.Store != nil || len(vouched(opened)) > 0 {
+		return false
+	}
+	isSigned := func(file liststore.File) bool {
+		_, err := trustlist.Parse(file.Data, l.Signers)
+		return err == nil
+	}
+	return !slices.ContainsFunc(collections, func(c *collection) bool { return slices.ContainsFunc(c.national, isSigned) })
 }
 
 // openSources opens each named list, and the lists of lists in each folder, pack or store.
@@ -119,12 +133,16 @@ func (l *loader) open(file liststore.File, signers []*pkix.Certificate) (*candid
 	}
 	c := &candidate{Loaded: Loaded{Source: file.Name, doubt: file.Entry.Note}, vouched: true, entry: file.Entry}
 	cached := file.Cached()
-	list, canonical, err := trustlist.ParseCached(data, cached, signers)
+	shortcut := cached
+	if l.isUpdate { // With a cache the file's own content is not read, so an altered one would stay.
+		shortcut = nil
+	}
+	list, canonical, err := trustlist.ParseCached(data, shortcut, signers)
 	unnamed, ok := errors.AsType[*trustlist.UnnamedSignerError](err)
 	if ok {
 		c.vouched = false
 		c.unnamed = err
-		list, canonical, err = trustlist.ParseCached(data, cached, []*pkix.Certificate{unnamed.Signer})
+		list, canonical, err = trustlist.ParseCached(data, shortcut, []*pkix.Certificate{unnamed.Signer})
 	}
 	if err != nil {
 		return nil, err
@@ -134,8 +152,15 @@ func (l *loader) open(file liststore.File, signers []*pkix.Certificate) (*candid
 	}
 	c.List = list
 	file.Recache(cached, canonical)
-	if l.keepsContent {
-		c.content = liststore.Verified{Signed: data, Canonical: canonical}
+	if list.IsListOfLists() {
+		c.digest = sha256.Sum256(canonical)
+	}
+	if l.isUpdate {
+		c.content.Signed = data
+	}
+	// A stranger's canonical form can be forty times its file, and many may be open at once.
+	if l.isUpdate && len(canonical) <= 2*len(data) {
+		c.content.Canonical = canonical
 	}
 	return c, nil
 }
@@ -167,34 +192,6 @@ func (l *loader) openPivots(ctx context.Context, named []*candidate) (pivots []*
 }
 
 var errNotOfLists = errors.New("it is not a list of lists")
-
-func bySequence(a, b *candidate) int { return cmp.Compare(a.List.Sequence, b.List.Sequence) }
-
-// followIssues goes through the lists of lists from the oldest. Each names the signers of the next,
-// and retires those that it leaves out (TS 119 615, 4.1).
-func (l *loader) followIssues(candidates []*candidate) {
-	var accepted []*trustlist.List
-	for _, c := range slices.SortedStableFunc(slices.Values(candidates), bySequence) {
-		if !c.List.IsListOfLists() {
-			continue
-		}
-		var previous *trustlist.List
-		for _, earlier := range accepted {
-			if earlier.Territory == c.List.Territory && earlier.Sequence < c.List.Sequence {
-				previous = earlier
-			}
-		}
-		c.vouched = c.unnamed == nil || l.leadsTo(previous, c)
-		if c.vouched {
-			accepted = append(accepted, c.List)
-		}
-	}
-}
-
-// leadsTo reports whether the previous issue, which may be nil, or else the notice vouches for a list of lists.
-func (l *loader) leadsTo(previous *trustlist.List, c *candidate) bool {
-	return l.notice.admits(c.List, previous) || previous != nil && c.vouchBy(previous)
-}
 
 // vouchBy accepts the list if the parent's pointer for it names its signer's key. That pointer's
 // certificate becomes the list's Signer, since the one that the list carries is not signed.

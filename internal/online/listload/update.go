@@ -70,7 +70,7 @@ type updater struct {
 
 func (u Update) newUpdater(store *liststore.Store) *updater {
 	l := newLoader(Config{Signers: u.Signers, Time: time.Now()})
-	l.keepsContent = true
+	l.isUpdate = true
 	run := &updater{Update: u, loader: l, store: store}
 	if u.From == "" || isURL(u.From) {
 		run.address = cmp.Or(u.From, store.Address, Address)
@@ -99,7 +99,7 @@ func (u *updater) run(ctx context.Context) error {
 	index := liststore.Index{Updated: u.loader.Time.UTC().Truncate(time.Second), Address: cmp.Or(u.address, u.store.Address)}
 	change := Change{Territory: head.List.Territory, List: head.List, IsNew: head.entry.SHA256 == ""}
 	if !isCurrent { // Whoever replays old lists must not make the store look fresh.
-		index.Updated = u.store.Updated
+		index.Updated = cmp.Or(u.store.Updated, head.List.Issued) // The index may have been lost.
 		change.Note = msg.StoreOfferedOlder
 	}
 	u.tell(change)
@@ -245,9 +245,7 @@ func (u *updater) outranks(held, offered *candidate) bool {
 	return held.List.Issued.After(offered.List.Issued) && held.List.Issued.Before(u.loader.Time)
 }
 
-func byIssue(a, b *candidate) int {
-	return cmp.Or(bySequence(a, b), a.List.Issued.Compare(b.List.Issued))
-}
+func byIssue(a, b *candidate) int { return compareIssues(a.List, b.List) }
 
 func latestOf(candidates []*candidate) *candidate {
 	if len(candidates) == 0 {

@@ -49,10 +49,13 @@ func (u *updater) updateNational(ctx context.Context, p nationalPointer) *candid
 func (u *updater) offeredFor(ctx context.Context, p nationalPointer, held *candidate) (*candidate, error) {
 	if u.address == "" {
 		offered, err := u.latestFor(p, u.offered)
-		if offered != nil && offered.vouched {
-			return offered, nil
+		if offered == nil || !offered.vouched {
+			return nil, cmp.Or(err, msg.Error(msg.StoreListNotOffered))
 		}
-		return nil, cmp.Or(err, msg.Error(msg.StoreListNotOffered))
+		if err != nil {
+			offered.entry.Note = msg.StoreListKept(issue(offered.List), msg.Of(err))
+		}
+		return offered, nil
 	}
 	return u.fetch(ctx, p.URL, held, func(data []byte) (*candidate, error) {
 		c, err := u.loader.open(liststore.File{Name: p.URL, Data: data}, p.Signers)
@@ -67,20 +70,36 @@ func (u *updater) offeredFor(ctx context.Context, p nationalPointer, held *candi
 }
 
 // latestFor returns the latest of the files that verifies for the pointer, or else one that is at least intact.
-// The error is the first that any gave.
-func (u *updater) latestFor(p nationalPointer, files []liststore.File) (latest *candidate, problem error) {
-	var intact []*candidate
+// The error is that of a bad file which may be a later issue than the one that verifies.
+func (u *updater) latestFor(p nationalPointer, files []liststore.File) (*candidate, error) {
+	var verified, intact *candidate
+	var problem error
 	for _, file := range files {
 		if file.Territory != p.Territory {
 			continue
 		}
 		c, err := u.loader.openNational(file, []*trustlist.List{p.parent})
-		problem = cmp.Or(problem, err)
-		if c != nil && describes(p.Pointer, c.List) {
-			intact = append(intact, c)
+		switch {
+		case c == nil || !describes(p.Pointer, c.List):
+			problem = cmp.Or(problem, err)
+		case c.vouched:
+			verified = later(verified, c)
+		default:
+			intact = later(intact, c)
 		}
 	}
-	return cmp.Or(latestOf(onlyVouched(intact)), latestOf(intact)), problem
+	if intact != nil && (verified == nil || intact.List.Issued.After(verified.List.Issued)) {
+		problem = cmp.Or(problem, intact.unnamed)
+	}
+	return cmp.Or(verified, intact), problem
+}
+
+// later returns the later issue. The first may be nil.
+func later(a, b *candidate) *candidate {
+	if a == nil || byIssue(b, a) > 0 {
+		return b
+	}
+	return a
 }
 
 // fetch gets a list, and returns held itself where the server says that it has not changed.

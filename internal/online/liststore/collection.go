@@ -3,7 +3,9 @@ package liststore
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -12,7 +14,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
-	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/limits"
 )
@@ -31,7 +32,7 @@ type label struct {
 type File struct {
 	Name string
 	Data []byte
-	Err  error // why there is no Data
+	Err  error // why Data is absent or not whole
 	// Territory and OfLists are what it claims, and say only how it is to be verified.
 	Territory string
 	OfLists   bool
@@ -40,18 +41,31 @@ type File struct {
 	store *Store
 }
 
-// NewFile reads what the data claims to be.
+// NewFile reads what the data claims to be. With an error, the data is as much as could be read.
 func NewFile(name string, data []byte, err error) File {
 	text := armor.Text(data)
-	field := func(name string) string {
-		_, rest, _ := bytes.Cut(text, []byte(name+">"))
-		value, _, _ := bytes.Cut(rest[:min(len(rest), 200)], []byte("<"))
-		return string(bytes.TrimSpace(value))
-	}
 	return File{
 		Name: name, Data: data, Err: err,
-		Territory: strings.ToUpper(fmt.Sprintf("%.10s", field("SchemeTerritory"))), OfLists: strings.HasSuffix(field("TSLType"), "listofthelists"),
+		Territory: strings.ToUpper(fmt.Sprintf("%.10s", firstField(text, "SchemeTerritory"))),
+		OfLists:   strings.HasSuffix(firstField(text, "TSLType"), "listofthelists"),
 	}
+}
+
+// firstField returns the text of the first element with the name. Where the XML is damaged before that, it goes by the bytes.
+func firstField(text []byte, name string) string {
+	const head = 1 << 20 // A list's own fields stand before its pointers and services.
+	text = text[:min(len(text), head)]
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	for token, err := decoder.Token(); err == nil; token, err = decoder.Token() {
+		var value string
+		if start, ok := token.(xml.StartElement); ok && start.Name.Local == name && decoder.DecodeElement(&value, &start) == nil {
+			return strings.TrimSpace(value)
+		}
+	}
+	_, rest, _ := bytes.Cut(text, []byte(name+">"))
+	value, _, _ := bytes.Cut(rest[:min(len(rest), 200)], []byte("<"))
+	return string(bytes.TrimSpace(value))
 }
 
 // isList tells a list, sound or not, from the other files that people keep with them.
@@ -145,13 +159,15 @@ func ReadPack(name string, data []byte) ([]File, error) {
 	return all.lists()
 }
 
+// readEntry also returns what it read of a damaged entry, which may tell that it was the list of lists.
 func readEntry(entry *zip.File) ([]byte, error) {
 	content, err := entry.Open()
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = content.Close() }()
-	return files.ReadAll(content, limits.ListBytes)
+	data, err := io.ReadAll(io.LimitReader(content, int64(limits.ListBytes.Max)+1))
+	return data, cmp.Or(err, limits.ListBytes.Check(len(data)))
 }
 
 func checkLabel(content []byte) error {

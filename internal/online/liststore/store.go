@@ -102,6 +102,8 @@ func Open(folder string) (*Store, error) {
 	switch {
 	case s.Format != "" && s.Format != storeFormat:
 		return nil, fmt.Errorf("the EU trust store in %s has the format %.50q, and this version reads %s: name another folder in PNGDSIG_TRUST_DIR", folder, s.Format, storeFormat)
+	case s.Format == "" && !s.hasListsFolder(): // An update would overwrite another program's file.
+		return nil, fmt.Errorf("%s is not that of an EU trust store: name another folder in PNGDSIG_TRUST_DIR", IndexPath(folder))
 	case err != nil || s.Format == "" || limits.CollectionLists.Check(len(s.Lists)) != nil:
 		s.Index = Index{}
 		return s.Holding(s.hashesOnDisk()), fmt.Errorf("%w: %s cannot be read", ErrDamaged, IndexPath(folder))
@@ -122,6 +124,11 @@ func (s *Store) Holding(hashes []string) *Store {
 		other.Lists = append(other.Lists, Entry{SHA256: hash})
 	}
 	return &other
+}
+
+func (s *Store) hasListsFolder() bool {
+	info, err := os.Stat(filepath.Join(s.Folder, listsFolder))
+	return err == nil && info.IsDir()
 }
 
 func (s *Store) hashesOnDisk() (hashes []string) {
