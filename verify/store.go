@@ -24,8 +24,10 @@ func trustStoreAt(updated, now time.Time) *TrustStore {
 // openStore updates the store first, if it is due and there is a network. A resumed run gets the issues that it began with.
 func (v *Verifier) openStore(ctx context.Context, options Options, signers []*pkix.Certificate) (*liststore.Store, error) {
 	var begunWith []string
+	onDisk := liststore.Store{Folder: options.TrustStore}
 	for _, list := range options.ResumeLists {
-		if strings.HasPrefix(list.Source, liststore.SourcePrefix) && list.SHA256 != "" {
+		_, err := onDisk.Read(list.SHA256) // A list with two sources stands under the first alone.
+		if err == nil || strings.HasPrefix(list.Source, liststore.SourcePrefix) && list.SHA256 != "" {
 			begunWith = append(begunWith, list.SHA256)
 		}
 	}

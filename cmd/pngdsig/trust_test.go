@@ -274,3 +274,18 @@ func TestThePublishedListsFromAFolder(t *testing.T) {
 		t.Errorf("the exhibit holds %d lists", count)
 	}
 }
+
+// A report names a list that has two sources under the first alone.
+func TestResumingWithAListThatIsBothNamedAndStored(t *testing.T) {
+	o := newOffice(t)
+	o.fetchStore()
+	stored, _ := filepath.Glob(filepath.Join(o.folder, "store", "lists", "*.xml"))
+	if len(stored) != 4 {
+		t.Fatalf("the store holds %v", stored)
+	}
+	for _, path := range stored {
+		audit := "verify scans --resume -o " + filepath.Base(path) + ".jsonl --trusted-list " + path + trustEU + onLine
+		o.run(0, audit)
+		o.run(0, audit, "a.png: passed", "BE no. 1")
+	}
+}
