@@ -45,7 +45,7 @@ func init() {
 		"no-script":     "This page needs JavaScript.",
 
 		"drop":          "Drop files or a folder here",
-		"drop-detail":   "Add a scan, and any signature, timestamp or revocation list that came with it. They pair up by themselves.",
+		"drop-detail":   "Add a scan, a PDF, a mail or a ZIP, and any signature, timestamp or revocation list that came with it. They pair up by themselves.",
 		"choose-files":  "Choose files",
 		"choose-folder": "Choose a folder",
 		"sample":        "Try the sample",
@@ -82,26 +82,29 @@ func init() {
 		"token-odd":   "A token has only plain letters, digits and signs. Leave out any quotation marks that were copied with it.",
 		"token-use":   "Use the token",
 
-		"starting":           "Starting the validator…",
-		"checking":           "Checking…",
-		"sending":            "Sending…",
-		"cancel":             "Stop",
-		"stopped":            "Stopped. Nothing was checked.",
-		"retry":              "Check again",
-		"stopped-kept":       "Stopped. The report stays as it was.",
-		"unreachable":        "The service did not answer. Try again later, or tell its operator.",
-		"frozen":             "The service has stopped answering. Try again later, or tell its operator.",
-		"busy":               "The service is busy, or not ready. Try again in a moment.",
-		"broken":             "The validator stopped, or this browser cannot run it. Try fewer files, or a current browser.",
-		"bad-date":           "The date under “Options” is not complete, or lies before 1970.",
-		"fault-empty-folder": "The folder is empty.",
-		"senders":            "Roots that the exhibit’s sender chose",
-		"senders-detail":     "This page does not trust them. The report below uses them, so it proves nothing until you have confirmed them. To use a root of your own, add it by itself.",
-		"save-original":      "Save the original",
-		"report":             "Report",
-		"save-html":          "Save the report",
-		"save-json":          "Save as JSON",
-		"print":              "Print",
+		"starting":             "Starting the validator…",
+		"checking":             "Checking…",
+		"sending":              "Sending…",
+		"cancel":               "Stop",
+		"stopped":              "Stopped. Nothing was checked.",
+		"retry":                "Check again",
+		"stopped-kept":         "Stopped. The report stays as it was.",
+		"unreachable":          "The service did not answer. Try again later, or tell its operator.",
+		"frozen":               "The service has stopped answering. Try again later, or tell its operator.",
+		"busy":                 "The service is busy, or not ready. Try again in a moment.",
+		"broken":               "The validator stopped, or this browser cannot run it. Try fewer files, or a current browser.",
+		"bad-date":             "The date under “Options” is not complete, or lies before 1970.",
+		"fault-empty-folder":   "The folder is empty.",
+		"senders":              "Roots that the exhibit’s sender chose",
+		"senders-detail":       "This page does not trust them. The report below uses them, so it proves nothing until you have confirmed them. To use a root of your own, add it by itself.",
+		"save-signed":          "Save the signed document",
+		"save-dated":           "Save the dated document",
+		"unconfirmed-original": "Its original does not pass either.",
+		"save-original":        "Save the original",
+		"report":               "Report",
+		"save-html":            "Save the report",
+		"save-json":            "Save as JSON",
+		"print":                "Print",
 	} {
 		enter("screen."+name, english)
 	}
@@ -122,5 +125,4 @@ func init() {
 	enter("screen.too-large", "This service takes {most} at once. {sizes}", kindString, kindString)
 	enter("screen.refused-size", "The upload is too large for this service. {sizes}", kindString)
 	enter("screen.sizes", "Your files have {total} in all, and the largest is “{name}”, with {size}.", kindString, kindString, kindString)
-	enter("screen.saved-from", "from {name}", kindString)
 }

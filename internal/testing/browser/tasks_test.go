@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"bytes"
 	"encoding/json"
 	"os"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/pngdsig/pngdsig/internal/testing/testenv"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -34,7 +36,8 @@ func TestTasks(t *testing.T) {
 	browser := startChromium(t)
 	tasks := map[string]func(pageTab, office){
 		"drop": dropFolders, "namesakes": keepNamesakes, "strays": setStraysAside, "changed": changeOnDisk, "original": saveOriginal, "sample": sampleUnderStrict,
-		"pairs": pairByDigest, "dated": showDatedApart,
+		"pairs": pairByDigest, "dated": showDatedApart, "document": saveDocument,
+		"no-root": sayTheCauseOnce,
 	}
 	served := startService(t, "--trust", o.path("root.pem"), "--offer-policy", "strict")
 	for where, address := range map[string]string{"served": served, "alone": "file://" + standAlone(t)} {
@@ -94,7 +97,7 @@ func keepNamesakes(d pageTab, o office) {
 
 func pairByDigest(d pageTab, o office) {
 	d.add(o.path("other.p7s"), o.put(d.t, "letter.txt", []byte("Dear Sir")))
-	d.wantVerdicts("error,indeterminate")
+	d.wantVerdicts("indeterminate,error")
 	d.wantText("#advice", "fits none of these files")
 	d.add(o.path("deed.txt"))
 	d.wantVerdicts("error,passed")
@@ -182,6 +185,28 @@ func saveOriginal(d pageTab, o office) {
 	}
 	d.want("savedName", "padded-original.png")
 	d.wantVerdicts("failed")
+}
+
+func saveDocument(d pageTab, o office) {
+	deed := bytes.Repeat([]byte("\x00\xff\r\n--"), 500)
+	envelope := tp.Sign(deed, o.signer, tp.Signer{})
+	envelope.Enveloping = true
+	d.add(o.put(d.t, "transfer.zip", tp.ZIP("", tp.Member{Name: "data/deed.tif.p7m", Data: envelope.Encode()})))
+	d.wantVerdicts("passed")
+	d.wantText("#saves", "transfer.zip!/data/deed.tif.p7m")
+	d.wantText("#saves", "Save the signed document")
+	d.state("offer")
+	if d.saved("#saves button") != string(deed) {
+		d.t.Error("that is not the document")
+	}
+	d.want("savedName", "deed.tif")
+}
+
+func sayTheCauseOnce(d pageTab, _ office) {
+	d.add(testenv.Root("testdata", "sample", "scan.png"))
+	d.wantVerdicts("indeterminate")
+	d.want(`document.querySelector("#report .answers").innerText.split("neither at hand").length - 1`, "1")
+	d.want(`[document.querySelectorAll("#report .warnings").length, / --[a-z]/.test(document.querySelector("main").textContent)]`, "0,false")
 }
 
 func sampleUnderStrict(d pageTab, o office) {

@@ -97,7 +97,7 @@ async function saveFile(offer) {
   again = () => saveFile(offer);
   const reply = await attempt({...shown.request, save: offer}, shown.asked, begin(), cause => say("unsaved", cause));
   if (reply?.answer.problem) showProblem(say("unsaved", reply.answer.problem));
-  else if (reply) save(reply.attachment, offer.name, "application/octet-stream");
+  else if (reply) save(reply.attachment, reply.answer.savedName, "application/octet-stream");
 }
 
 function stop(problem) {

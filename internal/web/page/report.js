@@ -36,8 +36,8 @@ function confineStyle(style) {
 
 function showSaves(offers, saveFile) {
   const rowOf = offer => make("li", {},
-    make("div", {}, make("bdi", {}, offer.name), " ", make("small", {}, say("saved-from", offer.of))),
-    make("button", {onclick: () => saveFile(offer), ariaLabel: `${say("save-" + offer.kind)}: ${offer.name}`}, say("save-" + offer.kind)));
+    make("div", {}, make("bdi", {}, offer.of), " ", make("small", {className: "caution"}, offer.unconfirmed ? say("unconfirmed-original") : "")),
+    make("button", {onclick: () => saveFile(offer), ariaLabel: `${say("save-" + offer.kind)}: ${offer.of}`}, say("save-" + offer.kind)));
   if (offers) showList(byID("saves"), offers, rowOf, 3);
 }
 

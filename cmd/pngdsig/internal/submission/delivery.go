@@ -1,17 +1,16 @@
 package submission
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/pngdsig/pngdsig/internal/files/tree"
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
@@ -29,8 +28,7 @@ type delivery struct {
 
 	html         strings.Builder
 	subjects     []string // the loose files and the folders that have results
-	saved        bool
-	lacksContent bool // of some signature, token or record
+	lacksContent bool     // of some signature, token or record
 }
 
 func (d *delivery) outputs() outputs {
@@ -43,25 +41,36 @@ func (d *delivery) outputs() outputs {
 // take offers what can be saved of a result, or saves it. The result's paths lead into files.
 func (d *delivery) take(ctx context.Context, files fs.FS, file *verify.File) error {
 	d.lacksContent = d.lacksContent || file.Reason == policy.SignedDataNotFound
-	top, _, _ := strings.Cut(file.Path, "/")
+	top, _, _ := strings.Cut(unpack.Outermost(file.Path), "/")
 	if !slices.Contains(d.subjects, top) {
 		d.subjects = append(d.subjects, top)
 	}
-	for _, offer := range savable(ctx, files, file) {
-		if d.asked == nil && len(d.answer.Saves) < limits.UploadParts.Max {
-			d.answer.Saves = append(d.answer.Saves, offer.Save)
-		}
-		if d.asked != nil && *d.asked == offer.Save && !d.saved {
-			d.saved = true
-			return offer.write(d.attachment)
-		}
+	save, possible := saveOf(file)
+	switch {
+	case !possible:
+	case d.asked == nil && len(d.answer.Saves) < limits.UploadParts.Max:
+		d.answer.Saves = append(d.answer.Saves, save)
+	case d.asked != nil && *d.asked == save && d.answer.SavedName == "":
+		return d.save(ctx, files, file)
 	}
 	return nil
 }
 
+func (d *delivery) save(ctx context.Context, files fs.FS, file *verify.File) error {
+	finder := unpack.Finder{Files: tree.Tree{FS: files}}
+	defer finder.Close()
+	write := writeContent
+	if d.asked.Kind == SaveOriginal {
+		write = writeOriginal
+	}
+	name, err := write(ctx, d.attachment, finder.TreeOf(file.Path), file)
+	d.answer.SavedName = plaintext.Line(name)
+	return err
+}
+
 // finish completes the Answer once the run has ended well.
 func (d *delivery) finish(at time.Time) error {
-	if d.asked != nil && !d.saved {
+	if d.asked != nil && d.answer.SavedName == "" {
 		return msg.Error(msg.SubmissionNotSaved)
 	}
 	d.answer.HTML = d.html.String()
@@ -74,39 +83,4 @@ func (d *delivery) finish(at time.Time) error {
 	}
 	d.answer.Subject = subject + at.Format(time.DateOnly)
 	return nil
-}
-
-// An offer is a Save with the way to its bytes.
-type offer struct {
-	Save
-	write func(io.Writer) error
-}
-
-func savable(ctx context.Context, files fs.FS, file *verify.File) []offer {
-	if file.Original == nil {
-		return nil
-	}
-	name := path.Base(cmp.Or(file.Original.FoundIn, &file.Document).Path)
-	extension := path.Ext(name)
-	name = strings.TrimSuffix(name, extension) + "-original" + extension
-	save := Save{Kind: SaveOriginal, Of: plaintext.Line(file.Path), Name: plaintext.Line(name), SHA256: file.Original.SHA256}
-	return []offer{{Save: save, write: func(out io.Writer) error { return writeOriginal(ctx, out, files, file) }}}
-}
-
-func writeOriginal(ctx context.Context, out io.Writer, files fs.FS, file *verify.File) error {
-	changed := cmp.Or(file.Original.FoundIn, &file.Document)
-	opened, err := files.Open(changed.Path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = opened.Close() }()
-	failed, seeks := opened.(io.ReaderAt)
-	if !seeks {
-		return errors.ErrUnsupported
-	}
-	original, err := file.Original.Open(ctx, failed, changed.Size)
-	if err == nil {
-		_, err = io.Copy(out, original)
-	}
-	return err
 }

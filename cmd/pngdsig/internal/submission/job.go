@@ -49,9 +49,9 @@ type Job struct {
 	// Observe, if set, is shown each result.
 	Observe func(*verify.Head, *verify.File)
 
-	paths         map[Role][]string
-	pairsByDigest bool // as the page does; the API pairs as the command does
-	otherFiles    []verify.OtherFile
+	paths      map[Role][]string
+	forPage    bool // it then unpacks, and pairs by digest
+	otherFiles []verify.OtherFile
 }
 
 // Use gives a file of j.Files its role.
@@ -166,6 +166,7 @@ func (j *Job) newRun(verifier *verify.Verifier, paths []string) (*batch.Run, err
 	slices.Sort(run.Paths)
 	run.Paths = slices.Compact(run.Paths)
 	run.FS = &j.Files
+	run.Unpack = j.forPage
 	run.Ignore = func(path string) bool { return !documents[strings.ReplaceAll(path, `\`, "/")] }
 	if j.Count(Content)+j.Count(Record) > 0 && j.Count(Document) != 1 {
 		return nil, msg.Error(msg.SubmissionContentOfOne)

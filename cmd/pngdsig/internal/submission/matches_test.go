@@ -61,18 +61,20 @@ func TestWhatNamesLeaveOverPairsByDigest(t *testing.T) {
 	record := tp.NewRecord(pki.TSA.At(tp.Date(2026, 5, 1)), a, b).Encode()
 	lone := sign(a)
 	padded := append(tp.SignImage(tp.PNG(), pki.Signer, tp.Signer{}), 0)
+	bag := tp.ZIP("", tp.Member{Name: "p.png", Data: padded})
 	for want, files := range map[string]map[string][]byte{
-		"x.p7s+b.txt passed; y.bin+a.txt passed":     {"a.txt": a, "b.txt": b, "x.p7s": sign(b), "y.bin": tp.PEM("PKCS7", sign(a))},
-		"x.p7s+a.txt passed; y.p7s+a.txt passed":     {"a.txt": a, "x.p7s": sign(a), "y.p7s": sign(a)},
-		"sigs/x.p7s+docs/a.txt passed":               {"docs/a.txt": a, "docs/c.txt": c, "sigs/x.p7s": sign(a)},
-		"c.txt error; x.p7s indeterminate":           {"c.txt": c, "x.p7s": sign(a)},
-		"c.txt error; x.ers+a.txt+b.txt passed":      {"a.txt": a, "b.txt": b, "c.txt": c, "x.ers": record},
-		"a.txt passed; a.txt.ers+b.txt passed":       {"a.txt": a, "b.txt": b, "a.txt.ers": record},
-		"a.txt.p7s+a.txt failed; copy.txt error":     {"a.txt": c, "a.txt.p7s": sign(a), "copy.txt": a},
-		"a.txt.p7s+a.txt failed; x.p7s+a.txt passed": {"a.txt": c, "a.txt.p7s": sign(a), "x.p7s": sign(c)},
-		"padded.png failed; x.p7s+padded.png passed": {"padded.png": padded, "x.p7s": sign(padded)},
-		"x.p7s+plain.png passed":                     {"plain.png": tp.PNG(), "x.p7s": sign(tp.PNG())},
-		"x.p7s indeterminate; y.p7s+x.p7s passed":    {"x.p7s": lone, "y.p7s": sign(lone)},
+		"bag.zip!/p.png failed; x.p7s+bag.zip passed": {"bag.zip": bag, "x.p7s": sign(bag)},
+		"x.p7s+b.txt passed; y.bin+a.txt passed":      {"a.txt": a, "b.txt": b, "x.p7s": sign(b), "y.bin": tp.PEM("PKCS7", sign(a))},
+		"x.p7s+a.txt passed; y.p7s+a.txt passed":      {"a.txt": a, "x.p7s": sign(a), "y.p7s": sign(a)},
+		"sigs/x.p7s+docs/a.txt passed":                {"docs/a.txt": a, "docs/c.txt": c, "sigs/x.p7s": sign(a)},
+		"c.txt error; x.p7s indeterminate":            {"c.txt": c, "x.p7s": sign(a)},
+		"c.txt error; x.ers+a.txt+b.txt passed":       {"a.txt": a, "b.txt": b, "c.txt": c, "x.ers": record},
+		"a.txt passed; a.txt.ers+b.txt passed":        {"a.txt": a, "b.txt": b, "a.txt.ers": record},
+		"a.txt.p7s+a.txt failed; copy.txt error":      {"a.txt": c, "a.txt.p7s": sign(a), "copy.txt": a},
+		"a.txt.p7s+a.txt failed; x.p7s+a.txt passed":  {"a.txt": c, "a.txt.p7s": sign(a), "x.p7s": sign(c)},
+		"padded.png failed; x.p7s+padded.png passed":  {"padded.png": padded, "x.p7s": sign(padded)},
+		"x.p7s+plain.png passed":                      {"plain.png": tp.PNG(), "x.p7s": sign(tp.PNG())},
+		"x.p7s indeterminate; y.p7s+x.p7s passed":     {"x.p7s": lone, "y.p7s": sign(lone)},
 	} {
 		if got := resultsOn(t, pki, files); got != want {
 			t.Errorf("want %s\n got %s", want, got)

@@ -45,7 +45,7 @@ func (p Page) Answer(ctx context.Context, job *Job, request Request, data []*io.
 	if err != nil {
 		return nil, err
 	}
-	job.pairsByDigest = true
+	job.forPage = true
 	answer := &Answer{}
 	answer.Items, err = p.assignRoles(ctx, job, request.Items, data)
 	if err != nil {

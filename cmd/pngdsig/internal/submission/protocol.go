@@ -14,17 +14,21 @@ type Request struct {
 
 // A Save is a file that lies within a validated one, and can be saved by itself.
 type Save struct {
-	Kind   SaveKind `json:"kind"`
-	Of     string   `json:"of"` // the path of the validated file
-	Name   string   `json:"name"`
-	SHA256 string   `json:"sha256"`
+	Kind        SaveKind `json:"kind"`
+	Of          string   `json:"of"`          // the path of the validated file
+	SHA256      string   `json:"sha256"`      // of that file
+	Unconfirmed bool     `json:"unconfirmed"` // an original that does not pass
 }
 
 // A SaveKind says what a Save is.
 type SaveKind string
 
-// SaveOriginal is the signed original within an altered file.
-const SaveOriginal SaveKind = "original"
+// The kinds.
+const (
+	SaveOriginal SaveKind = "original" // within an altered file
+	SaveSigned   SaveKind = "signed"   // the documents of a file that passed
+	SaveDated    SaveKind = "dated"    // those of one that is only dated
+)
 
 // An Item is one file of a Request.
 type Item struct {
@@ -38,16 +42,17 @@ type Item struct {
 // An Answer is all that the page shows. Its texts are worded, and plain but for HTML.
 // The JSON report goes beside it as an attachment, since that has no bound.
 type Answer struct {
-	Items    []Sorted  `json:"items"` // in the order of the Request's
-	Trusted  []Trusted `json:"trusted"`
-	Senders  []Trusted `json:"senders"`           // the roots of an exhibit, where they decided
-	Policy   string    `json:"policy"`            // the one in use
-	Policies []string  `json:"policies"`          // those that could take its place; none where it is fixed
-	Problem  string    `json:"problem,omitempty"` // why there is no report
-	Advice   string    `json:"advice,omitempty"`  // what to do next on the page
-	HTML     string    `json:"html,omitempty"`
-	Subject  string    `json:"subject,omitempty"` // for the name of a saved report
-	Saves    []Save    `json:"saves"`
+	Items     []Sorted  `json:"items"` // in the order of the Request's
+	Trusted   []Trusted `json:"trusted"`
+	Senders   []Trusted `json:"senders"`           // the roots of an exhibit, where they decided
+	Policy    string    `json:"policy"`            // the one in use
+	Policies  []string  `json:"policies"`          // those that could take its place; none where it is fixed
+	Problem   string    `json:"problem,omitempty"` // why there is no report
+	Advice    string    `json:"advice,omitempty"`  // what to do next on the page
+	HTML      string    `json:"html,omitempty"`
+	Subject   string    `json:"subject,omitempty"` // for the name of a saved report
+	Saves     []Save    `json:"saves"`
+	SavedName string    `json:"savedName,omitempty"` // of the attachment, where the Request had a Save
 }
 
 // Sorted says what an Item is used for, and what else it could be.
