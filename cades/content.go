@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/algo/sidehash"
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -36,14 +35,14 @@ type Content struct {
 type hashes struct{ running, finished []namedHash }
 
 type namedHash struct {
-	*sidehash.Writer
+	*algo.BackgroundHash
 	digest pkix.Digest
 }
 
-func find(among []namedHash, digest pkix.Digest) *sidehash.Writer {
+func find(among []namedHash, digest pkix.Digest) *algo.BackgroundHash {
 	for _, h := range among {
 		if h.digest == digest {
-			return h.Writer
+			return h.BackgroundHash
 		}
 	}
 	return nil
@@ -55,7 +54,7 @@ func (h *hashes) start(digest pkix.Digest, prefix []byte) {
 	}
 	state := digest.New()
 	state.Write(prefix)
-	h.running = append(h.running, namedHash{Writer: sidehash.New(state), digest: digest})
+	h.running = append(h.running, namedHash{BackgroundHash: algo.NewBackgroundHash(state), digest: digest})
 }
 
 func (h *hashes) Write(p []byte) (int, error) {
@@ -161,7 +160,7 @@ func (c *Content) Write(p []byte) (int, error) {
 func (c *Content) Fork() *Content {
 	fork := &Content{size: c.size, head: append([]byte(nil), c.head...)}
 	for _, h := range c.digests.running {
-		fork.digests.running = append(fork.digests.running, namedHash{Writer: sidehash.New(algo.Clone(h.Hash())), digest: h.digest})
+		fork.digests.running = append(fork.digests.running, namedHash{BackgroundHash: algo.NewBackgroundHash(algo.Clone(h.Hash())), digest: h.digest})
 	}
 	return fork
 }

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/oid"
 	"github.com/pngdsig/pngdsig/pkix"
@@ -42,7 +41,7 @@ type Timestamp struct {
 
 	attribute string
 	signer    *Signer
-	info      tstinfo.Info
+	info      algo.TSTInfo
 }
 
 func (p *parser) timestamp(s *Signer, id string, value []byte) *Timestamp {
@@ -51,7 +50,7 @@ func (p *parser) timestamp(s *Signer, id string, value []byte) *Timestamp {
 	token, err := p.signedData(value)
 	p.inToken = false
 	if err == nil {
-		stamp.info, err = tstinfo.Parse(token.ContentType, token.Content)
+		stamp.info, err = algo.ParseTSTInfo(token.ContentType, token.Content)
 	}
 	stamp.Err = err
 	if err == nil {

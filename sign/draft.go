@@ -11,7 +11,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/ber"
-	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
 	"github.com/pngdsig/pngdsig/internal/files/tree"
 	"github.com/pngdsig/pngdsig/internal/format"
 	"github.com/pngdsig/pngdsig/internal/format/dsig"
@@ -19,6 +18,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/format/smime"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/oid"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/policy"
@@ -215,7 +215,7 @@ func reopenCMS(ctx context.Context, in *staging.Source, job Job, archiveDigest f
 	switch {
 	case err != nil:
 		return nil, err
-	case ber.NewReader(signedData.ContentType).OID("eContentType") == tstinfo.ContentType:
+	case ber.NewReader(signedData.ContentType).OID("eContentType") == oid.TSTInfo:
 		return nil, errLoneToken
 	case len(signedData.Signers) == 0:
 		return nil, fmt.Errorf("%w: it has no signer", ErrUnsigned)

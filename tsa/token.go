@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 )
@@ -49,7 +49,7 @@ func Parse(der []byte) (*Token, error) {
 
 // FromSignedData reads the token that sd is.
 func FromSignedData(sd *cades.SignedData) (*Token, error) {
-	info, err := tstinfo.Parse(sd.ContentType, sd.Content)
+	info, err := algo.ParseTSTInfo(sd.ContentType, sd.Content)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func FromSignedData(sd *cades.SignedData) (*Token, error) {
 
 // Accuracy is how far the true time may lie on either side of Time. It is zero where the token does not say.
 func (t *Token) Accuracy() time.Duration {
-	info, _ := tstinfo.Parse(t.Data.ContentType, t.Data.Content) // FromSignedData refuses what does not parse.
+	info, _ := algo.ParseTSTInfo(t.Data.ContentType, t.Data.Content) // FromSignedData refuses what does not parse.
 	return info.Accuracy
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
-	"github.com/pngdsig/pngdsig/internal/algo/sidehash"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -96,7 +95,7 @@ func (f *File) readAgain(requests map[*Part]*request) error {
 	if !f.Root.ended {
 		return f.readAtLast(root)
 	}
-	whole := sidehash.New(sha256.New())
+	whole := algo.NewBackgroundHash(sha256.New())
 	root.copies = append(slices.Clip(root.copies), whole)
 	if err := f.read(root); err != nil {
 		return err

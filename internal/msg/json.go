@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 	"github.com/pngdsig/pngdsig/internal/msg/plaintext"
 )
 
@@ -21,10 +20,10 @@ func (t Text) MarshalJSON() ([]byte, error) { return t.appendJSON(nil), nil }
 
 // AppendJSON appends what MarshalJSON writes.
 func AppendJSON(out []byte, t Text) []byte {
-	return append(out, encodings.Get(t.packed, func(packed string) []byte { return Text{packed: packed}.appendJSON(nil) })...)
+	return append(out, encodings.get(t.packed, func(packed string) []byte { return Text{packed: packed}.appendJSON(nil) })...)
 }
 
-var encodings recent.Table[[]byte]
+var encodings recentTable[[]byte]
 
 func (t Text) appendJSON(out []byte) []byte {
 	if t.IsZero() {

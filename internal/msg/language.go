@@ -8,8 +8,6 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 )
 
 // A Language words Texts.
@@ -19,7 +17,7 @@ type Language struct {
 	date      string // as a layout of package time
 	thousands string
 	singular  func(int64) bool
-	sentences *recent.Table[string] // nil for none
+	sentences *recentTable[string] // nil for none
 }
 
 // English is the language of errors, and of the messages in JSON.
@@ -29,7 +27,7 @@ var English = &Language{
 	date:      time.DateOnly,
 	thousands: ",",
 	singular:  func(n int64) bool { return n == 1 },
-	sentences: &recent.Table[string]{},
+	sentences: &recentTable[string]{},
 }
 
 // Translated returns a language like l whose template for each entry is what translate gives.
@@ -73,7 +71,7 @@ func (l *Language) Sentence(t Text) string {
 	if l.sentences == nil {
 		return word(t.packed)
 	}
-	return l.sentences.Get(t.packed, word)
+	return l.sentences.get(t.packed, word)
 }
 
 // When words a time: the date alone at midnight, else to the second.

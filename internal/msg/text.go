@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"iter"
 	"time"
-
-	"github.com/pngdsig/pngdsig/internal/limits/recent"
 )
 
 // A Code is the stable name of an entry in the catalogue, as area.name.
@@ -27,10 +25,10 @@ func (t Text) String() string { return English.Clause(t) }
 
 // Code names what the Text says, looking through any frame around a finding.
 func (t Text) Code() Code {
-	return codes.Get(t.packed, func(packed string) Code { return Text{packed: packed}.innerCode() })
+	return codes.get(t.packed, func(packed string) Code { return Text{packed: packed}.innerCode() })
 }
 
-var codes recent.Table[Code]
+var codes recentTable[Code]
 
 func (t Text) innerCode() Code {
 	code, arguments := t.unpack()

@@ -10,6 +10,7 @@ const (
 const (
 	Data       = "1.2.840.113549.1.7.1"
 	SignedData = "1.2.840.113549.1.7.2"
+	TSTInfo    = "1.2.840.113549.1.9.16.1.4"
 )
 
 // Signed attributes (RFC 5652, 5035, 5126 and 6211; ETSI EN 319 122-1; dSIG, 9).

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/ber"
-	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
@@ -36,7 +35,7 @@ func (Reader) Read(in *reader.Input) error {
 	}
 	content := in.Part.Hold(cover.EnvelopeContent)
 	stream, err := cades.NewStream(in.Reader, content.Lend())
-	if err != nil || !stream.Attached || stream.ContentType == tstinfo.ContentType {
+	if err != nil || !stream.Attached || stream.ContentType == oid.TSTInfo {
 		content.Drop()
 	}
 	switch {
@@ -44,7 +43,7 @@ func (Reader) Read(in *reader.Input) error {
 		return in.Unreadable(err)
 	case !stream.Attached:
 		return readDetached(in, stream)
-	case stream.ContentType == tstinfo.ContentType:
+	case stream.ContentType == oid.TSTInfo:
 		return readToken(in, stream)
 	}
 	innerErr := in.Nested(content, stream, stream.ContentType)

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"sync"
 
-	"github.com/pngdsig/pngdsig/internal/files/diskwait"
+	"github.com/pngdsig/pngdsig/internal/files"
 )
 
 // A Pool does one piece of work for each entry, several at once.
@@ -16,7 +16,7 @@ type Pool[R any] struct {
 	// its results, and is always awaited. Other work is abandoned once the context is done, since a
 	// read may block for ever.
 	Writes bool
-	// Syncing is how many entries beyond Jobs may be on their way to the disk (see package diskwait), or wait for
+	// Syncing is how many entries beyond Jobs may be on their way to the disk (see files.OnDiskWait), or wait for
 	// their turn to be yielded. Work that Writes may be that much further ahead.
 	Syncing int
 }
@@ -98,7 +98,7 @@ func (p Pool[R]) work(ctx context.Context, e Entry, held turns) R {
 	}
 	giveBack := sync.OnceFunc(func() { <-held })
 	defer giveBack()
-	return p.Work(diskwait.Notify(ctx, giveBack), e)
+	return p.Work(files.OnDiskWait(ctx, giveBack), e)
 }
 
 // turns keeps the work to Jobs entries at once, begun in order, where there are more workers than that. Otherwise it is nil.

@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/pngdsig/pngdsig/internal/files/diskwait"
+	"github.com/pngdsig/pngdsig/internal/files"
 )
 
 func TestOnlyWaitsForTheDiskOverlap(t *testing.T) {
@@ -26,7 +26,7 @@ func TestOnlyWaitsForTheDiskOverlap(t *testing.T) {
 			time.Sleep(time.Second)
 			working.Add(-1)
 			if e.Path != "7" { // That one is refused, and never reaches the disk.
-				diskwait.Begin(ctx)
+				files.BeginDiskWait(ctx)
 				time.Sleep(time.Hour)
 			}
 			return e

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pngdsig/pngdsig/cades"
+	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/ber"
-	"github.com/pngdsig/pngdsig/internal/ber/tstinfo"
 	"github.com/pngdsig/pngdsig/internal/oid"
 )
 
@@ -72,7 +72,7 @@ func latestArchive(signer *cades.Signer) (token []byte) {
 		if timestamp.Kind != cades.ArchiveTimestamp || timestamp.Token == nil {
 			continue
 		}
-		info, err := tstinfo.Parse(timestamp.Token.ContentType, timestamp.Token.Content)
+		info, err := algo.ParseTSTInfo(timestamp.Token.ContentType, timestamp.Token.Content)
 		if err == nil && !info.Time.Before(latest) {
 			token = timestamp.Raw
 			latest = info.Time

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pngdsig/pngdsig/internal/files"
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
-	"github.com/pngdsig/pngdsig/internal/files/diskwait"
 	"github.com/pngdsig/pngdsig/internal/pairing"
 	"github.com/pngdsig/pngdsig/sign/internal/splice"
 )
@@ -102,7 +102,7 @@ func (t *Target) letNextFileBegin(ctx context.Context) {
 	// With Force, the next file may be a detached signature over this one, and must see the change.
 	nextMayDependOnIt := t.InPlace && t.Force
 	if !nextMayDependOnIt {
-		diskwait.Begin(ctx)
+		files.BeginDiskWait(ctx)
 	}
 }
 

@@ -1,4 +1,4 @@
-package sidehash
+package algo
 
 import (
 	"bytes"
@@ -13,7 +13,7 @@ func TestAnyPiecesGiveTheSameHash(t *testing.T) {
 	data := make([]byte, 3*inlineBytes)
 	_, _ = source.Read(data)
 	for _, size := range []int{0, 1, inlineBytes, inlineBytes + 1, inlineBytes + blockBytes, len(data)} {
-		w := New(sha256.New())
+		w := NewBackgroundHash(sha256.New())
 		for rest := data[:size]; len(rest) > 0; {
 			n, _ := w.Write(rest[:1+random.IntN(min(len(rest), 2*blockBytes))])
 			rest = rest[n:]

@@ -1,4 +1,4 @@
-package recent
+package msg
 
 import (
 	"strconv"
@@ -8,14 +8,14 @@ import (
 )
 
 func TestKeysThatShareASlotKeepTheirOwnResults(t *testing.T) {
-	var table Table[string]
+	var table recentTable[string]
 	mark := func(key string) string { return key + "!" }
 	var workers sync.WaitGroup
 	for range 4 {
 		workers.Go(func() {
-			for i := range 8 * slots {
-				key := strconv.Itoa(i % (3 * slots))
-				if table.Get(key, mark) != mark(key) {
+			for i := range 8 * recentSlots {
+				key := strconv.Itoa(i % (3 * recentSlots))
+				if table.get(key, mark) != mark(key) {
 					t.Errorf("%s has another key's result", key)
 				}
 			}
@@ -25,14 +25,14 @@ func TestKeysThatShareASlotKeepTheirOwnResults(t *testing.T) {
 }
 
 func TestOnlyShortKeysAreRemembered(t *testing.T) {
-	for size, want := range map[int]int{0: 1, longestKey: 1, longestKey + 1: 3} {
-		var table Table[int]
+	for size, want := range map[int]int{0: 1, longestRecentKey: 1, longestRecentKey + 1: 3} {
+		var table recentTable[int]
 		calls := 0
 		count := func(string) int { calls++; return calls }
 		key := strings.Repeat("k", size)
-		table.Get(key, count)
-		table.Get(key, count)
-		table.Get(key, count)
+		table.get(key, count)
+		table.get(key, count)
+		table.get(key, count)
 		if calls != want {
 			t.Errorf("a key of %d bytes took %d calls, not %d", size, calls, want)
 		}

@@ -1,34 +1,30 @@
-// Package tstinfo reads the content of a timestamp token. Package cades needs it to know which
-// bytes a token is about, and package tsa to check the token.
-package tstinfo
+package algo
 
 import (
 	"math/big"
 	"time"
 
-	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/ber"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
+	"github.com/pngdsig/pngdsig/internal/oid"
 )
 
-// ContentType is id-ct-TSTInfo.
-const ContentType = "1.2.840.113549.1.9.16.1.4"
-
-// Info is a TSTInfo (RFC 3161, 2.4.2).
-type Info struct {
+// A TSTInfo is the content of a timestamp token: a digest with a time (RFC 3161, 2.4.2). Package cades needs it
+// to know which bytes a token is about, and package tsa to check the token.
+type TSTInfo struct {
 	Policy        string
-	Digest        algo.Digest
+	Digest        Digest
 	Imprint       []byte
 	Serial, Nonce *big.Int
 	Time          time.Time
 	Accuracy      time.Duration
 }
 
-// Parse reads the content of a SignedData of the given content type.
-func Parse(contentType string, content []byte) (Info, error) {
-	if contentType != ContentType {
-		return Info{}, msg.Error(msg.TSTOtherContentType(contentType))
+// ParseTSTInfo reads the content of a SignedData of the given content type.
+func ParseTSTInfo(contentType string, content []byte) (TSTInfo, error) {
+	if contentType != oid.TSTInfo {
+		return TSTInfo{}, msg.Error(msg.TSTOtherContentType(contentType))
 	}
 	outer := ber.NewLimitedReader(content, limits.Elements)
 	r := outer.Enter(ber.Sequence, "TSTInfo")
@@ -36,9 +32,9 @@ func Parse(contentType string, content []byte) (Info, error) {
 	if version := r.Count(ber.Integer, "version"); version != 1 {
 		r.Fail("version", msg.Error(msg.TSTUnknownVersion(version)))
 	}
-	info := Info{Policy: r.OID("policy")}
+	info := TSTInfo{Policy: r.OID("policy")}
 	imprint := r.Enter(ber.Sequence, "messageImprint")
-	info.Digest = algo.ReadIdentifier(imprint, "hashAlgorithm").Digest()
+	info.Digest = ReadIdentifier(imprint, "hashAlgorithm").Digest()
 	info.Imprint = imprint.Octets("hashedMessage")
 	info.Serial = r.BigInt("serialNumber")
 	info.Time = r.Time("genTime")
@@ -51,13 +47,13 @@ func Parse(contentType string, content []byte) (Info, error) {
 	for list := r.EnterOptional(ber.Context(1), "extensions"); list.More(); {
 		extension := list.Enter(ber.Sequence, "extension")
 		// qcStatements only marks a token as qualified (ETSI EN 319 422, 9.1).
-		if oid := extension.OID("extension"); extension.Bool(ber.Boolean, "critical") && oid != "1.3.6.1.5.5.7.1.3" {
-			r.Fail("extensions", msg.Error(msg.TSTCriticalExtension(oid)))
+		if id := extension.OID("extension"); extension.Bool(ber.Boolean, "critical") && id != "1.3.6.1.5.5.7.1.3" {
+			r.Fail("extensions", msg.Error(msg.TSTCriticalExtension(id)))
 		}
 	}
 	r.End("TSTInfo")
 	if err := r.Err(); err != nil {
-		return Info{}, msg.Wrap(msg.TSTMalformed, err)
+		return TSTInfo{}, msg.Wrap(msg.TSTMalformed, err)
 	}
 	return info, nil
 }

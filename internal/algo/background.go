@@ -1,5 +1,4 @@
-// Package sidehash lets several hashes of one large stream run side by side.
-package sidehash
+package algo
 
 import (
 	"hash"
@@ -11,19 +10,20 @@ const (
 	blockBytes  = 256 << 10
 )
 
-// A Writer feeds a hash, on another goroutine once the input proves large. It needs no closing.
-type Writer struct {
+// A BackgroundHash feeds a hash, on another goroutine once the input proves large.
+// So several hashes of one stream run side by side. It needs no closing.
+type BackgroundHash struct {
 	hash          hash.Hash
 	written       int64
 	filling, busy []byte
 	done          sync.WaitGroup
 }
 
-// New returns a Writer that feeds h.
-func New(h hash.Hash) *Writer { return &Writer{hash: h} }
+// NewBackgroundHash returns one that feeds h.
+func NewBackgroundHash(h hash.Hash) *BackgroundHash { return &BackgroundHash{hash: h} }
 
 // Write never fails.
-func (w *Writer) Write(p []byte) (int, error) {
+func (w *BackgroundHash) Write(p []byte) (int, error) {
 	w.written += int64(len(p))
 	if w.written <= inlineBytes {
 		return w.hash.Write(p)
@@ -45,7 +45,7 @@ func (w *Writer) Write(p []byte) (int, error) {
 }
 
 // Hash returns the hash, once it has taken in all that was written.
-func (w *Writer) Hash() hash.Hash {
+func (w *BackgroundHash) Hash() hash.Hash {
 	w.done.Wait()
 	w.hash.Write(w.filling)
 	w.filling = nil
