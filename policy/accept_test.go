@@ -7,6 +7,7 @@ import (
 
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/pdf/history"
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/pkix"
 	"github.com/pngdsig/pngdsig/tsa"
@@ -127,6 +128,19 @@ func TestWhichSignatureCarriesAPass(t *testing.T) {
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%s does not carry it", name)
 		}
+	}
+}
+
+func TestASignatureThatCompletesAnExpectedOneInAPDFCarriesAPass(t *testing.T) {
+	g := newGate(t)
+	g.facts.Cover.Root.History = &history.Document{Revisions: []history.Revision{{}, {Kind: history.Signatures}}}
+	expected, later := g.signature(t, 2020), g.signature(t, 2021, 0, 1)
+	expected.seal.claim.InPDF = &history.Signature{}
+	later.seal.claim.InPDF = &history.Signature{Revision: 1}
+	expected.certificate.SHA256 = pkix.Hash{1}
+	g.Signers = []pkix.Hash{{1}}
+	if g.signedGround([]*judged{expected, later}) == nil || g.signedGround([]*judged{later}) != nil {
+		t.Error("the ground does not follow the expected signature")
 	}
 }
 

@@ -216,6 +216,15 @@ func TestACopyMustBeTheSameBytes(t *testing.T) {
 	}
 }
 
+func TestACopyCannotDifferFromAContentThatIsNotAtHand(t *testing.T) {
+	f := read(t)
+	s := states(f.root, nil)
+	s.Copies = f.Root
+	s.Unequal = cover.Fault(cover.RuleContent, anything)
+	f.check().wantChain("", &s.Claim)
+	want(t, "the faults", len(s.Faults), 0)
+}
+
 func TestACauseIsSoughtOnlyForAMismatch(t *testing.T) {
 	noDigest := tp.Signer{Omit: []string{tp.OIDMessageDigest}}
 	for name, c := range map[string]struct {
