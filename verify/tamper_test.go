@@ -98,7 +98,8 @@ func FuzzVerify(f *testing.F) {
 	var signedPixels [][]byte
 	for name := range strings.FieldsSeq(`container/ber.png container/resigned.png cms/countersigned.png comment/comments.png
 		revocation/ocsp-delegated.png revocation/revocation-values.png timestamp/content-stamp.png longterm/lta.png
-		family/mng-both-signed.mng form/enveloping-ber.png.p7m form/enveloping-pem.p7m form/response.tsr`) {
+		family/mng-both-signed.mng form/enveloping-ber.png.p7m form/enveloping-pem.p7m form/response.tsr
+		../revisions/long-term/baseline-lta.pdf ../revisions/several/locked-then-filled.pdf`) {
 		data, err := os.ReadFile(testenv.Root("testdata", "dsig", name))
 		if err != nil {
 			f.Fatal(err)

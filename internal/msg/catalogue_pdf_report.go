@@ -3,6 +3,7 @@ package msg
 // What reports say of a PDF.
 var (
 	PDFInField            = define1[string]("pdf.in-field", "in the PDF's field {field|quoted}")
+	PDFNoPreview          = define("pdf.no-preview", "No preview: pngdsig does not draw the pages of a PDF.")
 	PDFLineHistory        = define("pdf.line-history", "Revisions:")
 	PDFLineRevision       = define3[int, Text, Text]("pdf.line-revision", "{number}. {what} ({answer})")
 	PDFDeeds              = define1[[]Text]("pdf.deeds", "{changes|; }")
@@ -43,5 +44,6 @@ var (
 func init() {
 	enter("page.pdf-history", "History of the PDF")
 	enter("page.pdf-revision", "Revision")
+	enter("page.pdf-does", "What it does")
 	enter("page.pdf-answers", "Who answers for it")
 }

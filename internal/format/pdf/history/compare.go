@@ -18,9 +18,10 @@ type comparison struct {
 	fields        map[string]bool
 
 	// alike holds the pairs that were found the same, and those that the running call of same has assumed.
-	alike   map[refPair]bool
-	assumed []refPair
-	pending []pair
+	alike       map[refPair]bool
+	assumed     []refPair
+	pending     []pair
+	mostPending int
 }
 
 func compare(file *syntax.File, before, after *outline, revision *Revision, storeGrew bool) {

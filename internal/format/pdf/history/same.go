@@ -36,6 +36,10 @@ func (c *comparison) same(before, after syntax.Object, as role) bool {
 	c.assumed = c.assumed[:0]
 	c.pending = append(c.pending[:0], pair{before, after, as})
 	for len(c.pending) > 0 {
+		if growth := len(c.pending) - c.mostPending; growth > 0 {
+			c.mostPending += growth
+			c.file.Spend(32 * growth) // This bounds the memory too.
+		}
 		next := c.pending[len(c.pending)-1]
 		c.pending = c.pending[:len(c.pending)-1]
 		if !c.file.Spend(1) || !c.compareReferences(next) {

@@ -3,6 +3,7 @@ package syntax
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io"
 	"iter"
 
@@ -80,7 +81,7 @@ func (f *File) readAt(p []byte, offset int64) bool {
 	if n == len(p) {
 		return true
 	}
-	if err == nil || err == io.EOF {
+	if err == nil || errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	return !f.Stop(err)

@@ -162,7 +162,7 @@ func (v *View) parse(number uint32, at location) *summary {
 	s.lax = p.lax
 	s.err = cmp.Or(f.err, p.err)
 	f.summaries[at] = s
-	f.Spend(len(s.refs)) // They are kept.
+	f.Spend(4 * len(s.refs)) // They are kept, and so cost memory too.
 
 	v.Weight += p.weight()
 	if f.objectWeight += p.weight(); f.objectWeight > cachedWeight {
