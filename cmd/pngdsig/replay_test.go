@@ -1,8 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -109,5 +111,21 @@ func TestAFalseSignerInTheStoredExhibitIsFound(t *testing.T) {
 		forged.sumAgain()
 		v.zip("forged.zip", forged)
 		v.run(2, "replay forged.zip", report+" says otherwise than the replay about the signer")
+	}
+}
+
+func TestAnExhibitHoldsTheRecordOfASignature(t *testing.T) {
+	v := newVault(t)
+	end := time.Now().Year() + 2
+	v.put("box/a.tif", []byte("II*\x00"))
+	v.put("box/a.tif.p7s", tp.Sign([]byte("II*\x00"), v.CA.Signer(tp.Cert{NotAfter: tp.Date(end, 1, 1)}), tp.Signer{}).Encode())
+	v.run(0, v.preserve+"box --records records --save-evidence evidence")
+	for _, named := range []string{"box/a.tif", "box/a.tif.p7s", "box"} {
+		v.run(0, fmt.Sprintf("verify %s --records records --trust root.pem --evidence evidence --at %d-01-01 --exhibit case.zip", named, end+1))
+		v.run(0, "replay case.zip --trust root.pem", "Signed by")
+		all := v.unzip("case.zip")
+		if all["files/records/a.tif.p7s.ers"] == "" || all["files/records/a.tif.ers"] == "" || strings.Contains(all["README.txt"], "no recipe") {
+			t.Errorf("%s: the exhibit holds %q", named, slices.Sorted(maps.Keys(all)))
+		}
 	}
 }

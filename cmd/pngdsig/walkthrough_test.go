@@ -14,6 +14,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
+	"github.com/pngdsig/pngdsig/internal/testing/testpdf"
 	"github.com/pngdsig/pngdsig/internal/testing/testpki"
 )
 
@@ -23,6 +24,7 @@ func TestWalkthrough(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	testenv.Tool(t, "unzip")
 	script := scriptOfPage(string(page))
 	for _, command := range []string{"verify", "recover", "preserve", "replay"} {
 		if !strings.Contains(script, "pngdsig "+command) {
@@ -95,18 +97,31 @@ func walkthroughFiles(pki *testpki.PKI) map[string][]byte {
 	retouched := slices.Clone(chunks)
 	retouched[pixels] = testpki.Chunk("IDAT", []byte("other pixels"))
 	auditor := pki.CA.Signer(testpki.Cert{Name: "Example Auditor"})
+	clerk := pki.CA.Signer(testpki.Cert{Name: "Example Registry"})
+	stamp := func(signer *testpki.SignerInfo) { signer.Timestamp(pki.TSA.At(signed)) }
+	pdf := func() *testpdf.File { return testpdf.Scan().Commit().Sign(testpdf.By("Clerk", clerk, stamp)) }
+	const plan = "II*\x00 the plan of the estate"
+	planSignature := testpki.Sign([]byte(plan), clerk, testpki.Signer{SigningTime: signed})
+	stamp(planSignature.Signers[0])
+	box := zipped(
+		"0001.png", string(scan(true)),
+		"0002.png", string(testpki.Join(magic, tagged...)),
+		"0003.png", string(testpki.Join(magic, retouched...)),
+		"0004.png", string(scan(false)),
+		"0005.png", string(testpki.PNG()),
+		"deed.pdf", string(pdf().Bytes),
+		"lease.pdf", string(pdf().Set(testpdf.Picture, testpdf.Image(64, 64, 9)).Commit().Bytes),
+		"plan.tif", plan,
+		"plan.tif.p7s", string(planSignature.Encode()),
+		"inventory.txt", "Box 12: five sheets, a deed, a lease and a plan.\n",
+	)
 	return map[string][]byte{
-		"box12/0001.png":      scan(true),
-		"box12/0002.png":      testpki.Join(magic, tagged...),
-		"box12/0003.png":      testpki.Join(magic, retouched...),
-		"box12/0004.png":      scan(false),
-		"box12/0005.png":      testpki.PNG(),
-		"box12/inventory.txt": []byte("Box 12: five sheets.\n"),
-		"root.pem":            pki.Root.PEM(),
-		"crls/root.crl":       pki.Root.CRL(testpki.CRL{}),
-		"crls/ca.crl":         pki.CA.CRL(testpki.CRL{}),
-		"auditor.pem":         testpki.PEM("CERTIFICATE", auditor.ChainBelowRoot()...),
-		"auditor.key":         auditor.KeyPEM(),
+		"box12.zip":     []byte(box),
+		"root.pem":      pki.Root.PEM(),
+		"crls/root.crl": pki.Root.CRL(testpki.CRL{}),
+		"crls/ca.crl":   pki.CA.CRL(testpki.CRL{}),
+		"auditor.pem":   testpki.PEM("CERTIFICATE", auditor.ChainBelowRoot()...),
+		"auditor.key":   auditor.KeyPEM(),
 	}
 }
 

@@ -2,6 +2,7 @@ package exhibit
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -58,7 +59,18 @@ func firstOf(aspects ...msg.Text) msg.Text {
 func borneOut(stated, found time.Time) bool { return stated.IsZero() || stated.Equal(found) }
 
 func sameIdentity(stated, found *policy.Identity) bool {
-	return stated == nil || found != nil && *stated == *found
+	if stated == nil || found == nil {
+		return stated == nil
+	}
+	told := *stated
+	told.Pseudonym = told.Pseudonym || found.Pseudonym // Earlier builds did not tell.
+	return told == *found
+}
+
+// isOfContainer is true of one of a container's own signatures. Earlier builds gave each the scope of the file,
+// and left it to the entries to say what it covers.
+func isOfContainer(s *policy.Signature) bool {
+	return strings.HasPrefix(s.Entry, "META-INF/") && !strings.Contains(s.Entry, "!/") && s.Depth == 0 && s.Image == 0
 }
 
 // bestMatch returns the zero Text if one of the found items bears a stated one out. One signature
@@ -93,14 +105,14 @@ func misstatedSignatures(stated, found []policy.Signature) msg.Text {
 }
 
 func misstatedSignature(stated, found *policy.Signature) msg.Text {
-	otherChain := len(stated.Chain) > 0 && len(found.Chain) > 0 && stated.Chain[0].Identity != found.Chain[0].Identity
+	otherChain := len(stated.Chain) > 0 && len(found.Chain) > 0 && !sameIdentity(&stated.Chain[0].Identity, &found.Chain[0].Identity)
 	overrated := stated.Verdict == policy.Passed && found.Verdict != policy.Passed
 	unproven := stated.TimeProven && !found.TimeProven
 	sameKindOfTime := stated.TimeProven == found.TimeProven
 	switch {
 	case !sameIdentity(stated.Signer, found.Signer), otherChain, overrated:
 		return msg.ExhibitAspectSigner
-	case stated.Scope != found.Scope, stated.Image != found.Image, stated.Entry != found.Entry:
+	case stated.Scope != found.Scope && !isOfContainer(found), stated.Image != found.Image, stated.Entry != found.Entry:
 		return msg.ExhibitAspectScope
 	case unproven, sameKindOfTime && !stated.BestSignatureTime.Equal(found.BestSignatureTime), !borneOut(stated.ClaimedSigningTime, found.ClaimedSigningTime):
 		return msg.ExhibitAspectTime

@@ -135,9 +135,9 @@ func (c *comparison) compareAspects(stated, file *verify.File) error {
 	var truth known
 	addAll(&truth, file)
 	c.misstates(jsonName, file, firstOf(misstatement(stated, file), misstatedMessages(stated, &truth)))
-	// A page shows a dated pass apart, unless its build gave no assurance.
+	// A page shows a dated pass apart, unless its build gave no basis.
 	shown := string(file.Verdict)
-	if stated.Assurance == policy.Dated {
+	if stated.Assurance == policy.Dated && len(stated.Basis) > 0 {
 		shown = string(policy.Dated)
 	}
 	if slices.ContainsFunc(c.page.byPath[file.Path], func(part *filePart) bool { return part.verdict != shown }) {

@@ -25,9 +25,9 @@ import (
 
 // needs are what the results name outside their own files.
 type needs struct {
-	relied      map[string]policy.Evidence
-	territories []string // whose trusted lists bear on them
-	claimers    []string // the files in which a signature policy may be named that was at hand
+	relied       map[string]policy.Evidence
+	territories  []string // whose trusted lists bear on them
+	withPolicies []string // the files in which a signature policy may be named that was at hand
 }
 
 func (n *needs) add(file *verify.File) {
@@ -43,9 +43,9 @@ func (n *needs) add(file *verify.File) {
 		}
 	}
 	if namesPolicy(file.Signatures) {
-		n.claimers = append(n.claimers, file.Path)
+		n.withPolicies = append(n.withPolicies, file.Path)
 		for _, sidecar := range file.Sidecars {
-			n.claimers = append(n.claimers, sidecar.Path)
+			n.withPolicies = append(n.withPolicies, sidecar.Path)
 		}
 	}
 }
@@ -194,7 +194,7 @@ func (n *needs) policies(ctx context.Context, finder *unpack.Finder) (named []*c
 			visit(signer.Countersigners)
 		}
 	}
-	for _, path := range n.claimers {
+	for _, path := range n.withPolicies {
 		file, err := finder.TreeOf(path).Open(path)
 		if err != nil {
 			continue // It is in the exhibit already, whose report then says that the policy is not at hand.

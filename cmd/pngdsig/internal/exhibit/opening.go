@@ -29,7 +29,7 @@ func (r *Replay) open(ctx context.Context) error {
 	if !r.options.asPacked() {
 		r.Opening = append(r.Opening, msg.ExhibitNotCompared)
 	}
-	return r.checkSeal(ctx)
+	return r.checkOwnSignature(ctx)
 }
 
 // choices says who chose the policy, the evidence and the time.
@@ -83,9 +83,9 @@ func (e *Exhibit) sendersAnchors(head *verify.Head) (said msg.Text, all []policy
 	return msg.ExhibitSendersAnchors(lines), all
 }
 
-// checkSeal validates the signatures and records beside the exhibit. They are younger than its
+// checkOwnSignature validates the signatures and records beside the exhibit. They are younger than its
 // time and none of its policy's concern, so they are judged today, by the default policy.
-func (r *Replay) checkSeal(ctx context.Context) error {
+func (r *Replay) checkOwnSignature(ctx context.Context) error {
 	self := r.options.Self
 	if self.Path == "" {
 		return nil
@@ -94,9 +94,9 @@ func (r *Replay) checkSeal(ctx context.Context) error {
 	if err != nil || len(found) == 0 {
 		return err
 	}
-	unbound := *r.exhibit
-	unbound.manifest.Signers = nil
-	verifier, err := unbound.verifier(ctx, r.options)
+	anySigner := *r.exhibit
+	anySigner.manifest.Signers = nil
+	verifier, err := anySigner.verifier(ctx, r.options)
 	if err == nil {
 		verifier, err = verifier.With(verify.Call{Policy: policy.Default(), Time: r.options.Time})
 	}

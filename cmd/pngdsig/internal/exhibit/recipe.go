@@ -53,11 +53,11 @@ func (r *readme) file(file *verify.File) {
 	if file.Content != nil {
 		content = filepath.ToSlash(file.Content.Path)
 	}
-	if !r.image(file) && !r.pdf(file) && !r.loose(file, file.Document, content) && !r.evidenceRecord(file, file.Document) && len(file.Sidecars) == 0 {
+	if !r.image(file) && !r.pdf(file) && !r.signatureFile(file, file.Document, content) && !r.evidenceRecord(file, file.Document) && len(file.Sidecars) == 0 {
 		r.say(msg.ReadmeNoRecipe(file.Path))
 	}
 	for _, sidecar := range file.Sidecars {
-		if !r.loose(file, sidecar, file.Path) && !r.evidenceRecord(file, sidecar) {
+		if !r.signatureFile(file, sidecar, file.Path) && !r.evidenceRecord(file, sidecar) {
 			r.say(msg.ReadmeNoRecipe(sidecar.Path))
 		}
 	}
@@ -86,8 +86,8 @@ func (r *readme) image(file *verify.File) (wrote bool) {
 		}
 		intro := chunkData(verify.PartIntro, region.Layer)
 		terminator := chunkData(verify.PartTerminator, region.Layer)
-		first, _ := halves(intro.data)
-		_, rest := halves(terminator.data)
+		first, _ := splitSignedData(intro.data)
+		_, rest := splitSignedData(terminator.data)
 		data, err := cades.Parse(terminator.data)
 		if err != nil || first == nil || rest == nil || len(data.Signers) == 0 {
 			continue
@@ -110,8 +110,8 @@ func (r *readme) image(file *verify.File) (wrote bool) {
 	return wrote
 }
 
-// halves returns the version and digest algorithms of a SignedData, and its other fields.
-func halves(der []byte) (first, rest []byte) {
+// splitSignedData returns the version and digest algorithms of a SignedData, and its other fields.
+func splitSignedData(der []byte) (first, rest []byte) {
 	info := ber.NewReader(der).Enter(ber.Sequence, "ContentInfo")
 	info.OID("contentType")
 	fields := info.Enter(ber.Context(0), "content").Enter(ber.Sequence, "SignedData")
@@ -124,8 +124,8 @@ func halves(der []byte) (first, rest []byte) {
 	return all[:len(all)-len(fields.Rest())], fields.Rest()
 }
 
-// loose writes the steps for a file that is one signature or token in binary, and reports whether it is.
-func (r *readme) loose(file *verify.File, part verify.Document, content string) bool {
+// signatureFile writes the steps for a file that is one signature or token in binary, and reports whether it is.
+func (r *readme) signatureFile(file *verify.File, part verify.Document, content string) bool {
 	name := filepath.ToSlash(part.Path)
 	head := r.spanOf(name, 0, 64).data
 	if !cades.Begins(head) && !tsa.BeginsResponse(head) {

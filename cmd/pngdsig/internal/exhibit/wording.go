@@ -21,6 +21,7 @@ var (
 	timePattern   = regexp.MustCompile(`(\d{4}-\d\d-\d\d|\d\d[./]\d\d[./]\d{4})( \d\d:\d\d(:\d\d)?)?`)
 	// A word may be a date or a time of day.
 	wordPattern   = regexp.MustCompile(`\d+([-./:]\d+)+|[\pL\pN]+`)
+	countPattern  = regexp.MustCompile(`^\d{1,3}$`)
 	numberPattern = regexp.MustCompile(`^\(\d+\) `)
 )
 
@@ -187,7 +188,7 @@ func (c *pageCheck) misstated(file *verify.File, truth *known) (msg.Text, error)
 func (c *pageCheck) misstatedPart(part *filePart, file *verify.File, truth *known) (aspect msg.Text, err error) {
 	var own, widened []block
 	if inFull := len(part.blocks) > 1; inFull {
-		own, err = c.blocksOn(*file)
+		own, err = c.blocksOn(*file, asEarlierBuildsSawIt(*file))
 		if err == nil {
 			widened, err = c.blocksOn(overWholeFile(*file))
 		}
@@ -220,14 +221,30 @@ func (c *pageCheck) misstatedPart(part *filePart, file *verify.File, truth *know
 	return aspect, err
 }
 
-// blocksOn returns what this build's page says of a file.
-func (c *pageCheck) blocksOn(file verify.File) (blocks []block, err error) {
+// blocksOn returns what this build's page says of some results.
+func (c *pageCheck) blocksOn(files ...verify.File) (blocks []block, err error) {
 	var source strings.Builder
-	err = render.Write(&source, render.HTML, &verify.Report{Head: c.head, Files: []verify.File{file}}, render.Options{Language: c.language.Tag})
+	err = render.Write(&source, render.HTML, &verify.Report{Head: c.head, Files: files}, render.Options{Language: c.language.Tag})
 	for _, part := range readPage(source.String()).parts {
 		blocks = append(blocks, part.blocks...)
 	}
 	return blocks, err
+}
+
+// asEarlierBuildsSawIt leaves out of a result what those did not tell.
+func asEarlierBuildsSawIt(file verify.File) verify.File {
+	file.Signatures = slices.Clone(file.Signatures)
+	for i := range file.Signatures {
+		s := &file.Signatures[i]
+		if isOfContainer(s) {
+			s.Scope = policy.ScopeFile
+		}
+		if s.Signer != nil {
+			s.Signer = new(*s.Signer)
+			s.Signer.Pseudonym = false
+		}
+	}
+	return file
 }
 
 // overWholeFile returns the result as it would be if no signature were over a part alone.
@@ -245,7 +262,9 @@ func (c *pageCheck) isRewording(stated block, own []block) bool {
 	lead := numberPattern.ReplaceAllString(stated.lead, "")
 	rewords := func(answer string) bool {
 		words := wordsOf(answer)
-		isForeign := func(word string) bool { return !c.vocabulary[word] && !slices.Contains(words, word) }
+		isForeign := func(word string) bool {
+			return !c.vocabulary[word] && !countPattern.MatchString(word) && !slices.Contains(words, word)
+		}
 		return !slices.ContainsFunc(wordsOf(numberPattern.ReplaceAllString(stated.text, "")), isForeign)
 	}
 	for _, b := range own {
