@@ -161,7 +161,7 @@ func (p *page) previewBy(draw func(*verify.File) ([]byte, bool), file *verify.Fi
 	if draw == nil {
 		return previewView{NoPreview: msg.CaptionNoPreviews}
 	}
-	if file.Format == verify.PDF || len(file.Revisions) > 0 {
+	if isPDF := file.Format == verify.PDF || len(file.Revisions) > 0; isPDF && file.Content == nil {
 		return previewView{NoPreview: msg.PDFNoPreview}
 	}
 	if p.previewBytes >= limits.PagePreviewBytes.Max {
