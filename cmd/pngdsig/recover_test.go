@@ -98,7 +98,7 @@ func TestRecoverMirrorsAFolder(t *testing.T) {
 
 func TestReportsCountMishaps(t *testing.T) {
 	amongMishaps(t)
-	count := "16 failed images, of which 13 can be recovered"
+	count := "16 failed files, of which 13 can be recovered"
 	wantPhrases(t, runMishap(t, 1, nil, "verify in -o all.json"+mishapTrust), count, "7: chunks were added (7 can")
 	wantPhrases(t, runMishap(t, 1, nil, "report all.json"), count)
 	wantPhrases(t, runMishap(t, 1, nil, "report all.json --format html"), "13 of 16 can be recovered")

@@ -56,7 +56,7 @@ var (
 var (
 	TermMishap = defineTerms("term.mishap", map[string]string{
 		"chunks-added": "chunks were added",
-		"bytes-added":  "bytes were put before or after the image",
+		"bytes-added":  "bytes were put before or after what was signed",
 		"line-ends":    "line ends were converted",
 		"damaged":      "bytes are damaged",
 		"several":      "several kinds of change",
@@ -64,7 +64,7 @@ var (
 		"rewritten":    "written by a program, with every checksum right",
 		anyOther:       "not known",
 	})
-	LineMishaps      = define2[int, int]("line.mishaps", "What happened to {files|# failed image|# failed images}, of which {recoverable|# can|# can} be recovered:")
+	LineMishaps      = define2[int, int]("line.mishaps", "What happened to {files|# failed file|# failed files}, of which {recoverable|# can|# can} be recovered:")
 	LineMishap       = define2[Text, int]("line.mishap", "{what} ({recoverable|# can|# can} be recovered)")
 	LineSearchesCut  = define1[int]("line.searches-cut", "The search for an original was cut short for {files|# file|# files}.")
 	LineOriginal     = define3[Text, int64, string]("line.original", "Original: {verdict}, {size|# byte|# bytes}, SHA-256 {hash}")
@@ -86,7 +86,7 @@ func init() {
 	enter("page.original-note", "No signature covers the outermost signature's own unsigned parts, such as its timestamps, so these are as they were found.")
 	enter("page.change", "How the examined file differs")
 	enter("page.effect", "Effect on the picture")
-	enter("page.what-happened", "What happened to the failed images")
+	enter("page.what-happened", "What happened to the failed files")
 	enter("page.mishap", "What happened")
 	enter("page.recoverable", "Can be recovered")
 	enter("page.recoverable-count", "{recoverable|#} of {files|#} can be recovered, with the command <code>pngdsig recover</code>.", kindNumber, kindNumber)

@@ -72,6 +72,7 @@ var (
 func plainContentType(value string) (plain string, hasComments, misleads bool) {
 	plain, comments := withoutComments(value)
 	hasComments = len(comments) > 0
-	misleads = hasComments && (typeInComment.MatchString(value) || parameterInComment.MatchString(strings.Join(comments, "")))
+	unescaped := strings.ReplaceAll(strings.Join(comments, ""), `\`, "")
+	misleads = hasComments && (typeInComment.MatchString(value) || parameterInComment.MatchString(unescaped))
 	return spacedSlash.ReplaceAllString(plain, "$1/"), hasComments, misleads
 }

@@ -105,3 +105,15 @@ func TestContentIsAnM7MOnlyWithItsToken(t *testing.T) {
 		}
 	}
 }
+
+func TestWithCommentsNoUnsignedLineMayBeginAsADelimiter(t *testing.T) {
+	commented := strings.Replace(mail, `"B"`, `"B" (c)`, 1)
+	for _, unsigned := range []string{"before", "after", "Content-Type: application/pkcs7-signature", "c2ln"} {
+		for _, padding := range []int{0, HeadBytes() - 1200} {
+			rival := strings.Repeat("\n", padding) + "--other\n" + unsigned
+			if r := read(t, strings.Replace(commented, unsigned, rival, 1)); !slices.Contains(r.Faults, Fault{Kind: NearBoundary, Place: Top}) {
+				t.Errorf("before %q: %v", unsigned, r.Faults)
+			}
+		}
+	}
+}

@@ -107,7 +107,7 @@ func faulty() map[FaultKind][]string {
 		RepeatedHeader:    {swap("\n\n", "\ncontent-TYPE: text/html\n\n"), swap("base64\n", "base64\nContent-Type: text/html\n")},
 		MalformedHeader:   {swap("example.org", "a\rContent-Type: text/html"), swap("Content-Type:", "Content-Type :"), swap("\n\n", "\nno field\n\n")},
 		BadContentType:    {swap(`"B"`, `"B"; boundary=C`), swap(`"B"`, `"B" (comment`)},
-		MisleadingComment: {swap(`"B"`, `"B" (; boundary=C)`), swap("multipart/signed", "(text/html;) multipart/signed"), swap("multipart/signed", "(text/html) multipart/signed")},
+		MisleadingComment: {swap(`"B"`, `"B" (; boundary=C)`), swap("signed;", `signed(; b\oundary=C);`), swap("multipart/signed", "(text/html;) multipart/signed"), swap("multipart/signed", "(text/html) multipart/signed")},
 		LinesBefore:       {"+OK 1200 octets\n" + mail, "\n" + mail, "Received: by a\nrelay\n" + mail},
 		TextBeforePEM:     {swap("base64\n\nc2ln", "7bit\n\nPaid.\n"+string(testpki.PEM("PKCS7", longDER)))},
 		BadEMLX:           {"5\n" + mail, "300\n" + mail, "99999\n" + mail, emlx(mail) + "<html>", strings.Replace(emlx(mail), "<key>", "<script>", 1)},

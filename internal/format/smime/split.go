@@ -15,8 +15,9 @@ type splitter struct {
 	in        *bufio.Reader
 	delimiter []byte
 	note      func(FaultKind)
-	// hasComments is true where the boundary was declared among comments.
-	hasComments bool
+	// wary is true where a line that begins as any delimiter does is a fault. Programs that misread a comment
+	// in the Content-Type find another boundary, and a stranger could put its delimiters into unsigned text.
+	wary bool
 
 	ready    int  // bytes at the front of in that are known to be content
 	ends     bool // the section ends after them
@@ -79,9 +80,6 @@ func (s *splitter) scan() error {
 		limit -= margin
 		s.ready = limit - lineEnd
 	}
-	if s.hasComments && hasRivalDelimiter(window, s.atStart) {
-		s.note(NearBoundary)
-	}
 	for at := 0; ; at++ {
 		i := bytes.Index(window[at:], s.delimiter)
 		at += i
@@ -89,20 +87,21 @@ func (s *splitter) scan() error {
 			break
 		}
 	}
+	if s.wary && s.hasRivalDelimiter(window) {
+		s.note(NearBoundary)
+	}
 	s.atStart = false
 	return nil
 }
 
-// hasRivalDelimiter looks for a line that is a delimiter to programs which know no comments. They keep
-// a comment, or the quotes before it, as part of the boundary.
-func hasRivalDelimiter(window []byte, atStart bool) bool {
-	for _, rival := range []string{`--"`, "--("} {
-		isFirst := atStart && bytes.HasPrefix(window, []byte(rival))
-		if isFirst || bytes.Contains(window, []byte("\n"+rival)) || bytes.Contains(window, []byte("\r"+rival)) {
-			return true
-		}
+// hasRivalDelimiter looks at each line that begins within the content that is ready.
+func (s *splitter) hasRivalDelimiter(window []byte) bool {
+	content := window[:s.ready]
+	if !s.ends {
+		content = window[:s.ready+len("--")]
 	}
-	return false
+	isFirst := s.atStart && bytes.HasPrefix(content, []byte("--"))
+	return isFirst || bytes.Contains(content, []byte("\n--")) || bytes.Contains(content, []byte("\r--"))
 }
 
 // delimits reports whether the boundary at window[at:] ends the section, and if so marks that end.

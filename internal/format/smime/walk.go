@@ -29,12 +29,19 @@ type walk struct {
 func (w *walk) outer(h header, body *bufio.Reader, readPart func(io.Reader) error) error {
 	w.announced = h.announced()
 	s := w.split(h, body, Top)
+	s.wary = h.hasComments
 	if err := w.unsealed(s, &w.message.Preamble); err != nil {
 		return err
 	}
-	if err := w.eachPart(s, readPart); err != nil {
+	err := w.eachPart(s, func(part io.Reader) error {
+		isSigned := w.message.Kind == Detached && !w.sawContent
+		s.wary = h.hasComments && !isSigned
+		return readPart(part)
+	})
+	if err != nil {
 		return err
 	}
+	s.wary = h.hasComments
 	if err := w.unsealed(s, &w.message.Epilogue); err != nil {
 		return err
 	}
@@ -53,9 +60,7 @@ func (w *walk) split(h header, body *bufio.Reader, place Place) *splitter {
 	if !h.isPlain() {
 		w.note(Fault{Kind: EncodedMultipart, Place: place})
 	}
-	s := newSplitter(body, h.parameters["boundary"], func(kind FaultKind) { w.note(Fault{Kind: kind, Place: place}) })
-	s.hasComments = h.hasComments
-	return s
+	return newSplitter(body, h.parameters["boundary"], func(kind FaultKind) { w.note(Fault{Kind: kind, Place: place}) })
 }
 
 func (w *walk) eachPart(s *splitter, readPart func(io.Reader) error) error {
