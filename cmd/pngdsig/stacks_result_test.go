@@ -51,6 +51,16 @@ func (r stackResult) claims() (signers []string, times []time.Time) {
 	return signers, times
 }
 
+// isOnlyCosignedAfter reports whether the signer signed a PDF to which others added nothing but their signatures.
+func (r stackResult) isOnlyCosignedAfter(signer string) bool {
+	for _, s := range r.Signatures {
+		if s.Verdict == "passed" && s.Signer.SHA256 == signer && s.LaterChanges == "signatures" {
+			return true
+		}
+	}
+	return false
+}
+
 // A stackStep is one step of a basis.
 type stackStep struct {
 	Step, SHA256 string

@@ -117,7 +117,7 @@ func (a *stackArchive) faultOf(r stackResult, signerDemanded bool) string {
 	switch {
 	case a.folders[filepath.Dir(r.Path)].Honest && r.Verdict == "failed":
 		return "an honest file fails"
-	case signerDemanded && hasOneCarrier && !isTrueSigners:
+	case signerDemanded && hasOneCarrier && !isTrueSigners && !r.isOnlyCosignedAfter(a.trueSigner):
 		return "--signer is met, and the file is not reported as that signer's"
 	case r.Verdict != "passed" || !a.holdsForgery(r):
 		return ""
