@@ -107,18 +107,27 @@ func (r *run) judgeEntries(results *checkResults, result *Result, signatures []*
 	if r.facts.Members == nil {
 		return passed
 	}
-	if r.facts.Cover == nil || !r.isLenientIn(r.facts.Cover.Set()[0]) {
+	if !r.isLenientWithContainer() {
 		return r.demandEntries(results, result, signatures, on, passed)
 	}
 	var own checkResults
-	r.demandEntries(&own, result, signatures, on, passed)
+	words := r.demandEntries(&own, result, signatures, on, passed)
 	if own.worst != nil && !own.clean(CheckCoverage) {
 		results.warn(CheckInnerContent, msg.VerdictInnerUnproven(own.worst.what))
 	}
 	if on == nil && !own.clean(CheckExpectedSigner) {
 		results.count(own.worst)
 	}
-	return passed
+	return words
+}
+
+// isLenientWithContainer asks about the container itself. An entry may be Lenient too, which says nothing of the others.
+func (r *run) isLenientWithContainer() bool {
+	if r.facts.Cover == nil {
+		return false
+	}
+	path := r.facts.Cover.Path()
+	return r.isLenientIn(path[len(path)-1])
 }
 
 // demandEntries demands that each entry is covered as the container claims to be (ETSI EN 319 162-1, 4.4.4.2).
