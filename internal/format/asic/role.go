@@ -57,7 +57,8 @@ func roleOf(e *strictzip.Entry) Role {
 		return Inert
 	}
 	below, isMeta := strings.CutPrefix(strings.ToLower(e.Name), metaFolder)
-	if !isMeta {
+	// Reports write "a!/b" for an entry of an inner container, and two signatures or tokens must never have one name.
+	if !isMeta || strings.Contains(below, "!/") {
 		return Data
 	}
 	flat := strings.ReplaceAll(below, "/", " ") // A pattern's star stops at a slash.
