@@ -51,12 +51,19 @@ func questionsOn(file *verify.File, found string, now time.Time) []question {
 	return questions
 }
 
-// ownSignatures are those over the whole file, or over entries of its container.
+// ownSignatures are those over the whole file, or over entries of its container. One that has all the entries, and
+// yet is not over the whole of a passed file, lies in a container that may show something else besides.
 func ownSignatures(file *verify.File) []policy.Signature {
 	if file.Verdict == policy.Unsigned {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(file.Signatures), func(s policy.Signature) bool { return s.Scope != policy.ScopeFile && entriesUnder(file, &s) == 0 })
+	return slices.DeleteFunc(slices.Clone(file.Signatures), func(s policy.Signature) bool {
+		if s.Scope == policy.ScopeFile {
+			return false
+		}
+		signed := entriesUnder(file, &s)
+		return signed == 0 || signed == len(file.Entries) && file.Verdict == policy.Passed
+	})
 }
 
 func unchanged(file *verify.File) answer {
@@ -137,7 +144,7 @@ func signingOrder(a, b policy.Signature) int {
 func signerAnswer(file *verify.File, s *policy.Signature) answer {
 	a := whoAnswer(s.Signer, s.Verdict, msg.AnswersOnSignature)
 	signed := entriesUnder(file, s)
-	if s.Intact && signed < len(file.Entries) {
+	if s.Intact && s.Scope != policy.ScopeFile && signed < len(file.Entries) {
 		a.add(msg.AnswerSignedPart(signed, len(file.Entries)))
 	}
 	return a

@@ -3,7 +3,6 @@ package render
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing"
@@ -137,27 +136,8 @@ func onContainer(file *verify.File) []question {
 
 // allExisted gives the time of the entry that was stamped last, since anyone can add one with a stamp of its own.
 func allExisted(file *verify.File) answer {
-	if file.Verdict != policy.Passed {
+	if file.Verdict != policy.Passed || len(looseTokens(file)) == 0 {
 		return answer{Lead: msg.LeadNotProven}
 	}
-	times := map[string]time.Time{}
-	for i, t := range file.Timestamps {
-		times[t.Name] = intervalOf(&file.Timestamps[i]).latest()
-	}
-	for _, record := range file.EvidenceRecords {
-		if len(record.Timestamps) > 0 {
-			times[record.Name] = intervalOf(&record.Timestamps[0]).latest()
-		}
-	}
-	var last time.Time
-	for _, entry := range file.Entries {
-		var first time.Time
-		for _, c := range entry.CoveredBy {
-			if c.Verdict == policy.Passed && (first.IsZero() || times[c.Entry].Before(first)) {
-				first = times[c.Entry]
-			}
-		}
-		last = latest(last, first)
-	}
-	return answer{Lead: msg.LeadExistedBy(last), Detail: msg.AnswerNoAuthor}
+	return answer{Lead: msg.LeadExistedBy(intervalOf(witnessOf(file)).latest()), Detail: msg.AnswerNoAuthor}
 }
