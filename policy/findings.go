@@ -42,7 +42,7 @@ func (r *run) isLenientWith(claim *cover.Claim) bool {
 }
 
 // doubtRules are those whose breach proves nothing wrong, and shows no damage.
-var doubtRules = []cover.Rule{cover.RuleUnread, cover.RuleUnsealed, cover.RuleEntries, cover.RulePDFStructure}
+var doubtRules = []cover.Rule{cover.RuleUnread, cover.RuleUnsealed, cover.RuleEntries, cover.RuleReferenceFound, cover.RulePDFStructure}
 
 // judgeFindings takes over what the readers found, and then says which rules found nothing.
 func (r *run) judgeFindings(results *checkResults) {

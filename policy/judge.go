@@ -60,6 +60,7 @@ func (r *run) judgeSigned(results *checkResults, on *ground, signatures []*judge
 			unsigned = without(unsigned, s.covers)
 		}
 		r.judgeDocuments(results, unsigned, assertions)
+		r.judgeOthersAttributes(results, signatures)
 	}
 	if len(signatures) == 1 {
 		return on.signatures[0].Wording

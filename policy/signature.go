@@ -15,7 +15,8 @@ import (
 type judged struct {
 	Signature
 	seal        *Seal
-	order       int // among all of the file
+	signer      *cades.Signer // nil where the seal cannot be read
+	order       int           // among all of the file
 	results     *checkResults
 	certificate *pkix.Certificate
 	vouches     bool // it passes, but for any later change to a PDF
@@ -129,7 +130,7 @@ func (r *run) judgeCountersigners(results *checkResults, s *cades.Signer, seal *
 
 // closeSignature gives the report its outcome. A signature that passes hands its proofs on to what it covers.
 func (r *run) closeSignature(report Signature, results *checkResults, self validationObject, c *pkix.Certificate) *judged {
-	result := &judged{Signature: report, results: results, certificate: c, accuracy: r.bestInterval(self, unchecked).accuracy}
+	result := &judged{Signature: report, signer: self.signer, results: results, certificate: c, accuracy: r.bestInterval(self, unchecked).accuracy}
 	var passed Wording
 	if results.worst == nil {
 		passed = withCaveat(result.passedWords(), result)

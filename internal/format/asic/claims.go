@@ -8,6 +8,7 @@ import (
 	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/algo"
 	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/marks"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
@@ -115,12 +116,25 @@ func (r *Reader) readSignature(claim *Claim) (*cover.Signature, error) {
 	if len(data.Signers) == 0 {
 		r.in.Part.Fail(cover.RuleEntries, msg.ASiCNoSigner(claim.Entry.Name))
 	}
+	if claim.Manifest != nil {
+		r.noteHiddenIn(claim.Manifest)
+	}
 	if data.Attached {
 		r.claimEnveloped(claim, s)
 	} else if claim.Manifest != nil {
 		s.Causes = r.otherManifests(claim)
 	}
 	return s, nil
+}
+
+// noteHiddenIn searches a signature's manifest, which anyone can add with a signature of their own. A bare one
+// may have a mark by chance, in the name of an entry.
+func (r *Reader) noteHiddenIn(manifest *Entry) {
+	text := bytes.TrimPrefix(manifest.Bytes, []byte("\ufeff"))
+	what := marks.In(text[len(prolog.Find(text)):])
+	if !what.IsZero() && !isBare(manifest.Bytes, manifestVocabulary) {
+		r.in.Part.Fail(cover.RuleUnsealed, msg.ASiCHiddenInManifest(what, manifest.Name))
+	}
 }
 
 // otherManifests are what a signature may be over in the place of the manifest that names it, as where two
@@ -140,7 +154,8 @@ func (r *Reader) otherManifests(claim *Claim) (causes []cover.Cause) {
 func (r *Reader) claimEnveloped(claim *Claim, s *cover.Signature) {
 	s.Form = cover.FormEnveloping
 	if len(claim.Over) == 0 {
-		s.Faults = append(s.Faults, cover.Fault(cover.RuleReferenceFound, msg.ASiCNoSoleData(claim.Entry.Name)))
+		// It holds a document that is no entry, which no other signature can make up for.
+		r.in.Part.Fail(cover.RuleReferenceFound, msg.ASiCNoSoleData(claim.Entry.Name), s)
 	} else {
 		s.Copies = s.Over[0]
 		s.Unequal = cover.Fault(cover.RuleReference, msg.ASiCOtherContent(claim.Entry.Name, claim.Over[0].Name))

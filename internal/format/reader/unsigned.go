@@ -9,8 +9,10 @@ import (
 	"unicode"
 	"unicode/utf16"
 
+	"github.com/pngdsig/pngdsig/cades"
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format/filetype"
+	"github.com/pngdsig/pngdsig/internal/format/marks"
 	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
@@ -24,6 +26,13 @@ func NoteEnd(p *cover.Part, rest *bufio.Reader) bool {
 	}
 	noteHarm(p, harmIn(rest), msg.ContainerBytesAfter, msg.ContainerUnsealedAfter)
 	return false
+}
+
+// NoteHidden looks for marks in a CMS structure, its content aside. Where it could be read, sd is given.
+func NoteHidden(p *cover.Part, structure []byte, sd *cades.SignedData) {
+	if what := marks.InUnsigned(structure, sd); !what.IsZero() {
+		p.Fail(cover.RuleUnsealed, msg.ContainerUnsealedAmong(what))
+	}
 }
 
 // NoteUnsigned judges bytes in p that nothing signs. It only warns of those that are harmless.
@@ -162,7 +171,7 @@ func isDocument(text []byte) bool {
 		for _, unit := range units {
 			stored = order.AppendUint16(stored, unit)
 		}
-		if narrowMark.Match(stored) || !HiddenIn(stored).IsZero() {
+		if narrowMark.Match(stored) || !marks.In(stored).IsZero() {
 			return true
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/cover"
+	"github.com/pngdsig/pngdsig/internal/format/marks"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
@@ -83,7 +84,7 @@ func harmInHeaders(message *Message) msg.Text {
 	if bytes.ContainsFunc(text, func(c rune) bool { return c < ' ' && c != '\t' && c != '\n' && c != escape }) {
 		return msg.ContainerBinaryData
 	}
-	return reader.HiddenIn(text)
+	return marks.In(text)
 }
 
 // mereFlaws change no part's bounds. In signed bytes they are the signer's own, and only warn.

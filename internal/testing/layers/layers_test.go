@@ -37,7 +37,7 @@ var layers = [][]string{
 	{"internal/online"},
 	{"policy"},
 	{"internal/cover"},
-	{"internal/format/pdf/history", "internal/format/pdf/syntax"},
+	{"internal/format/marks", "internal/format/pdf/history", "internal/format/pdf/syntax"},
 	{"tsa"},
 	{"internal/bundle"},
 	{"cades"},

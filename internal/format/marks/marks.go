@@ -1,4 +1,5 @@
-package reader
+// Package marks finds the formats that programs open wherever they lie in a file.
+package marks
 
 import (
 	"bytes"
@@ -7,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/pngdsig/pngdsig/cades"
-	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -19,7 +19,7 @@ type mark struct {
 	fits   func(before, after []byte) bool // given the bytes round the anchor; nil for any
 }
 
-var marks = []mark{
+var all = []mark{
 	{what: msg.TypeZIP, anchor: "PK\x03\x04", fits: isLocalHeader},
 	{what: msg.TypeZIP, anchor: "PK\x01\x02", fits: isDirectoryEntry},
 	{what: msg.TypeZIP, anchor: "PK\x05\x06", fits: isDirectoryEnd},
@@ -37,9 +37,9 @@ var marks = []mark{
 // markWindow is how far a mark reaches after its anchor.
 const markWindow = 256
 
-// HiddenIn names the first format whose mark is in data, if any.
-func HiddenIn(data []byte) msg.Text {
-	for _, m := range marks {
+// In names the first format whose mark is in data, if any.
+func In(data []byte) msg.Text {
+	for _, m := range all {
 		if m.isIn(data) {
 			return m.what
 		}
@@ -112,19 +112,38 @@ func isOutsideTags(b byte) bool {
 	return (b < ' ' || b > '~') && strings.IndexByte("\t\n\f\r\u017f\u212a", b) < 0
 }
 
-// NoteHidden looks for marks in a CMS structure, its content aside. Where it could be read, sd is given.
-func NoteHidden(p *cover.Part, structure []byte, sd *cades.SignedData) {
-	what := HiddenIn(structure)
-	if !what.IsZero() && sd != nil {
-		what = HiddenIn(withoutSigned(structure, sd))
+// InUnsigned is In for a CMS structure, less what its signers vouch for. Where it could be read, sd is given.
+func InUnsigned(structure []byte, sd *cades.SignedData) msg.Text {
+	what := In(structure)
+	if what.IsZero() || sd == nil {
+		return what
 	}
-	if !what.IsZero() {
-		p.Fail(cover.RuleUnsealed, msg.ContainerUnsealedAmong(what))
-	}
+	return In(withoutSigned(structure, sd))
 }
 
-// withoutSigned blots out what the signers vouch for: their signed attributes, and a stored policy
-// that has the signed hash.
+// InSigned is In for what InUnsigned leaves to one signer.
+func InSigned(s *cades.Signer) msg.Text {
+	for _, value := range signedBy(s) {
+		if what := In(value); !what.IsZero() {
+			return what
+		}
+	}
+	return msg.Text{}
+}
+
+// signedBy returns what a signer vouches for: its signed attributes, and a stored policy that has the signed hash.
+func signedBy(s *cades.Signer) (values [][]byte) {
+	for _, attribute := range s.Signed {
+		values = append(values, attribute.Values...)
+	}
+	named, err := s.Policy()
+	if err == nil && named != nil && named.Names(named.Document) {
+		values = append(values, named.Document)
+	}
+	return values
+}
+
+// withoutSigned blots out what the signers vouch for.
 func withoutSigned(structure []byte, sd *cades.SignedData) []byte {
 	rest := slices.Clone(structure)
 	blot := func(signed []byte) {
@@ -135,16 +154,8 @@ func withoutSigned(structure []byte, sd *cades.SignedData) []byte {
 	}
 	searches := 64 // Each goes over the whole structure.
 	for _, s := range sd.Signers {
-		var signed [][]byte
-		for _, attribute := range s.Signed {
-			signed = append(signed, attribute.Values...)
-		}
-		named, err := s.Policy()
-		if err == nil && named != nil && named.Names(named.Document) {
-			signed = append(signed, named.Document)
-		}
-		for _, value := range signed {
-			if searches > 0 && !HiddenIn(value).IsZero() {
+		for _, value := range signedBy(s) {
+			if searches > 0 && !In(value).IsZero() {
 				searches--
 				blot(value)
 			}

@@ -1,4 +1,4 @@
-package reader
+package marks
 
 import (
 	"math/rand/v2"
@@ -20,16 +20,8 @@ func TestMarks(t *testing.T) {
 		"\x86<http://example.org/a?online=1":                                      false,
 		string(randomBytes(32 << 20)):                                             false,
 	} {
-		if got := HiddenIn([]byte(text)); got.IsZero() == hidden {
+		if got := In([]byte(text)); got.IsZero() == hidden {
 			t.Errorf("%.40q: found %q", text, got)
-		}
-	}
-}
-
-func TestAddressesThatAreTags(t *testing.T) {
-	for _, text := range []string{"<https://a/onclick=f()>", "<https://a/style=color:red>", `<https://a/b="> "onclick=f()>`, "<https://a/startxref>"} {
-		if !isDocument([]byte(text)) {
-			t.Errorf("%q counts as plain text", text)
 		}
 	}
 }
@@ -37,6 +29,6 @@ func TestAddressesThatAreTags(t *testing.T) {
 func BenchmarkMarksInASignature(b *testing.B) {
 	structure := randomBytes(4 << 10)
 	for b.Loop() {
-		HiddenIn(structure)
+		In(structure)
 	}
 }
