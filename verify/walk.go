@@ -196,7 +196,7 @@ func (r *walker) settle(ctx context.Context, e walk.Entry, first attempt) *Found
 	}
 	use := r.History.TakeUse(e.Path, first.SHA256, e.Named)
 	switch {
-	case e.AfterSubject && use != walk.Unused:
+	case e.AfterSubject && use == walk.Held:
 		found.Disposition = Folded
 		if r.hasEarlierResult(e) {
 			found.File = r.validate(ctx, e, false).File

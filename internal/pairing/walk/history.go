@@ -35,9 +35,10 @@ type Use byte
 // The uses.
 const (
 	Unused Use = iota
-	Signed     // it was checked against a signature, or is a record in a result
+	Signed     // it was checked against a signature
 	Dated      // it passed on a token alone
 	Tried      // it did not pass on a token
+	Held       // it is a record that a result validated
 )
 
 // UseBy returns the use that a result made of its content.
@@ -117,7 +118,8 @@ func (h *History) Checklist() func(path string) bool {
 func (h *History) NoteUse(path, sha256 string, how Use) {
 	h.open()
 	earlier := h.used[h.pathKey(path)]
-	if earlier.how != Signed || earlier.digest != keyOf(sha256) {
+	saysMore := earlier.how == Held || earlier.how == Signed && how != Held
+	if !saysMore || earlier.digest != keyOf(sha256) {
 		h.used[h.pathKey(path)] = use{digest: keyOf(sha256), how: how}
 	}
 }
@@ -126,12 +128,12 @@ func (h *History) NoteUse(path, sha256 string, how Use) {
 // walk may yet meet beside the file, or any in the result of a detached signature.
 func (h *History) NoteRecord(path, sha256, file string, hasContent bool) {
 	if pairing.IsRecord(path) && (hasContent || pairing.Stem(path) == pairing.Stem(file)) {
-		h.NoteUse(path, sha256, Signed)
+		h.NoteUse(path, sha256, Held)
 	}
 }
 
-// Holds reports whether an earlier result holds the file.
-func (h *History) Holds(path string) bool { return h.used[h.pathKey(path)].how != Unused }
+// Holds reports whether an earlier result validated the record. A signature over it does not.
+func (h *History) Holds(path string) bool { return h.used[h.pathKey(path)].how == Held }
 
 // TakeUse says what an earlier result did with these very bytes. It forgets the file unless that may come again.
 // A large file of no known format is not read to its end, and has no digest.
