@@ -173,7 +173,11 @@ func (g *gathering) try(p proposal) error {
 	}
 	isSure := p.certainty != possible
 	switch {
-	case read.fits(), isSure && read.IsDetached(), isSure && read.isDamaged():
+	case read.fits():
+	case isSure && IsRecord(p.path) && read.Format == reader.CMS && len(read.envelopes()) == 0 && g.hasSignature(p.about):
+		g.Root.Warn(cover.RuleSidecar, msg.SidecarNotFitting(filepath.Base(p.path))) // It is no record, and proves no change.
+		return nil
+	case isSure && read.IsDetached(), isSure && read.isDamaged():
 	case isSure && len(read.envelopes()) > 0:
 		g.Root.Warn(cover.RuleSidecar, msg.SidecarOtherContent(filepath.Base(p.path)))
 		return nil
@@ -189,6 +193,12 @@ func (g *gathering) try(p proposal) error {
 		return nil
 	}
 	return g.take(read, subject{Part: read.Root, source: source}, p.about)
+}
+
+// hasSignature is true of a file that is signed in itself, and of a sidecar. Beside those only time assertions are sought.
+func (g *gathering) hasSignature(about subject) bool {
+	isOwn := func(s *cover.Signature) bool { return s.In().LiesIn(g.Root) && s.SpeaksForFile() && s.HasSigners() }
+	return about.Part != g.Root || slices.ContainsFunc(g.Signatures, isOwn)
 }
 
 // isOursAnyway settles a sidecar that may be another file's, and does not fit this one.
