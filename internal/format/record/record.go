@@ -8,6 +8,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/cover"
 	"github.com/pngdsig/pngdsig/internal/format/reader"
 	"github.com/pngdsig/pngdsig/internal/limits"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/tsa/ers"
 )
 
@@ -70,6 +71,9 @@ func (EnvelopeReader) Read(in *reader.Input) error {
 	switch {
 	case errors.Is(err, ers.ErrOtherEvidence) && in.Depth == 0:
 		return err
+	case errors.Is(err, ers.ErrOtherEvidence):
+		reader.NoteUnread(in.Part, msg.ContainerInnerLeftUnread(msg.Of(err)))
+		return nil
 	case err != nil:
 		return in.Unreadable(err)
 	case innerErr != nil:
