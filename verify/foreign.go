@@ -96,6 +96,9 @@ func giveVerdict(file *File) {
 		file.Verdict = policy.Indeterminate
 		file.Reason = policy.FormatFailure
 		remedy = msg.Text(msg.RemedyValidatorOfFormat)
+	} else if holdsSignedFiles(file) {
+		file.Verdict = policy.Indeterminate
+		file.Reason = policy.FormatFailure
 	}
 	restate(&file.Outcome, msg.SkipNoSignature(kind.Wording()), remedy)
 	file.Err = nil

@@ -218,7 +218,7 @@ func TestTheOpenSSLRecipeWorks(t *testing.T) {
 	for _, name := range hostile {
 		v.put("scans/"+name, tp.SignImage(tp.PNG(), v.Signer, tp.Signer{}))
 	}
-	v.run(0, packScans, "10 passed")
+	v.run(0, packScans, "10 files", "9 passed")
 	all := v.unzip("case.zip")
 	output, err := v.followRecipe("true", all)
 	counts := []int{strings.Count(output, "Verification successful"), strings.Count(output, "signer.pem: OK"), strings.Count(output, "Verification: OK")}

@@ -84,6 +84,7 @@ func TestAPackageIsAFolder(t *testing.T) {
 	for _, name := range []string{"bag.zip", "letter.eml"} {
 		v.run(2, "verify in/"+name+trusting, "holds signed files, which --unpack validates")
 	}
+	v.run(3, "verify in --all"+trusting, "2 files: 2 indeterminate")
 	v.put("in/plain.zip", []byte(zipped("a.txt", "a")))
 	v.put("in/deep.zip", []byte(zipped("a.zip", zipped("x", v.transfer()["data/x.png"]))))
 	v.run(0, "verify in scans -o skips.json"+trusting, "a ZIP archive that holds signed files, which --unpack validates: 2")
