@@ -29,7 +29,7 @@ type Walk struct {
 	// All gives a result to the files that would be skipped.
 	All bool
 	// Unpack validates the files in each plain ZIP, and the attachments of each mail that is not itself signed,
-	// as if they were a folder. Their paths are such as "bag.zip!/data/x.png". Nothing is written to disk.
+	// as if they were a folder. Their paths are such as "bag.zip!/data/x.png". None is extracted to disk.
 	Unpack bool
 	// Jobs is how many files are validated at once. If it is zero, that is one for each processor.
 	Jobs int

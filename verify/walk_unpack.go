@@ -22,7 +22,8 @@ import (
 // mayBePackage is true of a file that could be read, and is of no format that is validated.
 func (r *walker) mayBePackage(e walk.Entry, file *File) bool {
 	isReadable := e.Err == nil && !e.IsStream && (file.Err == nil || r.isForeign(file))
-	return isReadable && file.Format == Unknown && !r.Certificates
+	isOtherFormat := file.Format == Unknown || isUnsignedPDF(file) && unpack.HasPackageName(e.Path)
+	return isReadable && isOtherFormat && !isCompanion(file) && !r.Certificates
 }
 
 func openPackage(files tree.Tree, path string) (p *unpack.Package, err error) {
@@ -59,7 +60,8 @@ func (r *walker) visitWithin(ctx context.Context, e walk.Entry, found *Found, vi
 		return visit(&refused)
 	}
 	defer p.Close()
-	if !hasSidecars {
+	hasUnreadSignature := p.IsDocument && kindOf(&found.File).Signing == filetype.SeemsSigned
+	if !hasSidecars && !hasUnreadSignature {
 		found.Disposition = Folded
 	}
 	within := walk.Selection{FS: p, Paths: []string{p.Root}, Filter: r.tree.Filter, Unpack: true}

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/pngdsig/pngdsig/internal/testing/testenv"
+	"github.com/pngdsig/pngdsig/internal/testing/testpdf"
 	tp "github.com/pngdsig/pngdsig/internal/testing/testpki"
 	"github.com/pngdsig/pngdsig/policy"
 	"github.com/pngdsig/pngdsig/verify"
@@ -188,4 +189,65 @@ func TestAZIPGivesTheResultsOfItsFolder(t *testing.T) {
 		maps.DeleteFunc(unpacked, func(path string, code policy.Code) bool { return loose[path] == code })
 		t.Errorf("of %d results, these differ: %v", len(loose), unpacked)
 	}
+}
+
+func (v *vault) alteredEnvelope() string {
+	return strings.Replace(string(enveloped([]byte("pay 100"), v.Signer)), "pay 100", "pay 900", 1)
+}
+
+func TestNoPackageHidesABrokenFile(t *testing.T) {
+	v := newVault(t)
+	broken := v.alteredEnvelope()
+	bag := zipped("x.p7m", broken)
+	mail := mailWith("x.p7m", broken)
+	const from = "From a@example.org Thu Jan  1 00:00:00 2026\r\n"
+	var deep []string
+	for i := range 120 {
+		deep = append(deep, fmt.Sprint(i, "/", strings.Repeat("a/", 500), "x"), "")
+	}
+	cases := map[string]struct{ data, verdict string }{
+		"office.zip":   {zipped("[Content_Types].xml", "", "x.p7m", broken), "!/x.p7m=failed"},
+		"typed.zip":    {zipped("x.p7m", broken, "mimetype", "text/plain"), "!/x.p7m=failed"},
+		"notes.zip":    {zipped("META-INF/on-signatures.txt", "", "x.p7m", broken), "!/x.p7m=failed"},
+		"prefixed.zip": {"\n" + bag, "=error"},
+		"spanned.ZIP":  {"PK\x07\x08" + bag, "=error"},
+		"pdf.zip":      {string(testpdf.Scan().Commit().Bytes) + bag, "=error"},
+		"empty.zip":    {"", "=error"},
+		"deep.zip":     {zipped(deep...), "=error"},
+		"two.mbox":     {from + mailWith() + "\r\n" + from + mail, "=error"},
+		"twice.eml":    {"Content-Type: text/plain\r\n" + mail, "=error"},
+		"after.eml":    {mailWith() + mail[strings.LastIndex(mail, "--b\r\n"):], "=error"},
+		"long.eml":     {strings.Repeat("Received: from a host far away\r\n", 10_000) + mail, "=error"},
+	}
+	for name, c := range cases {
+		v.put("in/"+name, []byte(c.data))
+	}
+	v.put("in/text.eml", []byte(mailWith()))
+	v.put("in/none.zip", []byte(zipped()))
+	v.put("in/letter.docx", []byte(zipped("[Content_Types].xml", "", "image.png", string(tp.PNG()))))
+	v.put("in/._bag.zip", []byte("\x00\x05\x16\x07\x00\x02\x00\x00Mac OS X        \x00\x00"))
+	v.run(0, "verify in --unpack --exit-zero -o r.json"+trusting)
+	want := map[string]bool{}
+	for name, c := range cases {
+		want["in/"+name+c.verdict] = true
+	}
+	got := map[string]bool{}
+	for _, file := range v.report("r.json").Files {
+		got[filepath.ToSlash(file.Path)+"="+string(file.Verdict)] = true
+	}
+	if !maps.Equal(got, want) {
+		t.Errorf("got  %v\nwant %v", got, want)
+	}
+}
+
+func TestPatternsReachIntoEveryPackage(t *testing.T) {
+	v := newVault(t)
+	v.put("store/bag.zip", []byte(zipped("data/x.p7m", v.alteredEnvelope())))
+	v.put("in/a.p7m", enveloped([]byte("a"), v.Signer))
+	v.run(1, "verify store --unpack --include bag.zip!/data/*"+trusting, "x.p7m: failed")
+	v.run(0, "verify in store --unpack --exclude *.zip!/data"+trusting)
+	if err := os.Symlink("../store/bag.zip", filepath.Join(v.folder, "in", "bag.zip")); err != nil {
+		t.Skip("links cannot be made here:", err)
+	}
+	v.run(1, "verify in --unpack --include *.p7m"+trusting, "x.p7m: failed")
 }

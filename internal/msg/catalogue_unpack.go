@@ -13,6 +13,7 @@ var (
 	UnpackRefused       = define1[Text]("unpack.refused", "the files in it were not validated: {cause}")
 	UnpackNotListed     = define("unpack.not-listed", "the ZIP is cut off, or its list of files is damaged")
 	UnpackNameTaken     = define1[string]("unpack.name-taken", "{name|quoted} lies beside it, so their paths could not be told apart")
+	UnpackLongHeaders   = define("unpack.long-headers", "the headers of the mail are too long to be read")
 	UnpackMailAmbiguous = define1[Text]("unpack.mail-ambiguous", "mail programs could find different attachments in it ({fault})")
 )
 
@@ -22,3 +23,6 @@ var (
 	LimitSearchedPackageBytes = define("limit.searched-package-bytes", "bytes that are searched for a signature in a ZIP or a mail that is not unpacked")
 	TypeHoldsSigned           = define1[Text]("type.holds-signed", "{kind} that holds signed files, which --unpack validates")
 )
+
+// SavedFolderLeftOut is a note on a run that saves content below a folder which it validates.
+var SavedFolderLeftOut = define1[string]("unpack.saved-folder-left-out", "the files in {folder|quoted} are not validated, since content is saved there")

@@ -24,22 +24,23 @@ type node struct {
 
 func newFolder(name string) *node { return &node{name: name, children: map[string]*node{}} }
 
-// add returns the file at a path, which it makes unless it is there. It is nil where a file and a folder would have one name.
-func (n *node) add(steps []string) (file *node, isNew bool) {
+// add returns the file at a path, and how many of the steps it had to make. The file is nil where it and a folder would have one name.
+func (n *node) add(steps []string) (file *node, made int) {
 	for i, step := range steps {
 		isLast := i == len(steps)-1
-		isNew = n.children[step] == nil
-		if isNew && isLast {
+		if n.children[step] == nil {
+			made++
 			n.children[step] = &node{name: step}
-		} else if isNew {
-			n.children[step] = newFolder(step)
+			if !isLast {
+				n.children[step] = newFolder(step)
+			}
 		}
 		n = n.children[step]
 		if n.IsDir() == isLast {
-			return nil, false
+			return nil, made
 		}
 	}
-	return n, isNew
+	return n, made
 }
 
 func (n *node) find(steps []string) *node {

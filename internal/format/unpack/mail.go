@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -24,7 +25,9 @@ type attachment struct {
 // listMail holds the attachments in memory. The text of the mail is one of its files too.
 func (p *Package) listMail(in *bufio.Reader) error {
 	head, _ := in.Peek(in.Size()) // A failure comes back at the next read.
-	if smime.Begins(head) != smime.OtherMIME {
+	if isNamed(p.name, ".eml") && smime.HeadersOutlast(head) {
+		return msg.Error(msg.UnpackLongHeaders)
+	} else if smime.Begins(head) != smime.OtherMIME {
 		return ErrNoPackage
 	}
 	var found []attachment
@@ -43,7 +46,7 @@ func (p *Package) listMail(in *bufio.Reader) error {
 	switch {
 	case err != nil:
 		return err
-	case onlyText:
+	case onlyText && !slices.ContainsFunc(faults, p.mayHideAttachments):
 		return ErrNoPackage
 	case len(faults) > 0:
 		return msg.Error(msg.UnpackMailAmbiguous(msg.MailFault(string(faults[0].Kind))))
@@ -52,6 +55,11 @@ func (p *Package) listMail(in *bufio.Reader) error {
 		return err
 	}
 	return p.addAttachments(found)
+}
+
+// mayHideAttachments spares the text files that merely begin with a few lines like a mail's headers.
+func (p *Package) mayHideAttachments(fault smime.Fault) bool {
+	return isNamed(p.name, ".eml") || slices.Contains([]smime.FaultKind{smime.SecondMessage, smime.PartAfterEnd, smime.NearBoundary}, fault.Kind)
 }
 
 func isText(about smime.Part) bool {

@@ -21,11 +21,10 @@ func Outermost(name string) string {
 // AsFolders takes the marks out of a path with slashes.
 func AsFolders(name string) string { return strings.ReplaceAll(name, mark+"/", "/") }
 
-// HasPackageName reports whether a name promises a package. Open goes by the content alone.
-func HasPackageName(name string) bool {
-	extension := strings.ToLower(filepath.Ext(name))
-	return extension == ".zip" || extension == ".eml"
-}
+// HasPackageName reports whether a name promises a package. Open finds one under any other name too.
+func HasPackageName(name string) bool { return isNamed(name, ".zip") || isNamed(name, ".eml") }
+
+func isNamed(name, extension string) bool { return strings.EqualFold(filepath.Ext(name), extension) }
 
 // stepsOf splits an entry's name into folders and a file, of which none can lead out of the package
 // or into another. The old ZIPs of Windows have backslashes.

@@ -31,7 +31,10 @@ var ErrNoPackage = errors.New("it is no package")
 type Package struct {
 	// Root is the path of the package's own file, with the mark.
 	Root string
+	// IsDocument is true of a ZIP that is laid out as one document, and is unpacked because of its name.
+	IsDocument bool
 
+	name    string
 	source  fs.File
 	top     *node
 	cleaned string // the Root, as a file system is asked for it
@@ -43,6 +46,7 @@ type Package struct {
 type allowance struct {
 	bytes     int64
 	entries   int
+	folders   int
 	mailBytes int
 }
 
@@ -66,7 +70,7 @@ func Open(files tree.Tree, name string) (*Package, error) {
 		return nil, ErrNoPackage // The file's own result says why.
 	}
 	root := RootOf(name)
-	p := &Package{Root: root, source: source, top: newFolder(root), cleaned: path.Clean(filepath.ToSlash(root))}
+	p := &Package{Root: root, name: name, source: source, top: newFolder(root), cleaned: path.Clean(filepath.ToSlash(root))}
 	if err := p.list(files); err != nil {
 		p.Close()
 		return nil, err
@@ -90,10 +94,14 @@ func (p *Package) list(files tree.Tree) error {
 	in := bufio.NewReaderSize(p.source, smime.HeadBytes())
 	magic, _ := in.Peek(4) // What cannot be read is no package.
 	whole, isRandom := p.source.(io.ReaderAt)
-	if strictzip.Begins(magic) && isRandom {
-		err = p.listZIP(io.NewSectionReader(whole, 0, info.Size()))
-	} else {
+	beginsAsZIP := strictzip.Begins(magic)
+	err = ErrNoPackage
+	if !beginsAsZIP {
 		err = p.listMail(in)
+	}
+	// Unzip programs begin at the end, so they open a ZIP whatever stands before it.
+	if errors.Is(err, ErrNoPackage) && isRandom && (beginsAsZIP || isNamed(p.name, ".zip")) {
+		err = p.listZIP(io.NewSectionReader(whole, 0, info.Size()))
 	}
 	if err != nil {
 		return err

@@ -48,7 +48,10 @@ func (p *Package) listZIP(in *io.SectionReader) error {
 		return err
 	case err != nil:
 		return msg.Error(msg.UnpackNotListed, err)
-	case isDocument(archive):
+	}
+	// Else one added entry would keep all the others from being validated.
+	p.IsDocument = isDocument(archive)
+	if p.IsDocument && !isNamed(p.name, ".zip") {
 		return ErrNoPackage
 	}
 	if err := p.checkDepth(); err != nil {
@@ -66,15 +69,20 @@ func (p *Package) listZIP(in *io.SectionReader) error {
 		return err
 	}
 	for _, entry := range files {
-		file, isNew := p.top.add(stepsOf(entry.Name))
+		file, made := p.top.add(stepsOf(entry.Name))
 		if file == nil {
 			return errorOf(strictzip.Fault{Kind: strictzip.FolderOrFile, Entry: entry.Name})
+		}
+		// One name can make hundreds of folders, and each costs as much as an entry.
+		p.left.folders += max(0, made-1)
+		if err := limits.ZIPEntries.Check(p.left.folders); err != nil {
+			return err
 		}
 		file.size = entry.Size
 		file.open = opener(archive, entry)
 		if refused[entry.Name] != nil {
 			file.refusal = refused[entry.Name]
-		} else if !isNew {
+		} else if made == 0 {
 			file.refusal = errorOf(strictzip.Fault{Kind: strictzip.AlikeName, Entry: entry.Name})
 		}
 	}

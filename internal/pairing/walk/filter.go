@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/pngdsig/pngdsig/internal/format/unpack"
 )
 
 // A Filter chooses among the files of a folder. The zero value keeps them all.
@@ -71,5 +73,8 @@ func (p pattern) begins(parts []string) bool {
 		return p[1:].begins(parts) || p.begins(parts[1:])
 	}
 	matched, _ := path.Match(p[0], parts[0]) // NewFilter checked the pattern.
+	if !matched && len(p) > 1 && unpack.HasPackageName(parts[0]) {
+		matched, _ = path.Match(p[0], unpack.RootOf(parts[0])) // as a report spells it
+	}
 	return matched && p[1:].begins(parts[1:])
 }

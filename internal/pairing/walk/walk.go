@@ -189,7 +189,7 @@ func (w *walker) list(folder, prefix, relative string) (names []string, kinds ma
 			name := found.Name()
 			kind := found.Type()
 			// What a link leads to is not known yet, so it is kept like a folder.
-			mayHoldFiles := kind&(fs.ModeDir|fs.ModeSymlink) != 0 || w.Unpack && unpack.HasPackageName(name)
+			mayHoldFiles := kind&(fs.ModeDir|fs.ModeSymlink) != 0 || w.seemsPackage(name)
 			isTemporary := w.FS == nil && temporaryName.MatchString(name)
 			if !w.Filter.Keeps(path.Join(relative, name), mayHoldFiles) ||
 				kind.IsRegular() && (isTemporary || w.Ignore != nil && w.Ignore(prefix+name)) {
@@ -207,6 +207,8 @@ func (w *walker) list(folder, prefix, relative string) (names []string, kinds ma
 	}
 	return names, kinds, err
 }
+
+func (w *walker) seemsPackage(name string) bool { return w.Unpack && unpack.HasPackageName(name) }
 
 func (w *walker) child(e Entry, kind fs.FileMode, parent string) bool {
 	switch {
@@ -226,12 +228,13 @@ func (w *walker) child(e Entry, kind fs.FileMode, parent string) bool {
 // other looks at a link, or at what is neither a regular file nor a folder.
 func (w *walker) other(e Entry) bool {
 	info, err := os.Stat(e.Path)
+	isWanted := w.Filter.Keeps(e.Relative, w.seemsPackage(e.Path))
 	switch {
 	case err == nil && info.IsDir():
 		return w.linkedFolder(e)
-	case err != nil && (filepath.Ext(e.Path) == "" || w.Filter.Keeps(e.Relative, false)):
+	case err != nil && (filepath.Ext(e.Path) == "" || isWanted):
 		return w.unreachable(e, err)
-	case !w.Filter.Keeps(e.Relative, false):
+	case !isWanted:
 		return true
 	case info.Mode().Type()&^fs.ModeIrregular != 0: // Windows calls some cloud files irregular.
 		e.Err = ErrNotRegular
