@@ -90,3 +90,26 @@ func TestSavingReplacesNothingAndFollowsNoLinkOut(t *testing.T) {
 	v.run(2, "verify in --save-content linked"+trusting, "the content of 2 of the files")
 	v.demandSaved("elsewhere", map[string]string{"old": ""})
 }
+
+func TestSavingLeavesNothingOutInSilence(t *testing.T) {
+	v := newVault(t)
+	v.put("in/a.txt.p7m", enveloped([]byte("a"), v.Signer))
+	v.put("in/b.txt.p7m", enveloped([]byte("b"), v.Signer))
+	v.run(0, "verify in -o first.jsonl"+trusting)
+	v.put("cut.jsonl", []byte(strings.Join(strings.SplitAfter(v.text("first.jsonl"), "\n")[:2], "")))
+	v.run(0, "verify in -o cut.jsonl --resume --save-content out"+trusting)
+	v.demandSaved("out", map[string]string{"a.txt": "a", "b.txt": "b"})
+
+	v.put("in/data/x.p7m", []byte(v.alteredEnvelope()))
+	v.run(0, "verify in --save-content in/data"+trusting, "are not validated, since content is saved there")
+}
+
+func TestATimestampRoundAPDFAddsNothingToWhatIsSaved(t *testing.T) {
+	v := newVault(t)
+	pdf := v.signedPDF()
+	signed := string(pdf.Bytes)
+	later := pdf.Sign(testpdf.Timestamp("Time", v.TSA.At(tp.Date(2021, 1, 1)))).Bytes
+	v.put("in/a.pdf.tsd", (&tp.TimeStampedData{Content: later}).Stamp(v.TSA.At(tp.Date(2022, 1, 1)), nil).Encode())
+	v.run(0, "verify in --save-content out"+trusting, "(signed)")
+	v.demandSaved("out", map[string]string{"a.pdf": signed})
+}

@@ -142,6 +142,9 @@ func (a *Audit) head() (verify.Head, error) {
 		head.Baseline = &a.Baseline.ID
 		reportfile.AddNotes(&head, a.Baseline.Notes...)
 	}
+	if a.Saver != nil {
+		reportfile.AddNotes(&head, a.Saver.Notes()...)
+	}
 	if a.earlier == nil {
 		return head, nil
 	}
@@ -169,6 +172,7 @@ func (a *Audit) validate(ctx context.Context, out *results) (verify.Summary, err
 					return err
 				}
 			}
+			a.save(ctx, file) // The earlier run may have ended between the result and its content.
 			return errors.Join(ctx.Err(), out.write(file))
 		})
 		a.earlier.Close() // Windows does not replace a file that is open.

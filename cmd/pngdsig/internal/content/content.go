@@ -108,7 +108,8 @@ func (c *Content) choose(file *verify.File) {
 	case len(attachmentsOf(shown[0])) > 0:
 		c.addNamed(attachmentsOf(shown[0]))
 	case shown[0].Kind == cover.Attachment && hasName(shown[0]):
-		c.addNamed(shown)
+		c.HasOwnNames = true
+		c.addWrapped(ownName(shown[0]), file, shown[0])
 	default:
 		c.addUnwrapped(file, shown[0])
 	}
@@ -130,8 +131,8 @@ func (c *Content) addNamed(parts []*cover.Part) {
 	numberNamesakes(c.Documents)
 }
 
-// addUnwrapped adds the one document of a file. Of one that holds its own signature, with no wrapper
-// round it, that is only the bytes which the signature is over.
+// addUnwrapped adds the one document of a file. Of one that holds its own signature, with no passed
+// signature round it, that is only the bytes which its own is over.
 func (c *Content) addUnwrapped(file *verify.File, shown *cover.Part) {
 	name := filepath.Base(file.Path)
 	isWrapped := false
@@ -139,9 +140,30 @@ func (c *Content) addUnwrapped(file *verify.File, shown *cover.Part) {
 		isWrapped = isWrapped || holder.Kind == cover.EnvelopeContent || holder.Kind == cover.SignedPart
 	}
 	if isWrapped {
-		c.add(unwrappedName(name, shown), shown)
-		return
+		c.addWrapped(unwrappedName(name, shown), file, shown)
+	} else {
+		c.addSigned(name, file, shown)
 	}
+}
+
+// addWrapped does not take a wrapper for a signature: anyone can add bytes to a PDF, and have the whole timestamped.
+func (c *Content) addWrapped(name string, file *verify.File, shown *cover.Part) {
+	leadsInside := slices.ContainsFunc(file.Basis, func(step policy.Step) bool {
+		return cover.Kind(step.Kind) == cover.Revision || cover.Kind(step.Kind) == cover.CoveredChunks
+	})
+	isSignedWhole := slices.ContainsFunc(file.Signatures, func(s policy.Signature) bool {
+		isOwn := cover.Form(s.Form) == cover.FormDSIG || cover.Form(s.Form) == cover.FormPDF
+		return s.Verdict == policy.Passed && s.Scope == policy.ScopeFile && !isOwn
+	})
+	if leadsInside && !isSignedWhole {
+		c.addSigned(name, file, shown)
+	} else {
+		c.add(name, shown)
+	}
+}
+
+// addSigned adds the very bytes that the basis arrives at.
+func (c *Content) addSigned(name string, file *verify.File, shown *cover.Part) {
 	if end, isPDF := signedRevisionEnd(file); isPDF {
 		c.add(name, shown)
 		c.Documents[0].size = end

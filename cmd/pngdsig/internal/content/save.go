@@ -15,6 +15,7 @@ import (
 	"github.com/pngdsig/pngdsig/internal/files/atomicfile"
 	"github.com/pngdsig/pngdsig/internal/files/scratch"
 	"github.com/pngdsig/pngdsig/internal/format/unpack"
+	"github.com/pngdsig/pngdsig/internal/msg"
 	"github.com/pngdsig/pngdsig/internal/pairing/walk"
 	"github.com/pngdsig/pngdsig/verify"
 )
@@ -28,6 +29,7 @@ type Saver struct {
 	mirrored    string // the absolute path of the folder above all that was named
 	alone       string // the one file that was named, if there is only one
 	holdsInputs bool
+	isWalked    bool // it lies below a named folder
 }
 
 // NewSaver makes the folder, if need be. The paths and roots are those of the run. Call Close unless it fails.
@@ -40,6 +42,9 @@ func NewSaver(folder string, paths []string, roots []verify.Root) (*Saver, error
 	if len(paths) == 1 {
 		s.alone = paths[0]
 	}
+	for _, named := range paths {
+		s.isWalked = s.isWalked || walk.IsFolder(named) && walk.LiesBelow(folder, named)
+	}
 	for _, named := range roots {
 		s.mirrored = walk.CommonFolder(s.mirrored, absolute(named.Path))
 		s.holdsInputs = s.holdsInputs || walk.LiesBelow(filepath.Join(named.Path, "file"), folder)
@@ -49,6 +54,14 @@ func NewSaver(folder string, paths []string, roots []verify.Root) (*Saver, error
 
 // Holds reports whether a file lies in the Saver's folder, and so is no input. It is safe for concurrent use.
 func (s *Saver) Holds(path string) bool { return !s.holdsInputs && walk.LiesBelow(path, s.folder) }
+
+// Notes say that the run leaves out the files in the Saver's folder, where it would have met them.
+func (s *Saver) Notes() []msg.Text {
+	if s.isWalked && !s.holdsInputs {
+		return []msg.Text{msg.SavedFolderLeftOut(s.folder)}
+	}
+	return nil
+}
 
 // Close releases the folder.
 func (s *Saver) Close() {
