@@ -202,3 +202,22 @@ func enveloped(content []byte, signer *tp.Identity) []byte {
 	envelope.Enveloping = true
 	return envelope.Encode()
 }
+
+func TestOnlyATokenThatPassesRenews(t *testing.T) {
+	v := newVault(t)
+	v.put("a.txt", []byte("deed"))
+	v.put("a.txt.p7s", []byte(v.detached("deed")))
+	v.run(0, "verify a.txt -o first.json"+trusting)
+	stranger := tp.SelfSigned(tp.Cert{})
+	for _, c := range []struct {
+		record []byte
+		want   string
+	}{
+		{tp.NewRecord(v.TSA.At(tp.Date(2020, 1, 1)), []byte("other")).Encode(), ": 1 same"},
+		{tp.NewRecord(stranger.At(tp.Date(2020, 1, 1)), []byte("deed")).Encode(), ": 1 same"},
+		{tp.NewRecord(v.TSA.At(tp.Date(2020, 1, 1)), []byte("deed")).Encode(), ": 1 renewed"},
+	} {
+		v.put("a.txt.ers", c.record)
+		v.run(0, "verify a.txt --exit-zero --baseline first.json"+trusting, c.want)
+	}
+}

@@ -95,7 +95,7 @@ func compare(earlier record, file *verify.File) finding {
 		return changed(msg.BaselineOtherSeals)
 	case sameBytes && !allAmong(earlier.SidecarSignatures, signaturesBeside(file)) && !leavesSignaturesApart(file):
 		return changed(msg.BaselineOtherSeals)
-	case sameBytes && len(pack(present.inSidecars)) > len(earlier.SidecarTokens):
+	case sameBytes && hasNewSidecarToken(earlier, file):
 		return finding{change: verify.Renewed}
 	case sameBytes: // What else differs comes from the trust and the evidence of the two runs.
 		return finding{change: verify.Same}
@@ -113,6 +113,19 @@ func compare(earlier record, file *verify.File) finding {
 		return changed(msg.BaselineOtherBytes)
 	}
 	return compareSignedContent(earlier, file)
+}
+
+// hasNewSidecarToken counts only a token that passes. Anyone can lay another beside a file.
+func hasNewSidecarToken(earlier record, file *verify.File) bool {
+	had := marksIn(earlier.SidecarTokens)
+	isNew := func(t policy.Timestamp) bool {
+		return t.Verdict == policy.Passed && !slices.Contains(had, markOf(t.ValueSHA256))
+	}
+	inToken := func(t policy.Timestamp) bool { return t.Name != "" && isNew(t) }
+	inRecord := func(r policy.EvidenceRecord) bool {
+		return r.Name != "" && r.Verdict == policy.Passed && slices.ContainsFunc(r.Timestamps, isNew)
+	}
+	return slices.ContainsFunc(file.Timestamps, inToken) || slices.ContainsFunc(file.EvidenceRecords, inRecord)
 }
 
 // isDamaged reports whether something is wrong with the file outside its signatures, such as bytes after its end.
