@@ -129,3 +129,37 @@ func TestAnExhibitHoldsTheRecordOfASignature(t *testing.T) {
 		}
 	}
 }
+
+func TestAnotherVerdictDoesNotSpareAnExhibitsReports(t *testing.T) {
+	v := newVault(t)
+	v.put("in/a.txt.p7m", enveloped([]byte("a"), v.CA.Signer(tp.Cert{Name: "Scanner 77"})))
+	v.put("lax.yaml", []byte("revocation:\n  signer: ignore\n  chain: ignore\n"))
+	v.run(0, "verify in --trust root.pem --policy lax.yaml --at 2030-01-01 --exhibit passed.zip")
+	v.run(3, "verify in --trust root.pem --at 2030-01-01 --exhibit doubted.zip")
+	passed := v.unzip("passed.zip")
+	doubted := v.unzip("doubted.zip")
+	try := func(status int, base, reports parts, change func(parts), says ...string) {
+		t.Helper()
+		forged := maps.Clone(base)
+		forged.claimOtherBuild()
+		forged["report.json"] = reports["report.json"]
+		forged["report.html"] = reports["report.html"]
+		change(forged)
+		forged.sumAgain()
+		v.zip("forged.zip", forged)
+		v.run(status, "replay forged.zip --trust root.pem --policy lax.yaml", says...)
+	}
+	// The name is no longer marked as one, so that the overview does not give it away.
+	judge := strings.NewReplacer("<bdi>Scanner 77</bdi>", "Judge", "CN=Scanner 77", "Judge", "Scanner 77", "Judge")
+	showJudge := func(p parts) { p["report.html"] = judge.Replace(passed["report.html"]) }
+	try(0, doubted, passed, func(parts) {})
+	try(0, passed, doubted, func(parts) {})
+	try(2, doubted, passed, showJudge, "report.html says otherwise")
+	try(2, passed, doubted, showJudge, "report.html says otherwise")
+	try(2, doubted, passed, func(p parts) {
+		p["report.json"] = strings.ReplaceAll(p["report.json"], `"time_proven": false`, `"time_proven": true`)
+	}, "about the time")
+	try(2, passed, passed, func(p parts) {
+		p["report.json"] = strings.Replace(p["report.json"], `"assurance":`, `"proven_time": "1999-01-01T00:00:00Z", "assurance":`, 1)
+	}, "about the time")
+}

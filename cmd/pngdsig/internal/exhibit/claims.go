@@ -15,8 +15,11 @@ import (
 
 // misstatement returns the first thing in which a stated result is not borne out, or the zero Text.
 func misstatement(stated, found *verify.File) msg.Text {
+	// A file that an earlier build only dated may now be signed, and its time is then that of a token.
+	provesTime := func(t policy.Timestamp) bool { return t.Verdict == policy.Passed && t.Time.Equal(stated.ProvenTime) }
+	isTimeProven := borneOut(stated.ProvenTime, found.ProvenTime) || len(found.Signatures) > 0 && slices.ContainsFunc(tokensOf(found), provesTime)
 	switch {
-	case !borneOut(stated.ProvenTime, found.ProvenTime) && found.Verdict == policy.Passed && len(found.Signatures) == 0:
+	case !isTimeProven && found.Verdict == policy.Passed:
 		return msg.ExhibitAspectTime
 	case stated.Assurance != "" && stated.Assurance != found.Assurance:
 		return msg.ExhibitAspectSigner

@@ -29,7 +29,9 @@ type comparison struct {
 	nextStated func() (*verify.File, bool)
 	page       *pageCheck // nil where the page is compared byte for byte
 	covered    map[string]bool
-	faults     []msg.Text
+	// disputed are the stated results whose verdict the sender's choices do not give, by their paths.
+	disputed map[string]*verify.File
+	faults   []msg.Text
 }
 
 // statedResults gives take each result in report.json.
@@ -59,6 +61,7 @@ func (c *comparison) run(ctx context.Context, verifier *verify.Verifier, jobs in
 	})
 	defer stop()
 	c.covered = map[string]bool{}
+	c.disputed = map[string]*verify.File{}
 	hashes := map[string]hash.Hash{}
 	var again *writers
 	if e.manifest.Build == build() {
@@ -123,12 +126,24 @@ func (c *comparison) compare(file *verify.File) error {
 		c.faults = append(c.faults, msg.ExhibitOtherFiles(file.Path))
 	case stated.Verdict != file.Verdict && c.sameVerdicts:
 		c.faults = append(c.faults, msg.ExhibitOtherVerdict(file.Path, msg.TermVerdict(string(stated.Verdict)), msg.TermVerdict(string(file.Verdict))))
-	case stated.Verdict == file.Verdict && c.page != nil:
+	case c.page == nil: // The reports are compared byte for byte.
+	case stated.Verdict == file.Verdict, file.Verdict == policy.Passed:
 		return c.compareAspects(stated, file)
-	case stated.Verdict != file.Verdict:
+	default:
+		c.page.meetSigners(file)
+		c.disputed[file.Path] = stated
 		c.misstates(jsonName, file, misstatedSigners(stated, file))
 	}
 	return nil
+}
+
+// compareDisputed takes a result under the recipient's choices. Where that passes, the reports must fit it.
+func (c *comparison) compareDisputed(file *verify.File) error {
+	stated := c.disputed[file.Path]
+	if stated == nil || file.Verdict != policy.Passed {
+		return nil
+	}
+	return c.compareAspects(stated, file)
 }
 
 func (c *comparison) compareAspects(stated, file *verify.File) error {
@@ -136,7 +151,7 @@ func (c *comparison) compareAspects(stated, file *verify.File) error {
 	addAll(&truth, file)
 	c.misstates(jsonName, file, firstOf(misstatement(stated, file), misstatedMessages(stated, &truth)))
 	// A page shows a dated pass apart, unless its build gave no basis.
-	shown := string(file.Verdict)
+	shown := string(stated.Verdict)
 	if stated.Assurance == policy.Dated && len(stated.Basis) > 0 {
 		shown = string(policy.Dated)
 	}

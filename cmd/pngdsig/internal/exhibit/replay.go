@@ -3,6 +3,7 @@ package exhibit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io/fs"
 	"path/filepath"
 	"slices"
@@ -163,7 +164,7 @@ func (r *Replay) Run(ctx context.Context, emit func(*verify.File) error) (verify
 		}
 		r.checkUnchanged(file)
 		summary.AddResult(&file.Result)
-		return emit(file)
+		return errors.Join(compared.compareDisputed(file), emit(file))
 	})
 	return summary, err
 }

@@ -167,14 +167,19 @@ func pathOf(part *filePart, e *Exhibit) string {
 
 func wordsOf(text string) []string { return wordPattern.FindAllString(strings.ToLower(text), -1) }
 
-// misstated checks what the page says of one file. The truth holds the strings of its result.
-func (c *pageCheck) misstated(file *verify.File, truth *known) (msg.Text, error) {
+// meetSigners lets the overview name a file's signers.
+func (c *pageCheck) meetSigners(file *verify.File) {
 	for _, s := range signaturesOf(file) {
 		if s.Signer != nil && !c.met[*s.Signer] {
 			c.met[*s.Signer] = true
 			addAll(&c.general, s.Signer)
 		}
 	}
+}
+
+// misstated checks what the page says of one file. The truth holds the strings of its result.
+func (c *pageCheck) misstated(file *verify.File, truth *known) (msg.Text, error) {
+	c.meetSigners(file)
 	truth.add(c.language.Sentence(file.Wording))
 	for _, part := range c.byPath[file.Path] {
 		aspect, err := c.misstatedPart(part, file, truth)
