@@ -14,7 +14,7 @@ import (
 	"github.com/pngdsig/pngdsig/verify"
 )
 
-// exhibit returns the first document that is an exhibit, if any is. One in a folder is skipped like any ZIP.
+// exhibit returns the first document that is an exhibit, if any is. One in a folder is unpacked like any ZIP.
 func (j *Job) exhibit() string {
 	for _, path := range j.paths[Document] {
 		if !strings.Contains(path, "/") && exhibit.Resembles(j.Files.Section(path)) {
