@@ -32,5 +32,5 @@ func init() {
 
 // What a replay says where an exhibit names no anchor and no signer of lists.
 var (
-	ExhibitEULists = define("exhibit.eu-lists", "trust rests on the EU's lists alone, whose signers are built in; the sender chose which lists and which issues, so compare with --trust-eu")
+	ExhibitEULists = define("exhibit.eu-lists", "trust rests on the EU's lists alone, whose signers are built in; the sender chose which lists and which issues, so compare with the current lists")
 )

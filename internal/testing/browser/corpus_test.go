@@ -75,7 +75,7 @@ func TestWebAssemblyGivesTheCommandsVerdicts(t *testing.T) {
 			if slices.Contains(c.Args, "--trusted-list") {
 				continue
 			}
-			printed, _ := exec.Command(command, append(c.Args, "--format", "json")...).Output() // The status is the verdict's.
+			printed, _ := exec.Command(command, append(c.Args, "--unpack", "--format", "json")...).Output() // The status is the verdict's.
 			asked, _ := json.Marshal(requestOf(t, c.Args))
 			answered := d.await("ask(" + string(asked) + ")")
 			compared++
