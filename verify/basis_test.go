@@ -135,6 +135,7 @@ func TestATimestampForgivesNothing(t *testing.T) {
 		"a second signer":      asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, deed), sealing("other.p7s", signing(stranger), deed)),
 		"an added entry":       asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, deed), []tp.Member{rider}),
 		"an XML signature":     []byte(`<?xml version="1.0"?><a><SignatureValue/></a>`),
+		"PEM behind text":      append([]byte("Dear Sir,\n"), tp.PEM("PKCS7", envelop(deed.Data, stranger).Encode())...),
 		"a detached signature": signing(pki.Signer)(deed.Data),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -151,6 +152,22 @@ func TestATimestampForgivesNothing(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestEntriesThatAreOnlyUnprovenDoNotSinkASignedContainer(t *testing.T) {
+	t.Parallel()
+	pki := tp.New()
+	v := newVerifier(t, usual(t, pki))
+	encodedScan := tp.Member{Name: "scan.b64", Data: inBase64(tp.SignImage(tp.PNG(), tp.New().Signer, tp.Signer{}))}
+	expect(t, check(t, v, asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, encodedScan))), "passed", "signatures of its own")
+
+	unhashed := tp.Sign(deed.Data, pki.CA.Signer(tp.Cert{Key: tp.Ed25519Key()}), tp.Signer{NoAttributes: true})
+	unhashed.Enveloping = true
+	var envelopes []tp.Member
+	for i := range 6 {
+		envelopes = append(envelopes, tp.Member{Name: fmt.Sprint(i, ".p7m"), Data: unhashed.Encode()})
+	}
+	expect(t, check(t, v, asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, envelopes...))), "passed", "were not validated")
 }
 
 func TestNamedContentInAMail(t *testing.T) {

@@ -214,6 +214,11 @@ func TestSidecarsOfAPDF(t *testing.T) {
 	}
 	unsigned := testpdf.Scan().Commit().Bytes
 	expect(t, beside(unsigned, ".p7s", tp.Sign(unsigned, pki.Signer, tp.Signer{}).Encode()), "passed")
+	byOthers := signedPDF(tp.New().Signer).Bytes
+	expect(t, beside(byOthers, ".p7s", tp.Sign(byOthers, pki.Signer, tp.Signer{}).Encode()), "passed", "signatures of its own")
+	expect(t, recorded(byOthers), "indeterminate NO_CERTIFICATE_CHAIN_FOUND")
+	changed := withOtherScan(signedPDF(pki.Signer)).Commit().Bytes
+	expect(t, beside(changed, ".p7s", tp.Sign(changed, pki.Signer, tp.Signer{}).Encode()), changedPDF)
 	expired := signedPDF(pki.CA.Signer(tp.Cert{NotAfter: tp.Date(2022, 1, 1)})).Store(pki.Evidence(tp.Date(2021, 1, 2))).Commit().Bytes
 	if check(t, v, expired).Verdict == policy.Passed {
 		t.Error("an expired signer passes with no proof of time")

@@ -20,7 +20,7 @@ func (f *File) Check() error {
 	f.forgetDropped()
 	signatures := slices.DeleteFunc(slices.Clone(f.Signatures), func(s *Signature) bool { return s.tested })
 	assertions := slices.DeleteFunc(slices.Clone(f.TimeAssertions), func(a *TimeAssertion) bool { return a.tested })
-	if err := cmp.Or(limits.UnhashedSigners.Check(unhashedSigners(f.Signatures)), findRecords(signatures)); err != nil {
+	if err := cmp.Or(f.Root.CheckUnhashedSigners(), findRecords(signatures)); err != nil {
 		return err
 	}
 	if err := hashFor(signatures, assertions); err != nil {
@@ -54,10 +54,11 @@ func (f *File) Check() error {
 	return nil
 }
 
-// unhashedSigners counts those for whom a whole content must be held in memory.
-func unhashedSigners(signatures []*Signature) (count int) {
-	for _, s := range signatures {
-		if s.Data == nil {
+// CheckUnhashedSigners bounds, in all of p's file, those for whom a whole content must be held in memory.
+func (p *Part) CheckUnhashedSigners() error {
+	count := 0
+	for _, s := range p.file.Signatures {
+		if s.Data == nil || s.in.isDropped() {
 			continue
 		}
 		for _, signer := range s.Data.Signers {
@@ -66,7 +67,7 @@ func unhashedSigners(signatures []*Signature) (count int) {
 			}
 		}
 	}
-	return count
+	return limits.UnhashedSigners.Check(count)
 }
 
 func findRecords(signatures []*Signature) (err error) {

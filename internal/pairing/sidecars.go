@@ -38,7 +38,7 @@ type gathering struct {
 	unfitting []sidecar
 }
 
-// takeSidecars takes in the file's records and, where it has no signature of its own, its other sidecars.
+// takeSidecars takes in the file's records and, where it is a PDF or has no signature of its own, its other sidecars.
 func (f *File) takeSidecars() error {
 	if f.options.NoSidecars {
 		return nil
@@ -103,6 +103,8 @@ func (g *gathering) findBeside() ([]string, error) {
 	switch {
 	case isDetachedSignature:
 		extensions = timeExtensions
+	case g.Format == reader.PDF && g.options.Content == "":
+		g.Root.Lenient = true // An archive signs beside a PDF what others have signed inside it.
 	case g.isSigned(), g.isDamaged(), g.IsDetached(), g.options.Content != "":
 		extensions = []string{RecordExtension}
 	}

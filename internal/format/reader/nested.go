@@ -2,6 +2,7 @@ package reader
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -118,8 +119,10 @@ func (in *Input) readWhatever() error {
 
 // Examine searches a stream that no reader takes for the marks of a signature in its own format's way.
 func (in *Input) Examine() {
-	kind, found := filetype.Of(in.Head(HeadBytes))
-	if found && kind.Examine(in).Signing == filetype.SeemsSigned {
+	head := in.Head(HeadBytes)
+	isBehindText := bytes.Contains(head, []byte("-----BEGIN PKCS7-----")) || bytes.Contains(head, []byte("-----BEGIN CMS-----"))
+	kind, found := filetype.Of(head)
+	if isBehindText || found && kind.Examine(in).Signing == filetype.SeemsSigned {
 		NoteUnread(in.Part, msg.ASiCInnerUnchecked)
 	}
 }
@@ -127,7 +130,8 @@ func (in *Input) Examine() {
 // readInner leaves a Lenient part unread where it is past a limit, rather than refuse the file round it.
 func (in *Input) readInner(entry Entry) error {
 	part := in.Part
-	part.Lenient = part.Lenient || entry.Lenient || !entry.Picture && isEntry(part)
+	isBareImage := entry.Picture && part.Kind != cover.Decoded
+	part.Lenient = part.Lenient || entry.Lenient || isEntry(part) && !isBareImage
 	if !part.Lenient || !part.IsFirstReading() {
 		return in.readAs(entry)
 	}
@@ -139,7 +143,7 @@ func (in *Input) readInner(entry Entry) error {
 	}
 	if err == nil {
 		s.innerSigners = before.innerSigners + countSigners(part)
-		err = limits.InnerSigners.Check(s.innerSigners)
+		err = cmp.Or(limits.InnerSigners.Check(s.innerSigners), part.CheckUnhashedSigners())
 	}
 	if !limits.Exceeded(err) && !errors.Is(err, errNoCopy) {
 		return err
