@@ -213,6 +213,9 @@ func (r *reader) checkStructure(view *syntax.View, last syntax.Revision, firstSi
 		}
 	}
 
+	if view.LosesObjects() && last.SpaceEnd == r.size {
+		return msg.Error(msg.PDFBytesAfterEnd(r.size - last.LineEnd))
+	}
 	// A file of this size is shown as its first table has it, whatever was added and signed later.
 	if r.file.LinearizedSize() == r.size && (len(r.Revisions) > 1 || r.size > r.Revisions[0].End && r.Signatures[0].IsWhole) {
 		return msg.Error(msg.PDFFalselyLinearized)

@@ -16,16 +16,17 @@ const (
 	flagReadOnly = 1 << 0
 )
 
+const largestCoordinate = 32767
+
 // rectangle reads four numbers that are small enough for every viewer to agree on.
 func (o *outline) rectangle(object syntax.Object) (r rectangle, ok bool) {
-	const largest = 32767
 	array := o.view.Array(object)
 	if len(array) != 4 {
 		return r, false
 	}
 	var x [4]float64
 	for i, element := range array {
-		if x[i], ok = o.view.Number(element); !ok || math.Abs(x[i]) > largest {
+		if x[i], ok = o.view.Number(element); !ok || math.Abs(x[i]) > largestCoordinate {
 			return r, false
 		}
 	}

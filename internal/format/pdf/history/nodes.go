@@ -1,10 +1,12 @@
 package history
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/pngdsig/pngdsig/internal/format/pdf/syntax"
+	"github.com/pngdsig/pngdsig/internal/limits"
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
 
@@ -32,8 +34,10 @@ func (c *comparison) compareNodes() {
 	names := map[string]bool{} // whether only signature fields have the name
 	for _, was := range c.before.nodes {
 		if was.isField(c.before) {
-			onlySignatures, seen := names[was.name]
-			names[was.name] = was.isSignatureField() && (onlySignatures || !seen)
+			for _, name := range c.before.namesOf(was) {
+				onlySignatures, seen := names[name]
+				names[name] = was.isSignatureField() && (onlySignatures || !seen)
+			}
 		}
 		switch {
 		case c.after.nodeOf[was.id] != nil:
@@ -134,6 +138,9 @@ func (c *comparison) compareField(was, is *node) {
 		case slices.Contains(valueKeys, key):
 			c.changeField(Form, msg.PDFChangeFieldValue(was.name), was)
 		case (isLook || isPlace) && (signerVouches || isUnseenSignatureField && len(is.kids) == 0):
+			if key == "AP" {
+				c.checkAppearance(is, signerVouches)
+			}
 		case c.onlyLocks(was, is, key):
 			c.add(Signatures, msg.PDFChangeFieldLocked(was.name))
 		case isLook:
@@ -147,6 +154,17 @@ func (c *comparison) compareField(was, is *node) {
 	// This guards the rules above: no entry that they pass over may give a field a mark.
 	if was.hasMark != is.hasMark && signed == nil {
 		c.changeField(Annotations, msg.PDFChangeFieldPlace(was.name), was)
+	}
+}
+
+// checkAppearance is for a new appearance that would otherwise count only as far as its rectangle goes.
+func (c *comparison) checkAppearance(is *node, signerVouches bool) {
+	switch {
+	case !c.after.spills(is.dict):
+	case signerVouches:
+		c.revision.PlacesMark = true
+	default:
+		c.add(Annotations, msg.PDFChangeMarkedField(is.name))
 	}
 }
 
@@ -180,11 +198,27 @@ func (c *comparison) compareKin(was, is *node) {
 
 // checkName looks for a new field with the name of an old one. Viewers give the two one value.
 func (c *comparison) checkName(is *node, names map[string]bool) {
-	onlySignatures, taken := names[is.name]
-	areSignatureFields := onlySignatures && is.isSignatureField()
-	if taken && !areSignatureFields {
-		c.changeField(Form, msg.PDFChangeFieldValue(is.name), is)
+	for _, name := range c.after.namesOf(is) {
+		onlySignatures, taken := names[name]
+		areSignatureFields := onlySignatures && is.isSignatureField()
+		if taken && !areSignatureFields {
+			c.changeField(Form, msg.PDFChangeFieldValue(name), &node{name: name})
+		}
 	}
+}
+
+// namesOf returns a field's name, and the one that PDFium gives it: by /Parent alone, and up to the first empty part.
+func (o *outline) namesOf(n *node) []string {
+	var name string
+	dict := n.dict
+	for depth := 0; dict != nil && depth <= limits.PDFDepth.Max && o.file.Spend(8); depth++ {
+		if part := syntax.Excerpt(o.view.Text(dict["T"])); part != "" {
+			name = syntax.Excerpt(part + "." + name)
+		}
+		dict = o.view.Dict(dict["Parent"])
+	}
+	name, _, _ = strings.Cut(name, "..")
+	return []string{n.name, cmp.Or(strings.TrimSuffix(name, "."), n.name)}
 }
 
 func (c *comparison) checkNewField(is *node) {
@@ -200,6 +234,14 @@ func (c *comparison) checkNewField(is *node) {
 		default:
 			c.add(Content, msg.PDFChangeFieldEntry(is.name, quote(key)))
 		}
+	}
+	// It inherits from its parent, whose entries are checked only if the form lists it.
+	parent, _ := is.dict["Parent"].(syntax.Ref)
+	if above := c.after.nodeOf[nodeID{number: parent.Number}]; is.dict["Parent"] != nil && (above == nil || !above.isField(c.after)) {
+		c.add(Content, msg.PDFChangeFieldEntry(is.name, "Parent"))
+	}
+	if !is.hasMark {
+		c.checkAppearance(is, signed != nil && !signed.IsTimestamp())
 	}
 	switch {
 	case signed != nil:

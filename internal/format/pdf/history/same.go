@@ -64,6 +64,10 @@ func (c *comparison) compareReferences(p pair) bool {
 	if !isSameRef && (c.before.isAmbiguous(p.before) || c.after.isAmbiguous(p.after)) {
 		return false
 	}
+	// PDFium follows no reference to a name such as /Subtype.
+	if beforeIsRef != afterIsRef && c.after.view.Name(p.after) != "" {
+		return false
+	}
 	if beforeIsRef && afterIsRef {
 		key := refPair{before, after, p.role}
 		hasOwnRules := isSameRef && c.before.numbers[before.Number] && c.after.numbers[after.Number]

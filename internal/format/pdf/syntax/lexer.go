@@ -26,6 +26,11 @@ type parser struct {
 	lax    bool
 	refs   []Ref
 	values int
+
+	// valuesAtDict is the count of values when the last dictionary was opened.
+	valuesAtDict int
+	// longStringEnd is the end of the last long string that was the first value in a dictionary.
+	longStringEnd int64
 }
 
 // parserAt returns a parser that is good until the next is made: they share a buffer.
@@ -124,6 +129,16 @@ func (p *parser) skipSpace() {
 	}
 }
 
+// lineEnd passes over the end of a line in a table, and any blanks round it. It reports whether there was one.
+// Viewers read tables with code of their own, which knows no other white space.
+func (p *parser) lineEnd() (found bool) {
+	for c := p.peek(); c == ' ' || c == '\r' || c == '\n'; c = p.peek() {
+		found = found || c != ' '
+		p.pos++
+	}
+	return found && !isSpace(p.peek())
+}
+
 // skip passes over white space and comments.
 func (p *parser) skip() {
 	for p.skipSpace(); p.peek() == '%'; p.skipSpace() {
@@ -151,6 +166,7 @@ func (p *parser) word() []byte {
 	for isRegular(p.peek()) {
 		p.pos++
 	}
+	p.lax = p.lax || p.pos-start > longestWord
 	return p.data[start:p.pos]
 }
 
@@ -161,6 +177,7 @@ func (p *parser) unsigned(maximum int64) (n int64, found bool) {
 	for isDigit(p.peek()) && n < math.MaxInt64/100 {
 		n = n*10 + int64(p.next()-'0')
 	}
+	p.lax = p.lax || p.pos-start > longestWord
 	return n, p.pos > start && n <= maximum && !isDigit(p.peek())
 }
 
@@ -210,6 +227,8 @@ func (p *parser) name() Name {
 			i += 2
 		case c == '#':
 			p.lax = true // Before PDF 1.2 it stood for itself.
+		case c == 0x80 || c == 0xff:
+			p.lax = true // PDFium takes these for white space.
 		}
 		if c == 0 {
 			p.fail() // It ends the name for some viewers.

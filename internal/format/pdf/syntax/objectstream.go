@@ -7,6 +7,7 @@ type objectStream struct {
 	data    []byte
 	numbers []uint32
 	starts  []int // one for each number, and then the end of the data
+	lax     bool
 	err     error
 }
 
@@ -16,7 +17,7 @@ func (v *View) locateObjectStream(member *entry) location {
 		return at
 	}
 	container := v.entry(uint32(member.offset))
-	if container == nil || container.kind != plain || v.opening {
+	if container == nil || container.kind != plain || container.generation != 0 || v.opening {
 		v.Fail(msg.Error(msg.PDFMisplacedObject(int64(member.number))))
 		return location{}
 	}
@@ -46,7 +47,7 @@ func (v *View) parseCompressed(e *entry, at location) (*parser, Ref, Object) {
 		}
 		f.objectStreams[at] = stream
 	}
-	p := &parser{file: f, inStream: true, err: stream.err}
+	p := &parser{file: f, inStream: true, lax: stream.lax, err: stream.err}
 	if p.err == nil && index >= len(stream.numbers) {
 		p.err = msg.Error(msg.PDFMisplacedObject(int64(e.number)))
 	}
@@ -71,11 +72,8 @@ func (v *View) decodeObjectStream(stream *Stream) *objectStream {
 		return &objectStream{err: v.file.err}
 	}
 	malformed := &objectStream{err: msg.Error(msg.PDFBadObjectStream(int64(stream.ref.Number)))}
-	// With a reference among these, a later revision could change the objects and leave their bytes.
-	for _, key := range []Name{"Filter", "DecodeParms"} {
-		if holdsRef(stream.Dict[key]) {
-			return malformed
-		}
+	if !stream.hasClearFilters() {
+		return malformed
 	}
 	data, err := v.Decode(stream)
 	if err != nil {
@@ -102,6 +100,7 @@ func (v *View) decodeObjectStream(stream *Stream) *objectStream {
 		decoded.starts = append(decoded.starts, int(first+offset))
 	}
 	decoded.starts = append(decoded.starts, len(data))
+	decoded.lax = p.lax || !stream.hasUsualFilter()
 	hasUnlistedStart := head[0] > 0 && !isAllSpace(data[p.pos:decoded.starts[0]])
 	if hasUnlistedStart {
 		return malformed
@@ -113,6 +112,39 @@ func isAllSpace(data []byte) bool {
 	p := &parser{inStream: true, data: data}
 	p.skip()
 	return p.pos == len(data)
+}
+
+// hasClearFilters reports whether viewers agree on the filters of a table or an object stream, and on their parameters.
+// With a reference among them, a later revision could change the objects and leave their bytes. Where only one of
+// the two entries is an array, some viewers drop the parameters (7.3.8.2).
+func (s *Stream) hasClearFilters() bool {
+	filters := s.Dict["Filter"]
+	parameters := s.Dict["DecodeParms"]
+	_, listsFilters := filters.(Array)
+	_, listsParameters := parameters.(Array)
+	return !holdsRef(filters) && !holdsRef(parameters) && (parameters == nil || listsFilters == listsParameters)
+}
+
+// hasUsualFilter reports whether a table or an object stream is stored as signers store them: plain or deflated,
+// with at most a PNG predictor over single bytes. Viewers differ on the edge cases of all else.
+func (s *Stream) hasUsualFilter() bool {
+	only := func(o Object) Object {
+		if list, isArray := o.(Array); isArray && len(list) == 1 {
+			return list[0]
+		}
+		return o
+	}
+	filter := only(s.Dict["Filter"])
+	given := only(s.Dict["DecodeParms"])
+	parameters, isDict := given.(Dict)
+	for key, value := range parameters {
+		n, _ := value.(Integer)
+		isUsual := key == "Predictor" && (n == 1 || n >= 10) || key == "Columns" || key == "Colors" && n == 1 || key == "BitsPerComponent"
+		if !isUsual || n == 0 {
+			return false
+		}
+	}
+	return (filter == nil || filter == Name("FlateDecode")) && (given == nil || isDict)
 }
 
 func holdsRef(o Object) bool {

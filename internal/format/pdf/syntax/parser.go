@@ -15,6 +15,11 @@ const (
 	deepestForAll = 28
 	longestName   = 127
 	longestString = 65_535
+	// PDFium cuts a longer name or number short, and drops a table with more objects.
+	longestWord       = 250
+	mostObjectsForAll = 1 << 20
+	// At this length, Poppler checks whether a string runs into another object.
+	longString = 128
 )
 
 // value reads one direct object, or a reference.
@@ -32,12 +37,16 @@ func (p *parser) value(depth int) Object {
 	case p.take("/"):
 		return p.name()
 	case p.take("<<"):
+		p.valuesAtDict = p.values
 		return p.dict(depth)
 	case p.take("<"):
 		return p.hexString()
 	case p.take("("):
 		text := p.literalString()
 		p.lax = p.lax || len(text.Bytes) > longestString
+		if len(text.Bytes) >= longString && p.valuesAtDict > 0 && p.values == p.valuesAtDict+1 {
+			p.longStringEnd = p.offset()
+		}
 		return text
 	case p.take("["):
 		array := Array{}
@@ -92,6 +101,7 @@ func (p *parser) dict(depth int) Dict {
 			break
 		}
 		key := p.name()
+		p.lax = p.lax || key == ""
 		value := p.value(depth + 1)
 		// 7.3.7 forbids a second value. Some viewers take the first, and some the last.
 		if first, repeated := dict[key]; repeated && p.ok() && !Identical(first, value) && !areSignatureTypes(key, first, value) {
@@ -115,7 +125,7 @@ func (p *parser) indirect() (Ref, Object) {
 		p.fail()
 		return ref, nil
 	}
-	p.lax = isRegular(p.peek())
+	p.lax = p.lax || isRegular(p.peek())
 	if p.skip(); p.take("endobj") {
 		p.lax = true
 		return ref, nil

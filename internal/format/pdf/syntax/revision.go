@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/pngdsig/pngdsig/internal/msg"
 )
@@ -24,8 +25,12 @@ func (r Revision) EndsAt(offset int64) bool { return r.End <= offset && offset <
 func (f *File) revisionAt(keywordAt int64) (Revision, error) {
 	p := f.parserAt(keywordAt-1, f.size)
 	isWord := !isRegular(p.next()) && p.take("startxref") && isSpace(p.peek())
+	// Viewers that meet other white space here, or much of it, miss the number and rebuild the table.
+	const longestEnding = 128
+	p.lineEnd()
+	isPlain := isDigit(p.peek())
 	table, hasTable := p.unsigned(math.MaxInt64)
-	if p.skipSpace(); !isWord || !hasTable || !p.take("%%EOF") {
+	if p.skipSpace(); !isWord || !isPlain || !hasTable || p.pos > longestEnding || !p.take("%%EOF") {
 		return Revision{}, msg.Error(msg.PDFMalformed(p.offset()))
 	}
 	r := Revision{End: p.offset(), keywordAt: keywordAt, table: table}
@@ -73,6 +78,14 @@ func (f *File) Ancestors(r Revision) []Revision {
 // NeedsSearch reports whether so much follows the revision that viewers, which look at the last 1024 bytes
 // of a file, miss its table and build their own.
 func (f *File) NeedsSearch(r Revision) bool { return f.size-r.keywordAt > 1000 }
+
+// LosesObjects reports whether so much follows the revision that even Poppler builds its own table,
+// and whether there are compressed objects, which it then does not find.
+func (v *View) LosesObjects() bool {
+	const searched = 16 << 10
+	isCompressed := func(e entry) bool { return e.kind == compressed }
+	return v.file.size-v.End > searched && slices.ContainsFunc(v.sections, func(s *section) bool { return slices.ContainsFunc(s.entries, isCompressed) })
+}
 
 // LinearizedSize returns the size that the file must have for viewers to read it by its first table (F.3.3), or 0.
 func (f *File) LinearizedSize() int64 {

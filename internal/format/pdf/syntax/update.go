@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"bytes"
+	"cmp"
 	"maps"
 	"slices"
 
@@ -17,10 +18,9 @@ func (v *View) CheckUpdate(earlier *View) error {
 	if v.decryption != earlier.decryption {
 		return msg.Error(msg.PDFEncryptionChanged)
 	}
-	for _, s := range v.sections {
-		if (s.irregular || s.lax) && !slices.Contains(earlier.sections, s) {
-			return s.malformed()
-		}
+	// If viewers repaired the earlier tables, they did not show what is compared here.
+	if err := cmp.Or(earlier.Irregularity(), v.checkNewSection(earlier)); err != nil {
+		return err
 	}
 	for _, key := range []Name{"Root", "Info"} {
 		if ref, isRef := v.Trailer[key].(Ref); isRef && !v.Defines(ref) && earlier.Trailer[key] != ref {
@@ -31,6 +31,7 @@ func (v *View) CheckUpdate(earlier *View) error {
 	for _, number := range changed {
 		v.checkNewObject(earlier, number)
 	}
+	v.checkOverlaps(earlier, changed)
 	if err := v.TakeErr(); err != nil || len(withdrawn) == 0 {
 		return err
 	}
@@ -42,6 +43,63 @@ func (v *View) CheckUpdate(earlier *View) error {
 		}
 	}
 	return v.TakeErr()
+}
+
+// checkNewSection allows a revision one table. In a second, no entry or key that the first hides would be checked.
+func (v *View) checkNewSection(earlier *View) error {
+	v.file.Spend(len(v.sections) * len(earlier.sections) / 256)
+	for i, s := range v.sections {
+		if slices.Contains(earlier.sections, s) {
+			continue
+		}
+		// Some signers copy /XRefStm from the trailer before.
+		isLaxHybrid := s.laxHybrid && !slices.ContainsFunc(earlier.sections, func(old *section) bool { return old.streamAt == s.streamAt })
+		if i > 0 || s.irregular || s.lax || isLaxHybrid {
+			return s.malformed()
+		}
+	}
+	return nil
+}
+
+// checkOverlaps looks for an entry that cuts another object short. Poppler ends an object at a long string if the
+// offset in another entry lies before that string's end. It takes the number of an object stream for an offset too.
+func (v *View) checkOverlaps(earlier *View, changed []uint32) {
+	suspects := map[uint32]bool{}
+	seen := map[int64]bool{}
+	for _, number := range changed {
+		e := v.table[number]
+		suspects[number] = true
+		if e.offset < earlier.End && !seen[e.offset] {
+			seen[e.offset] = true
+			suspects[v.objectBefore(e)] = true
+		}
+	}
+	err := v.TakeErr()
+	for _, number := range slices.Sorted(maps.Keys(suspects)) {
+		at, s := v.summarize(number)
+		if s == nil || at.kind != plain || s.longStringEnd == 0 || !v.file.Spend(len(v.table)) {
+			continue
+		}
+		for _, e := range v.table {
+			if e.kind != free && e.number != number && at.offset <= e.offset && e.offset < s.longStringEnd {
+				err = cmp.Or(err, msg.Error(msg.PDFIrregularObject(int64(number))))
+			}
+		}
+	}
+	v.err = err // That an old object cannot be read is left for Reach to find.
+}
+
+// objectBefore returns the number of the last other object that begins at or before an entry's offset, or 0.
+func (v *View) objectBefore(e *entry) uint32 {
+	var last entry
+	if v.file.Spend(len(v.table) / 4) {
+		for _, other := range v.table {
+			if other.kind == plain && other != e && last.offset < other.offset && other.offset <= e.offset {
+				last = *other
+			}
+		}
+	}
+	return last.number
 }
 
 // differences returns the numbers in use whose entries changed, and those that some viewer would cease or begin to find.

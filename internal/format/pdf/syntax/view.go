@@ -38,12 +38,13 @@ type location struct {
 
 // A summary is what is remembered of each object that was parsed.
 type summary struct {
-	ref      Ref
-	span     Span // without the data of a stream; empty in an object stream
-	refs     []Ref
-	isStream bool
-	lax      bool
-	err      error
+	ref           Ref
+	span          Span // without the data of a stream; empty in an object stream
+	refs          []Ref
+	isStream      bool
+	lax           bool
+	longStringEnd int64 // as in the parser
+	err           error
 }
 
 // View opens a revision.
@@ -160,6 +161,7 @@ func (v *View) parse(number uint32, at location) *summary {
 	_, s.isStream = object.(*Stream)
 	s.refs = p.refs
 	s.lax = p.lax
+	s.longStringEnd = p.longStringEnd
 	s.err = cmp.Or(f.err, p.err)
 	f.summaries[at] = s
 	f.Spend(4 * len(s.refs)) // They are kept, and so cost memory too.

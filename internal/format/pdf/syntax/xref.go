@@ -40,8 +40,9 @@ type section struct {
 	trailer     Dict
 	// irregular says that it can be read, but that viewers would repair it or read it differently.
 	irregular bool
-	lax       bool
-	err       error
+	// lax says that it has a slip which is borne only in signed bytes, and laxHybrid that the stream of a hybrid has.
+	lax, laxHybrid bool
+	err            error
 }
 
 func (s *section) malformed() error { return msg.Error(msg.PDFBadTable(s.offset)) }
@@ -66,9 +67,16 @@ func (f *File) section(offset int64) *section {
 	if s.err == nil && s.trailerAt != 0 && s.trailer.Has("XRefStm") {
 		s.err = f.addHybridStream(s)
 	}
+	s.lax = s.lax || !s.hasUsualNumbers()
 	s.reach = max(s.reach, s.end)
 	s.err = cmp.Or(f.err, s.err)
 	return s
+}
+
+// hasUsualNumbers reports whether each viewer would make room for the objects.
+func (s *section) hasUsualNumbers() bool {
+	size, _ := s.trailer["Size"].(Integer)
+	return 0 < size && size <= mostObjectsForAll && !slices.ContainsFunc(s.entries, func(e entry) bool { return e.number >= mostObjectsForAll })
 }
 
 func (f *File) addEntry(s *section, e entry) bool {
@@ -98,18 +106,22 @@ func (s *section) sortEntries() {
 
 // readTable reads what follows the keyword xref (7.5.4).
 func (f *File) readTable(s *section, p *parser) error {
+	s.lax = !p.lineEnd()
 	for p.skipSpace(); !p.take("trailer"); p.skipSpace() {
 		first, hasFirst := p.unsigned(maxNumber)
+		s.lax = s.lax || !p.take(" ") || !isDigit(p.peek())
 		count, hasCount := p.unsigned(maxNumber - first)
 		if !hasFirst || !hasCount {
 			return s.malformed()
 		}
+		s.lax = !p.lineEnd() || s.lax
 		p.skipSpace()
 		for i := range count {
 			e, found := tableEntry(s, p, i == count-1)
 			// Viewers take this for a table that was meant to begin at 0, and renumber it.
-			if first == 1 && i == 0 && e.kind == free && e.generation == maxGeneration {
-				s.irregular = true
+			if first == 1 && i == 0 && e.kind == free {
+				s.irregular = s.irregular || e.generation == maxGeneration
+				s.lax = true
 			}
 			e.number = uint32(first + i)
 			if !found || !f.addEntry(s, e) {
@@ -139,6 +151,8 @@ func tableEntry(s *section, p *parser, isLast bool) (e entry, found bool) {
 	p.skipSpace()
 	letter := p.next()
 	textSize := p.pos - start
+	isPlain := textSize == entrySize-2 && p.data[start+10] == ' ' && p.data[start+16] == ' ' && p.lineEnd()
+	s.lax = s.lax || !isPlain
 	p.skipSpace()
 	// Some viewers count twenty bytes to an entry, and others read words.
 	size := p.pos - start
@@ -158,11 +172,11 @@ func (f *File) readTableStream(s *section) error {
 	p := f.parserAt(s.streamAt, f.size)
 	_, object := p.indirect()
 	stream, isStream := object.(*Stream)
-	if !p.ok() || !isStream || stream.Dict["Type"] != Name("XRef") {
+	if !p.ok() || !isStream || stream.Dict["Type"] != Name("XRef") || !stream.hasClearFilters() {
 		return s.malformed()
 	}
 	s.trailer = stream.Dict
-	s.lax = p.lax
+	s.lax = p.lax || !stream.hasUsualFilter()
 	direct := &View{file: f, End: f.size}
 	data, err := direct.Decode(stream)
 	if err != nil {
@@ -178,6 +192,7 @@ func (f *File) readTableStream(s *section) error {
 	if len(widths) != 3 || widths[1] == 0 || index == nil || len(index)%2 != 0 {
 		return s.malformed()
 	}
+	s.lax = s.lax || widths[0] > 4 || widths[2] > 4 // Poppler rebuilds a table with a wider type.
 	size := widths[0] + widths[1] + widths[2]
 	for run := range slices.Chunk(index, 2) {
 		if run[0]+run[1] > maxNumber || run[1]*size > int64(len(data)) {
@@ -246,12 +261,16 @@ func (f *File) addHybridStream(s *section) error {
 	}
 	stream.sortEntries()
 	s.irregular = s.irregular || stream.irregular
+	s.laxHybrid = stream.lax || !stream.hasUsualNumbers()
 	s.streamAt = stream.streamAt
 	s.reach = stream.end
 	inTable := len(s.entries)
 	for _, e := range stream.entries {
-		e.hybrid = true
 		i, listed := slices.BinarySearchFunc(s.entries[:inTable], e, byNumber)
+		if listed && s.entries[i] != e {
+			s.laxHybrid = true // PDFium lets the stream overrule the table.
+		}
+		e.hybrid = true
 		switch {
 		case !listed:
 			s.entries = append(s.entries, e)
