@@ -11,8 +11,11 @@ import (
 func recorded(sha256 string, intact bool, tokens ...string) *verify.File {
 	file := &verify.File{Document: verify.Document{SHA256: sha256}}
 	record := policy.EvidenceRecord{Name: "x.ers", Intact: intact}
+	if intact {
+		record.Verdict = policy.Passed
+	}
 	for _, token := range tokens {
-		record.Timestamps = append(record.Timestamps, policy.Timestamp{Time: time.Unix(1, 0), ValueSHA256: token})
+		record.Timestamps = append(record.Timestamps, policy.Timestamp{Outcome: record.Outcome, Time: time.Unix(1, 0), ValueSHA256: token})
 	}
 	if len(tokens) > 0 {
 		file.EvidenceRecords = []policy.EvidenceRecord{record}
@@ -57,6 +60,7 @@ func TestOnlyWhatKeepsItsContentAndProofsIsRenewed(t *testing.T) {
 		"record kept":              {then: recorded("a", true, "t"), now: recorded("a", true, "t"), want: verify.Same},
 		"record added":             {then: recorded("a", true), now: recorded("a", true, "t"), want: verify.Renewed},
 		"record renewed":           {then: recorded("a", true, "t"), now: recorded("a", true, "t", "u"), want: verify.Renewed},
+		"broken record added":      {then: recorded("a", true), now: recorded("a", false, "t"), want: verify.Same},
 		"record removed":           {then: recorded("a", true, "t"), now: recorded("a", true), want: verify.Changed},
 		"record replaced":          {then: recorded("a", true, "t"), now: recorded("a", true, "u", "v"), want: verify.Changed},
 		"record broken":            {then: recorded("a", true, "t"), now: recorded("a", false, "t"), want: verify.Changed},
