@@ -47,7 +47,7 @@ type Case struct {
 	breaches     map[*cover.Part][]breach
 }
 
-// A Seal is one SignedData over some content.
+// A Seal is one SignedData over some content, whoever signed it. It is not eIDAS's word for an organisation's signature.
 type Seal struct {
 	Place
 	Data    *cades.SignedData // nil for a dSIG pair in an unknown format

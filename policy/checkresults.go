@@ -33,8 +33,8 @@ type relied struct {
 	*pkix.Signed
 }
 
-// roomy returns results with room for the usual checks of a signature or token, which would otherwise be copied as they grow.
-func roomy() checkResults {
+// newCheckResults returns results with room for the usual checks of a signature or token, which would otherwise be copied as they grow.
+func newCheckResults() checkResults {
 	return checkResults{checks: make([]checkResult, 0, 20), relied: make([]relied, 0, 8)}
 }
 

@@ -39,8 +39,8 @@ type Engine struct {
 	signers, authorities *anchors
 	evidence             *pkix.Pool
 	cache                pkix.Cache
-	cohorts              []*cohort
-	misfits              []Wording
+	recordGroups         []*recordGroup
+	unfitting            []Wording
 	dated                func() *datedEvidence
 }
 
@@ -80,7 +80,7 @@ func (e *Engine) With(config Config) *Engine {
 		config.Evidence.Append(added)
 		pool = pkix.NewPool(config.Evidence)
 	}
-	derived := &Engine{config: config, signers: e.signers, authorities: e.authorities, evidence: pool, cohorts: e.cohorts, misfits: e.misfits}
+	derived := &Engine{config: config, signers: e.signers, authorities: e.authorities, evidence: pool, recordGroups: e.recordGroups, unfitting: e.unfitting}
 	derived.takePreserved()
 	if !slices.Equal(config.Trust.Services, e.config.Trust.Services) {
 		derived.signers, derived.authorities = config.Trust.anchors()
@@ -88,12 +88,12 @@ func (e *Engine) With(config Config) *Engine {
 	return derived
 }
 
-// takePreserved keeps one record of each cohort, and leaves them to be judged when first needed.
+// takePreserved keeps one record of each group, and leaves them to be judged when first needed.
 func (e *Engine) takePreserved() {
-	cohorts, misfits := cohortsOf(e.config.Preserved)
+	recordGroups, unfitting := groupRecords(e.config.Preserved)
 	e.config.Preserved = nil
-	e.cohorts = slices.Concat(e.cohorts, cohorts)
-	e.misfits = slices.Concat(e.misfits, misfits)
+	e.recordGroups = slices.Concat(e.recordGroups, recordGroups)
+	e.unfitting = slices.Concat(e.unfitting, unfitting)
 	e.dated = sync.OnceValue(e.dateEvidence)
 }
 

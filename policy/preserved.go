@@ -19,8 +19,8 @@ type Preserved struct {
 	Evidence pkix.Evidence // what Data holds
 }
 
-// A cohort is the records that have the same tokens, and that fit their files. They stand or fall together.
-type cohort struct {
+// A recordGroup is the records that have the same tokens, and that fit their files. They stand or fall together.
+type recordGroup struct {
 	timeAssertion // of the first record; only copies are judged
 	objects       []*pkix.Signed
 }
@@ -32,29 +32,29 @@ type datedEvidence struct {
 	notes        []Wording
 }
 
-// cohortsOf also returns a note for each record that does not fit its file.
-func cohortsOf(all []Preserved) (cohorts []*cohort, misfits []Wording) {
-	byTokens := map[pkix.Hash]*cohort{}
+// groupRecords also returns a note for each record that does not fit its file.
+func groupRecords(all []Preserved) (recordGroups []*recordGroup, unfitting []Wording) {
+	byTokens := map[pkix.Hash]*recordGroup{}
 	for _, p := range all {
 		links := p.Record.Check(cades.ContentOf(p.Data))
 		i := slices.IndexFunc(links, func(link ers.Link) bool { return link.Err != nil })
 		if i >= 0 {
-			misfits = append(misfits, msg.TimeBroken(msg.NounInFile(msg.NounRecord, p.Name), msg.Of(links[i].Err)))
+			unfitting = append(unfitting, msg.TimeBroken(msg.NounInFile(msg.NounRecord, p.Name), msg.Of(links[i].Err)))
 			continue
 		}
-		key := cohortKey(p.Record, links)
+		key := groupKey(p.Record, links)
 		if byTokens[key] == nil {
 			given := Stamp{Name: p.Name, Record: p.Record, IsRecord: true, Over: []*cades.Content{{}}}
-			byTokens[key] = &cohort{timeAssertion: timeAssertion{Stamp: given, links: links}}
-			cohorts = append(cohorts, byTokens[key])
+			byTokens[key] = &recordGroup{timeAssertion: timeAssertion{Stamp: given, links: links}}
+			recordGroups = append(recordGroups, byTokens[key])
 		}
 		byTokens[key].objects = append(byTokens[key].objects, objectsIn(p.Evidence)...)
 	}
-	return cohorts, misfits
+	return recordGroups, unfitting
 }
 
-// cohortKey hashes all that the judgement of a record that fits can depend on.
-func cohortKey(record *ers.Record, links []ers.Link) pkix.Hash {
+// groupKey hashes all that the judgement of a record that fits can depend on.
+func groupKey(record *ers.Record, links []ers.Link) pkix.Hash {
 	var parts []byte
 	add := func(part []byte) {
 		sum := sha256.Sum256(part)
@@ -70,14 +70,14 @@ func cohortKey(record *ers.Record, links []ers.Link) pkix.Hash {
 	return sha256.Sum256(parts)
 }
 
-// dateEvidence judges each cohort once. The youngest goes first, since what it dates may serve the others.
+// dateEvidence judges each group once. The youngest goes first, since what it dates may serve the others.
 func (e *Engine) dateEvidence() *datedEvidence {
-	dated := &datedEvidence{proofs: map[pkix.Hash][]proof{}, notes: slices.Clone(e.misfits)}
-	cohorts := slices.Clone(e.cohorts)
-	slices.SortStableFunc(cohorts, func(a, b *cohort) int {
+	dated := &datedEvidence{proofs: map[pkix.Hash][]proof{}, notes: slices.Clone(e.unfitting)}
+	recordGroups := slices.Clone(e.recordGroups)
+	slices.SortStableFunc(recordGroups, func(a, b *recordGroup) int {
 		return cmp.Or(b.newest().Compare(a.newest()), b.links[0].Token.Time.Compare(a.links[0].Token.Time))
 	})
-	for _, c := range cohorts {
+	for _, c := range recordGroups {
 		a := new(c.timeAssertion)
 		r := e.newRun(&Case{}, dated)
 		r.assertions = []*timeAssertion{a}

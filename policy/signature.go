@@ -149,7 +149,7 @@ func (r *run) closeSignature(report Signature, results *checkResults, self valid
 
 // faultResults starts a signature's check results: where the container fails, so does every signature in it (dSIG, 7.2.2).
 func (seal *Seal) faultResults() *checkResults {
-	results := new(roomy())
+	results := new(newCheckResults())
 	results.adopt(seal.Faults)
 	// dSIG, 7.1.4 keeps other content types for other ways of digesting an image.
 	if seal.Form == FormDSIG && seal.Data != nil && seal.Data.ContentType != oid.Data {

@@ -22,7 +22,7 @@ type signing struct {
 // judgeSigner is the validation process for basic signatures (ETSI EN 319 102-1, 5.3).
 // Signers, countersigners and timestamp authorities all go through it; entitled says what their key may do.
 func (r *run) judgeSigner(s *cades.Signer, content *cades.Content, vc validationContext, entitled func(*checkResults, *pkix.Certificate)) *signing {
-	common := roomy()
+	common := newCheckResults()
 	readable := judgeFormat(&common, s, content)
 	digestOK := readable && judgeDigest(&common, s, content)
 	if !readable {

@@ -114,7 +114,7 @@ func (r *recovering) executeMany(cmd *cobra.Command) error {
 			recovered++
 			r.printRecovered(cmd, result)
 			continue
-		case result.Fate == batch.Skipped:
+		case result.Disposition == batch.Skipped:
 			skipped++
 			continue
 		case cmd.Context().Err() != nil:

@@ -87,10 +87,10 @@ func (s *signCommand) account(cmd *cobra.Command, r batch.SignResult, total *sig
 			total.left++
 		}
 	case cmd.Context().Err() != nil:
-	case r.Fate == batch.Skipped:
+	case r.Disposition == batch.Skipped:
 		total.skipped++
 		say("skipped", r.Err)
-	case r.Fate == batch.NotTried:
+	case r.Disposition == batch.NotTried:
 		total.notTried++
 		say("not tried", r.Err)
 	default:

@@ -36,10 +36,10 @@ type Recovery struct {
 
 // Recovered is what became of one file.
 type Recovered struct {
-	File verify.File
-	Out  string
-	Fate Fate
-	Err  error // why nothing was written
+	File        verify.File
+	Out         string
+	Disposition Disposition
+	Err         error // why nothing was written
 }
 
 // ErrNoOriginal is in the Err of a file that was judged, and in which no original was found.
@@ -53,7 +53,7 @@ func (r Recovery) Results(ctx context.Context) iter.Seq2[walk.Entry, Recovered] 
 
 func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) {
 	if e.PassedOver() {
-		return Recovered{Fate: Skipped, Err: e.Err}
+		return Recovered{Disposition: Skipped, Err: e.Err}
 	}
 	in, err := r.open(e)
 	if err != nil {
@@ -73,7 +73,7 @@ func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) 
 	file := &result.File
 	switch {
 	case file.Content != nil && !e.Named: // The content has its own turn in the folder.
-		result.Fate = Skipped
+		result.Disposition = Skipped
 		result.Err = ErrNoOriginal
 		return result
 	case file.Original != nil && file.Original.FoundIn != nil:
@@ -90,7 +90,7 @@ func (r Recovery) recover(ctx context.Context, e walk.Entry) (result Recovered) 
 	}
 	foreign := errors.Is(file.Err, verify.ErrUnknownFormat) && !e.Promises(format.ImageExtensions...)
 	if !e.Named && (foreign || file.Verdict != policy.Failed && file.Verdict != policy.Error) {
-		result.Fate = Skipped
+		result.Disposition = Skipped
 	}
 	return result
 }

@@ -22,10 +22,10 @@ type Signing struct {
 
 // A SignResult is what became of one file.
 type SignResult struct {
-	Job     sign.Job
-	Outcome sign.Outcome
-	Fate    Fate
-	Err     error // why it was refused, Skipped or NotTried
+	Job         sign.Job
+	Outcome     sign.Outcome
+	Disposition Disposition
+	Err         error // why it was refused, Skipped or NotTried
 }
 
 // syncing is how many results may be on their way to the disk while the next files are worked on.
@@ -59,19 +59,19 @@ func (s Signing) do(ctx context.Context, e walk.Entry, stopped bool) SignResult 
 	job.OnlyIfChanged = true
 	switch {
 	case e.PassedOver():
-		return SignResult{Job: job, Fate: Skipped, Err: e.Err}
+		return SignResult{Job: job, Disposition: Skipped, Err: e.Err}
 	case e.Err != nil:
 		return SignResult{Job: job, Err: e.Err}
 	case stopped:
-		return SignResult{Job: job, Fate: NotTried, Err: errStopped}
+		return SignResult{Job: job, Disposition: NotTried, Err: errStopped}
 	case job.Detached && !e.Named && e.Promises(detachedSuffix):
-		return SignResult{Job: job, Fate: Skipped, Err: errDetached}
+		return SignResult{Job: job, Disposition: Skipped, Err: errDetached}
 	case err != nil:
 		return SignResult{Job: job, Err: err}
 	}
 	outcome, err := s.Do(ctx, job)
 	if !e.Named && isNotForSigning(e, err) {
-		return SignResult{Job: job, Fate: Skipped, Err: err}
+		return SignResult{Job: job, Disposition: Skipped, Err: err}
 	}
 	return SignResult{Job: job, Outcome: outcome, Err: err}
 }
