@@ -206,6 +206,8 @@ func (r *walker) settle(ctx context.Context, e walk.Entry, first attempt) *Found
 		found.File = r.validate(ctx, e, false).File
 	case r.isBare(e, &first.File) && (use != walk.Unused || len(first.waiting) > 0):
 		return r.settleContent(ctx, e, first, use)
+	case len(first.waiting) > 0: // It has a signature that was not read, and so a result of its own.
+		found.File = r.validate(ctx, e, false).File
 	}
 	r.remember(e, &found.File)
 	r.skipIfForeign(e, found)

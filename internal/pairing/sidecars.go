@@ -103,8 +103,7 @@ func (g *gathering) findBeside() ([]string, error) {
 	switch {
 	case isDetachedSignature:
 		extensions = timeExtensions
-	case g.Format == reader.PDF && g.options.Content == "":
-		g.Root.Lenient = true // An archive signs beside a PDF what others have signed inside it.
+	case g.Format == reader.PDF && g.options.Content == "": // An archive signs beside it what others have signed inside it.
 	case g.isSigned(), g.isDamaged(), g.IsDetached(), g.options.Content != "":
 		extensions = []string{RecordExtension}
 	}
@@ -176,8 +175,8 @@ func (g *gathering) try(p proposal) error {
 	isSure := p.certainty != possible
 	switch {
 	case read.fits():
-	case isSure && IsRecord(p.path) && read.Format == reader.CMS && len(read.envelopes()) == 0 && g.hasSignature(p.about):
-		g.Root.Warn(cover.RuleSidecar, msg.SidecarNotFitting(filepath.Base(p.path))) // It is no record, and proves no change.
+	case isSure && hasTimeName(p.path) && read.Format == reader.CMS && len(read.envelopes()) == 0 && g.hasSignature(p.about):
+		g.Root.Warn(cover.RuleSidecar, msg.SidecarNotFitting(filepath.Base(p.path))) // It is no time assertion, and proves no change.
 		return nil
 	case isSure && read.IsDetached(), isSure && read.isDamaged():
 	case isSure && len(read.envelopes()) > 0:
@@ -197,7 +196,7 @@ func (g *gathering) try(p proposal) error {
 	return g.take(read, subject{Part: read.Root, source: source}, p.about)
 }
 
-// hasSignature is true of a file that is signed in itself, and of a sidecar. Beside those only time assertions are sought.
+// hasSignature is true of a file that is signed in itself, and of a sidecar.
 func (g *gathering) hasSignature(about subject) bool {
 	isOwn := func(s *cover.Signature) bool { return s.In().LiesIn(g.Root) && s.SpeaksForFile() && s.HasSigners() }
 	return about.Part != g.Root || slices.ContainsFunc(g.Signatures, isOwn)
@@ -236,6 +235,7 @@ func (g *gathering) take(read sidecar, itself, about subject) error {
 	g.Sidecars = append(g.Sidecars, Companion{Path: read.path, Part: read.Root})
 	if !isTime {
 		g.others = append(slices.Clip(g.others), read.Root)
+		g.Root.Lenient = g.Root.Lenient || g.Format == reader.PDF // Whoever signed beside it answers for the signatures inside.
 	}
 	if read.Format != reader.EvidenceRecord && about.Part == g.Root {
 		records, err := Sidecars(g.options.Files, read.path, []string{RecordExtension})
@@ -258,7 +258,8 @@ func (g *gathering) noteUnfitting(besideFile []string, isAlone bool) {
 	for _, stray := range g.unfitting {
 		what := msg.SidecarNotFitting(filepath.Base(stray.path))
 		mayShowChange := !g.isSigned() && slices.Contains(besideFile, stray.path) && !g.outdoes(stray)
-		if isAlone && (len(g.Sidecars) == 0 || mayShowChange) {
+		// A PDF's own document timestamp weighs no more than one beside it.
+		if isAlone && len(g.Sidecars) == 0 || mayShowChange && (isAlone || g.Format == reader.PDF) {
 			g.Root.Fail(cover.RuleSidecar, what)
 		} else {
 			g.Root.Warn(cover.RuleSidecar, what)

@@ -2,11 +2,11 @@ package reader
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"io"
+	"regexp"
 	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
@@ -117,10 +117,13 @@ func (in *Input) readWhatever() error {
 	})
 }
 
+// pemSignature takes in the start of the base64, since a text may only speak of the first line.
+var pemSignature = regexp.MustCompile(`-----BEGIN (PKCS7|CMS|PKCS #7 SIGNED DATA)-----\s*MI`)
+
 // Examine searches a stream that no reader takes for the marks of a signature in its own format's way.
 func (in *Input) Examine() {
 	head := in.Head(HeadBytes)
-	isBehindText := bytes.Contains(head, []byte("-----BEGIN PKCS7-----")) || bytes.Contains(head, []byte("-----BEGIN CMS-----"))
+	isBehindText := pemSignature.Match(head)
 	kind, found := filetype.Of(head)
 	if isBehindText || found && kind.Examine(in).Signing == filetype.SeemsSigned {
 		NoteUnread(in.Part, msg.ASiCInnerUnchecked)
