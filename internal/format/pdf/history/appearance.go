@@ -67,10 +67,12 @@ func (w *appearanceWalk) contentSpills(stream *syntax.Stream, as use) bool {
 		return false
 	}
 	content, err := w.view.Decode(stream)
-	if err != nil || w.view.MayUnwind(content) {
+	if err != nil || !w.file.Spend(len(content)/4) || w.view.MayUnwind(content) {
 		return true
 	}
-	return as == asAppearance && !w.hasScalableBox(stream.Dict) && !blankContent.Match(content)
+	const longestBlank = 256
+	isBlank := len(content) <= longestBlank && blankContent.Match(content)
+	return as == asAppearance && !isBlank && !w.hasScalableBox(stream.Dict)
 }
 
 var blankContent = regexp.MustCompile(`^(\s|%[^\r\n]*)*$`)

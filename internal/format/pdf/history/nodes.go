@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -207,12 +208,15 @@ func (c *comparison) checkName(is *node, names map[string]bool) {
 	}
 }
 
+// languageEscape matches the mark of a language in a text string (7.9.2.2.2).
+var languageEscape = regexp.MustCompile("\x1b[^\x1b]*\x1b?")
+
 // namesOf returns a field's name, and the one that PDFium gives it: by /Parent alone, and up to the first empty part.
 func (o *outline) namesOf(n *node) []string {
 	var name string
 	dict := n.dict
 	for depth := 0; dict != nil && depth <= limits.PDFDepth.Max && o.file.Spend(8); depth++ {
-		if part := syntax.Excerpt(o.view.Text(dict["T"])); part != "" {
+		if part := syntax.Excerpt(languageEscape.ReplaceAllString(o.view.Text(dict["T"]), "")); part != "" {
 			name = syntax.Excerpt(part + "." + name)
 		}
 		dict = o.view.Dict(dict["Parent"])

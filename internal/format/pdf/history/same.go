@@ -163,7 +163,15 @@ func (c *comparison) isSameBox(key syntax.Name, before, after syntax.Object) boo
 	return len(first) == 4 && slices.EqualFunc(first, c.after.view.Array(after), func(a, b syntax.Object) bool {
 		x, hasX := c.before.view.Number(a)
 		y, hasY := c.after.view.Number(b)
-		return hasX && hasY && math.Abs(x-y) <= min(0.005, math.Abs(x)*1e-5)
+		return hasX && hasY && (float32(x) == float32(y) || isRounded(x, y))
+	})
+}
+
+// isRounded reports whether y is x with fewer decimals. A mere tolerance would add up over many revisions.
+func isRounded(x, y float64) bool {
+	const slack = 1e-6
+	return math.Abs(x-y) <= math.Abs(x)*1e-5 && slices.ContainsFunc([]float64{1e2, 1e3, 1e4, 1e5}, func(scale float64) bool {
+		return math.Abs(y*scale-math.Round(y*scale)) < slack && math.Abs(x-y)*scale <= 0.5+slack
 	})
 }
 

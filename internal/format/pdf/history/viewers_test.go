@@ -95,6 +95,15 @@ var forgeries = []forgery{
 		f.Add("null")
 		f.Commit()
 	}},
+	{"more content after a word that begins with endstream", "Poppler", nil, func(f *pdf) {
+		f.Edit(contents, "endstream", "endstreamX "+blackout+"\nendstream").Commit()
+	}},
+	{"a page cropped by many small steps", "Poppler", func(f *pdf) { f.Edit(pages, "200 200", "600 600.0000") }, func(f *pdf) {
+		height := func(step int) string { return fmt.Sprintf("%.4f", 600-0.0049*float64(step)) }
+		for step := range 300 {
+			f.Edit(pages, height(step), height(step+1)).Commit()
+		}
+	}},
 	{"a wide type", "Poppler", withMovedField, func(f *pdf) {
 		commitStream(f, "/W [5 4 2] /Index [5 1]", "\x00\x00\x00\x00"+string(row(1, f.Offset(picture), 0)))
 	}},
@@ -125,6 +134,9 @@ var forgeries = []forgery{
 	{"a long number", "PDFium", nil, func(f *pdf) { f.Edit(picture, "/Width ", "/Width "+strings.Repeat("0", 300)).Commit() }},
 	{"a name made indirect", "PDFium", nil, func(f *pdf) { f.Edit(amount, "/Widget", ref(f.Add("/Widget"))).Commit() }},
 	{"a twin with a full stop", "PDFium", withoutLook, func(f *pdf) { listFirst(f, "<</FT /Tx /T (Amount.)>>") }},
+	{"a twin with a language", "PDFium", withoutLook, func(f *pdf) {
+		listFirst(f, "<</FT /Tx /T <FEFF 001B656E001B 0041006D006F0075006E0074>>>")
+	}},
 	{"a twin that names no parent", "", withoutLook, func(f *pdf) {
 		listFirst(f, "<</T (Above) /Kids ["+ref(f.Add("<</FT /Tx /T (Amount)>>"))+"]>>")
 	}},

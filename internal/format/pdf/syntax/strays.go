@@ -60,7 +60,7 @@ func (f *File) headerBefore(keywordAt int64) (start, number int64, isHeader bool
 	return start, number, true
 }
 
-// isWordAt reports whether a letter stands at the offset, so that "obj" before it only begins a longer word.
+// isWordAt reports whether a letter stands at the offset, so that a keyword before it only begins a longer word.
 func (f *File) isWordAt(offset int64) bool {
 	next := f.bytes(Span{offset, offset + 1})
 	return len(next) == 1 && isRegular(int(next[0]))

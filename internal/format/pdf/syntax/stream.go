@@ -23,7 +23,8 @@ func (v *View) extent(s *Stream) (data Span, end int64) {
 		data = Span{s.start, s.start + int64(length)}
 		keyword := f.SkipSpace(data.End)
 		end = keyword + int64(len("endstream"))
-		if f.hasWord(keyword, "endstream") && end <= v.End {
+		// If the keyword only begins a longer word, Poppler reads on, and takes what follows for data.
+		if f.hasWord(keyword, "endstream") && end <= v.End && !f.isWordAt(end) {
 			if next := f.SkipSpace(end); f.hasWord(next, "endobj") {
 				end = next + int64(len("endobj"))
 			}
