@@ -8,14 +8,9 @@ func (v *View) MayUnwind(content []byte) bool {
 	p := &parser{file: v.file, inStream: true, data: content}
 	saved := 0
 	for p.skip(); p.peek() != endOfData; p.skip() {
-		switch {
-		case p.take("("):
-			p.literalString()
-		case p.take("<<"), p.take(">>"), p.take("["), p.take("]"):
-		case p.take("<"):
-			p.hexString()
-		case p.take("/"):
-			p.name()
+		switch p.peek() {
+		case '(', '<', '[', '/':
+			p.value(0) // A q inside an array or a dictionary saves nothing, and is no value.
 		default:
 			word := p.word()
 			if string(word) == "q" {
