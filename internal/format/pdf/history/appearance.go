@@ -12,6 +12,10 @@ import (
 // spills reports whether some viewer could draw a widget's appearance outside its rectangle. PDF.js does so for one
 // that restores more graphics states than it saved, and PDFium for one with no box to scale from (12.5.5).
 func (o *outline) spills(widget syntax.Dict) bool {
+	// PDFium takes a stream's dictionary for the one that lists the appearances.
+	if _, isStream := o.view.Resolve(widget["AP"]).(*syntax.Stream); isStream {
+		return true
+	}
 	w := &appearanceWalk{outline: o, seen: map[appearanceStep]bool{}}
 	return w.spills(widget["AP"], asAppearance, 0)
 }
@@ -22,7 +26,7 @@ type use uint8
 const (
 	asAppearance use = iota
 	asResource       // only a form is content
-	asGlyph          // of a Type 3 font
+	asContent        // a glyph of a Type 3 font, or the group of a soft mask, whatever its dictionary says
 )
 
 type appearanceStep struct {
@@ -50,7 +54,10 @@ func (w *appearanceWalk) spills(object syntax.Object, as use, depth int) bool {
 		return slices.ContainsFunc(object, func(element syntax.Object) bool { return w.spills(element, as, depth+1) })
 	case syntax.Dict:
 		return slices.ContainsFunc(syntax.Keys(object), func(key syntax.Name) bool {
-			if key == "CharProcs" && w.spills(object[key], asGlyph, depth+1) {
+			if key == "CharProcs" && w.spills(object[key], asContent, depth+1) {
+				return true
+			}
+			if key == "SMask" && w.spills(w.view.Dict(object[key])["G"], asContent, depth+1) {
 				return true
 			}
 			return w.spills(object[key], as, depth+1)

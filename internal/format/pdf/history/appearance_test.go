@@ -1,6 +1,10 @@
 package history
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/pngdsig/pngdsig/internal/testing/testpdf"
+)
 
 // PDF.js 4 draws the first three over the whole page.
 func TestASaveInsideAnOperandSavesNothing(t *testing.T) {
@@ -15,5 +19,30 @@ func TestASaveInsideAnOperandSavesNothing(t *testing.T) {
 		if got := read(t, updated).ChangesAfter(1); got != want {
 			t.Errorf("%q: %s", content, got)
 		}
+	}
+}
+
+// PDF.js 4 runs such a group, though it does not call itself a form.
+func TestTheGroupOfASoftMaskIsContent(t *testing.T) {
+	for content, want := range map[string]Kind{"Q Q Q Q Q Q " + blackout: Annotations, blackout: Invisible} {
+		_, updated := forgery{apply: func(f *pdf) {
+			mask := "<</S /Alpha /G " + ref(f.Add(testpdf.Stream("", content))) + ">>"
+			unseenField("[0 0 0 0]", "/BBox [0 0 1 1] /Resources <</ExtGState <</State <</SMask "+mask+">>>>>>", "/State gs "+blackout)(f)
+		}}.run()
+		if got := read(t, updated).ChangesAfter(1); got != want {
+			t.Errorf("%q: %s", content, got)
+		}
+	}
+}
+
+// PDFium finds the appearance in the stream's dictionary, and draws it over the whole page.
+func TestAStreamInThePlaceOfTheAppearancesIsAMark(t *testing.T) {
+	_, updated := forgery{apply: func(f *pdf) {
+		normal := f.Add(testpdf.Stream("/Subtype /Form", blackout))
+		f.AddField("/FT /Sig /T (Next) /F 4 /Rect [0 0 0 0] /AP " + ref(f.Add(testpdf.Stream("/N "+ref(normal), ""))))
+		f.Commit()
+	}}.run()
+	if got := read(t, updated).ChangesAfter(1); got != Annotations {
+		t.Error(got)
 	}
 }
