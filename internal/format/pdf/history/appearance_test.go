@@ -46,3 +46,14 @@ func TestAStreamInThePlaceOfTheAppearancesIsAMark(t *testing.T) {
 		t.Error(got)
 	}
 }
+
+// PDFium and MuPDF draw its border as a line.
+func TestAStreamInThePlaceOfTheColoursDecorates(t *testing.T) {
+	_, updated := forgery{apply: func(f *pdf) {
+		f.AddField("/FT /Tx /T (Next) /F 4 /Rect [50.3 10 50.3 190] /BS <</W 40>> /MK " + ref(f.Add(testpdf.Stream("/BC [0] /BG [0]", ""))))
+		f.Commit()
+	}}.run()
+	if got := read(t, updated).ChangesAfter(1); got != Annotations {
+		t.Error(got)
+	}
+}

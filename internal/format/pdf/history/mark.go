@@ -62,6 +62,9 @@ func (o *outline) hasMark(dict syntax.Dict) bool {
 		return true
 	}
 	look := v.Dict(dict["MK"])
+	if stream, isStream := v.Resolve(dict["MK"]).(*syntax.Stream); isStream {
+		look = stream.Dict // PDFium and MuPDF take it for the dictionary.
+	}
 	hasBorderWidth := dict.Has("BS") || dict.Has("Border")
 	isDecorated := look.Has("BC") || look.Has("BG") || look.Has("CA") || look.Has("I") || dict.Has("C")
 	isPoint := r.left == r.right && r.bottom == r.top
