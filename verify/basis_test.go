@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -168,6 +169,19 @@ func TestEntriesThatAreOnlyUnprovenDoNotSinkASignedContainer(t *testing.T) {
 		envelopes = append(envelopes, tp.Member{Name: fmt.Sprint(i, ".p7m"), Data: unhashed.Encode()})
 	}
 	expect(t, check(t, v, asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, envelopes...))), "passed", "were not validated")
+}
+
+func TestAnInnerContainerThatCannotBeCopiedIsNotPassedOver(t *testing.T) {
+	pki := tp.New()
+	v := newVerifier(t, usual(t, pki))
+	large := tp.Member{Name: "large", Data: make([]byte, 5<<20)}
+	altered := bytes.Replace(asicOf(tp.SignedASiC(pki.Signer, tp.Signer{}, large, rider)), []byte("A rider"), []byte("A RIDER"), 1)
+	file := envelop(altered, pki.Signer).Encode()
+	expect(t, check(t, v, file), "failed FORMAT_FAILURE")
+	missing := filepath.Join(t.TempDir(), "missing")
+	t.Setenv("TMPDIR", missing)
+	t.Setenv("TMP", missing)
+	expect(t, check(t, v, file), "error")
 }
 
 func TestNamedContentInAMail(t *testing.T) {

@@ -51,7 +51,7 @@ func keeps(stored, now any) bool {
 
 // inEachRelease runs a test in the folder of each release's stored files.
 func inEachRelease(t *testing.T, test func(*testing.T)) {
-	for release, folder := range map[string]string{"first": ".", "second": "second"} {
+	for release, folder := range map[string]string{"first": ".", "second": "second", "third": "third"} {
 		t.Run(release, func(t *testing.T) {
 			t.Chdir(testenv.Root("testdata", "compat", folder))
 			test(t)
@@ -93,15 +93,33 @@ func TestCSVColumnsAreKept(t *testing.T) {
 }
 
 func TestStoredExhibitReplays(t *testing.T) {
-	t.Chdir(testenv.Root("testdata", "compat", "second"))
-	file, _ := runCase(t, "replay", "exhibit.zip")
-	if file.Verdict != policy.Passed || len(file.EvidenceRecords) != 1 {
-		t.Errorf("%s with %d records: %s", file.Verdict, len(file.EvidenceRecords), file.Message)
+	for _, release := range []string{"second", "third"} {
+		t.Chdir(testenv.Root("testdata", "compat", release))
+		file, _ := runCase(t, "replay", "exhibit.zip")
+		if file.Verdict != policy.Passed || len(file.EvidenceRecords) != 1 {
+			t.Errorf("%s: %s with %d records: %s", release, file.Verdict, len(file.EvidenceRecords), file.Message)
+		}
+	}
+}
+
+func TestStoredTrustStoreAndPackOpen(t *testing.T) {
+	t.Chdir(testenv.Root("testdata", "compat", "third"))
+	store := t.TempDir() // Reading a store may rebuild its caches.
+	if err := os.CopyFS(store, os.DirFS("store")); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PNGDSIG_TRUST_DIR", store)
+	for _, trust := range []string{"--trust-eu", "--trusted-list pack.zip"} {
+		line := "verify box/scan.png --at 2027-01-01 --evidence evidence --tsa-trust root.pem --trusted-list-signer operator.pem " + trust
+		if file, _ := runCase(t, strings.Fields(line)...); file.Verdict != policy.Passed {
+			t.Errorf("%s: %s", trust, file.Message)
+		}
 	}
 }
 
 // Each stored report is of a scan that pngdsig signed. The first release validated it online under the
-// stored policy. The second preserved it, and its evidence, with records.
+// stored policy. The second preserved it, and its evidence, with records. The third has a record and
+// a policy with the keys that it added.
 func TestStoredRunReplays(t *testing.T) { inEachRelease(t, runReplays) }
 
 func runReplays(t *testing.T) {

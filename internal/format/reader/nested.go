@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
+	"runtime"
 	"sync"
 
 	"github.com/pngdsig/pngdsig/internal/armor"
@@ -148,7 +149,7 @@ func (in *Input) readInner(entry Entry) error {
 		s.innerSigners = before.innerSigners + countSigners(part)
 		err = cmp.Or(limits.InnerSigners.Check(s.innerSigners), part.CheckUnhashedSigners())
 	}
-	if !limits.Exceeded(err) && !errors.Is(err, errNoCopy) {
+	if !limits.Exceeded(err) {
 		return err
 	}
 	s.signatureBytes = before.signatureBytes
@@ -177,10 +178,13 @@ func countSigners(part *cover.Part) (count int) {
 	return max(count, 1)
 }
 
-var errNoCopy = errors.New("no temporary copy")
-
 // NewSpool returns a place for a copy of a stream, which is a temporary file once that is large.
-func NewSpool() *scratch.Spool { return &scratch.Spool{InMemory: 4 << 20} }
+func NewSpool() *scratch.Spool {
+	if runtime.GOOS == "js" { // It has no temporary files.
+		return &scratch.Spool{InMemory: 256 << 20}
+	}
+	return &scratch.Spool{InMemory: 4 << 20}
+}
 
 // AtRandom gives read all of the Input, of which nothing may have been read, for a format whose index lies
 // at its end. Only a pipe, or what lies in another format or an encoding, is copied for that.
@@ -193,7 +197,7 @@ func (in *Input) AtRandom(read func(*io.SectionReader) error) error {
 	_, readErr := in.WriteTo(spool)
 	all, err := spool.From(0)
 	if err != nil {
-		return msg.Error(msg.InputNoSecondReading(msg.Of(err)), err, errNoCopy)
+		return msg.Wrap(msg.InputNoSecondReading, err)
 	} else if readErr != nil {
 		return readErr
 	}
