@@ -70,7 +70,7 @@ func (v *Verifier) Verify(ctx context.Context, input Input) File {
 func (v *Verifier) verify(ctx context.Context, input Input, options pairing.Options) (tried attempt) {
 	tried.File = input.with(func(in io.Reader, file *File) error {
 		read, err := pairing.Read(ctx, in, options)
-		defer read.Close()
+		defer read.Close() //nolint:staticcheck // Read returns a File to close with any error.
 		tried.waiting = read.Waiting
 		return v.judgeRead(ctx, read, file, err)
 	})

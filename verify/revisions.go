@@ -61,7 +61,7 @@ func (v *Verifier) seekRevision(ctx context.Context, file *File, read *pairing.F
 func (v *Verifier) judgeRevision(ctx context.Context, file *pairing.File, size int64) (original *Original, intact bool, err error) {
 	err = file.Source.AtRandom(size, func(in *io.SectionReader) error {
 		read, err := pairing.Read(ctx, in, pairing.Options{})
-		defer read.Close()
+		defer read.Close() //nolint:staticcheck // Read returns a File to close with any error.
 		if err != nil {
 			return err
 		}

@@ -344,7 +344,7 @@ func TestVerifyReadsWhatPreserveWrites(t *testing.T) {
 	later := fmt.Sprintf("verify scans --trust root.pem --evidence evidence --at %d-01-01", end+1)
 	for _, flags := range []string{"", "--renew", "--renew --digest sha512"} {
 		v.run(0, v.preserve+"scans --records records --save-evidence evidence "+flags)
-		v.run(0, later+" --records records", "3 passed")
+		v.run(0, later+" --records records", "2 dated but not signed, 1 passed")
 	}
 	v.run(3, later)
 	v.put("scans/b.txt", []byte("B"))

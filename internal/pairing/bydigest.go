@@ -114,7 +114,7 @@ func IsPlain(ctx context.Context, files tree.Tree, path string) bool {
 	}
 	defer func() { _ = in.Close() }()
 	file, err := Read(ctx, in, Options{Files: files, Path: path})
-	defer file.Close()
+	defer file.Close() //nolint:staticcheck // Read returns a File to close with any error.
 	if errors.Is(err, reader.ErrUnknownFormat) {
 		return true
 	}

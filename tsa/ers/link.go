@@ -68,12 +68,12 @@ func (e *MismatchError) Error() string { return e.Wording().String() }
 
 // Wording is the error as a code with its arguments.
 func (e *MismatchError) Wording() msg.Text {
-	switch {
-	case e.Mismatch == BrokenTree:
+	switch e.Mismatch {
+	case BrokenTree:
 		return msg.ERSBrokenTree
-	case e.Mismatch == DigestChanged:
+	case DigestChanged:
 		return msg.ERSDigestChanged
-	case e.Mismatch == MissesPrevious:
+	case MissesPrevious:
 		return msg.ERSMissesPrevious
 	}
 	misses := msg.ERSMissesData

@@ -6,6 +6,7 @@ package readers_test
 import (
 	"bytes"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -207,8 +208,8 @@ func TestTimestampReadsTheSameTokens(t *testing.T) {
 			t.Errorf("%s: %v", o.name, err)
 			continue
 		}
-		got := fmt.Sprint(ours.Time.UTC(), ours.Accuracy(), ours.Imprint, ours.Digest.Sum(nil), ours.Policy, ours.Serial, ours.Nonce)
-		want := fmt.Sprint(theirs.Time.UTC(), theirs.Accuracy, theirs.HashedMessage, tp.Digest(theirs.HashAlgorithm, nil),
+		got := fmt.Sprint(ours.Time.UTC(), ours.Accuracy(), hex.EncodeToString(ours.Imprint), hex.EncodeToString(ours.Digest.Sum(nil)), ours.Policy, ours.Serial, ours.Nonce)
+		want := fmt.Sprint(theirs.Time.UTC(), theirs.Accuracy, hex.EncodeToString(theirs.HashedMessage), hex.EncodeToString(tp.Digest(theirs.HashAlgorithm, nil)),
 			theirs.Policy.String(), theirs.SerialNumber, theirs.Nonce)
 		if got != want {
 			t.Errorf("%s:\nwe read %s\nit reads %s", o.name, got, want)

@@ -26,7 +26,8 @@ func (b *bench) fieldPDFs() error {
 		return err
 	}
 	names, _ := filepath.Glob(filepath.Join(folder, "*.pdf")) // A malformed pattern matches nothing.
-	if _, err := exec.LookPath("pdfsig"); err != nil || len(names) == 0 {
+	pdfsig, _ := exec.LookPath("pdfsig")                      // It is empty where there is none.
+	if pdfsig == "" || len(names) == 0 {
 		fmt.Fprintf(b.out, "\nSigned PDFs from the field are left out: that takes pdfsig, and PDFs in %s.\n", b.signedPDFs)
 		return nil
 	}

@@ -78,7 +78,7 @@ func payloadOf(files tree.Tree, file *verify.File) []byte {
 	}
 	defer func() { _ = in.Close() }()
 	read, err := pairing.Read(context.Background(), in, options)
-	defer read.Close()
+	defer read.Close() //nolint:staticcheck // Read returns a File to close with any error.
 	isOtherContent := func(content pairing.Companion) bool { return content.SHA256() != file.Content.SHA256 }
 	if err != nil || read.Root.SHA256() != file.SHA256 || slices.ContainsFunc(read.Contents, isOtherContent) {
 		return nil

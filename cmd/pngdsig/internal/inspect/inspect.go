@@ -29,7 +29,7 @@ type Options struct {
 // Run reads a file and describes it on out.
 func Run(ctx context.Context, in io.Reader, out io.Writer, options Options) error {
 	file, err := pairing.Read(ctx, in, options.Content)
-	defer file.Close()
+	defer file.Close() //nolint:staticcheck // Read returns a File to close with any error.
 	if kind, isUnread := unreadContainer(err); isUnread {
 		err = errExtractContainer
 		if options.Extract == "" {

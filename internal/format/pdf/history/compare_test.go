@@ -58,8 +58,8 @@ func withEmptyField(place string) func(*pdf) {
 	}
 }
 
-func into(field int, s testpdf.Signature) testpdf.Signature {
-	s.Into = field
+func intoSpare(s testpdf.Signature) testpdf.Signature {
+	s.Into = spare
 	return s
 }
 
@@ -85,7 +85,7 @@ var honestUpdates = []update{
 		f.Store(testpki.Evidence{CRLs: [][]byte{{1}}}).Insert(catalog, "/Extensions <</ESIC <</ExtensionLevel 5>>>> /Version /1.7")
 	}},
 	{"a timestamp", Invisible, nil, func(f *pdf) { f.Sign(timestamp("Time")) }},
-	{"a timestamp in a waiting field", Invisible, withEmptyField(unseen), func(f *pdf) { f.Sign(into(spare, timestamp(""))) }},
+	{"a timestamp in a waiting field", Invisible, withEmptyField(unseen), func(f *pdf) { f.Sign(intoSpare(timestamp(""))) }},
 	{"an empty field", Invisible, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) " + unseen) }},
 	{"an empty field far off the page", Invisible, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Far) /Rect [-10000 10 -9999 11] /AP <</N 9 0 R>>") }},
 	{"a new catalogue", Invisible, nil, func(f *pdf) { f.Trailer = "/Root " + ref(f.Add(f.Body(catalog))) }},
@@ -106,7 +106,7 @@ var honestUpdates = []update{
 	{"a signature", Signatures, nil, func(f *pdf) { f.Sign(signature("Notary")) }},
 	{"a signature with a mark", Signatures, nil, func(f *pdf) { f.Sign(marked(signature("Notary"))) }},
 	{"a signature in a waiting field", Signatures, withEmptyField("/Rect [20 140 180 190]"), func(f *pdf) {
-		f.Insert(spare, "/AP <</N 9 0 R>> /F 132").Insert(amount, "/Ff 1").Sign(into(spare, signature("")))
+		f.Insert(spare, "/AP <</N 9 0 R>> /F 132").Insert(amount, "/Ff 1").Sign(intoSpare(signature("")))
 	}},
 
 	{"a value", Form, nil, func(f *pdf) { f.Edit(amount, "EUR 100", "EUR 900") }},
@@ -122,7 +122,7 @@ var hostileUpdates = []update{
 		f.Edit(form, "/Font <<", "/Font <</Helv <</Subtype /Type1 /BaseFont /Helvetica /Encoding <</Differences [49 /nine]>>>>")
 	}},
 	{"a timestamp with a mark", Form, nil, func(f *pdf) { f.Sign(marked(timestamp("Time"))) }},
-	{"a timestamp in a field that shows", Form, withEmptyField(onPage), func(f *pdf) { f.Sign(into(spare, timestamp(""))) }},
+	{"a timestamp in a field that shows", Form, withEmptyField(onPage), func(f *pdf) { f.Sign(intoSpare(timestamp(""))) }},
 	{"an empty field with a mark", Form, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) " + onPage) }},
 	{"a hidden one", Form, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) /F 2 " + onPage) }},
 	{"one that no page lists", Form, nil, func(f *pdf) {

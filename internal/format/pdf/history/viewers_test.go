@@ -205,7 +205,7 @@ func TestAnUnseenFieldMayHaveAnOrdinaryAppearance(t *testing.T) {
 func TestAnAppearanceThatLeavesAWaitingFieldIsTheSignersOwnMark(t *testing.T) {
 	for content, want := range map[string]bool{blackout: false, "Q Q Q " + blackout: true} {
 		_, signed := forgery{prepare: withEmptyField("/Rect [20 140 180 190]"), apply: func(f *pdf) {
-			f.Insert(spare, appearance(f, "/BBox [0 0 9 9]", content)).Sign(into(spare, signature("")))
+			f.Insert(spare, appearance(f, "/BBox [0 0 9 9]", content)).Sign(intoSpare(signature("")))
 		}}.run()
 		if last := read(t, signed).Revisions[2]; last.Kind != Signatures || last.PlacesMark != want {
 			t.Errorf("%s: %+v", content, last)
