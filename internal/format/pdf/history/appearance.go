@@ -20,6 +20,24 @@ func (o *outline) spills(widget syntax.Dict) bool {
 	return w.spills(widget["AP"], asAppearance, 0)
 }
 
+// mayPaint reports whether any of a widget's appearances is more than blank. Viewers have too many ways to let
+// content out of an empty rectangle, so what no signer vouches for must have none.
+func (o *outline) mayPaint(appearance syntax.Object, depth int) bool {
+	const deepest = 2 // /AP, then /N, then a state (12.5.5)
+	switch appearance := o.view.Resolve(appearance).(type) {
+	case nil:
+		return false
+	case syntax.Dict:
+		return depth == deepest || !o.file.Spend(len(appearance)) || slices.ContainsFunc(syntax.Keys(appearance), func(key syntax.Name) bool {
+			return o.mayPaint(appearance[key], depth+1)
+		})
+	case *syntax.Stream:
+		content, err := o.view.Decode(appearance)
+		return err != nil || !isBlank(content)
+	}
+	return true
+}
+
 // A use is what a stream is met as.
 type use uint8
 
@@ -77,12 +95,16 @@ func (w *appearanceWalk) contentSpills(stream *syntax.Stream, as use) bool {
 	if err != nil || !w.file.Spend(len(content)/4) || w.view.MayUnwind(content) {
 		return true
 	}
-	const longestBlank = 256
-	isBlank := len(content) <= longestBlank && blankContent.Match(content)
-	return as == asAppearance && !isBlank && !w.hasScalableBox(stream.Dict)
+	return as == asAppearance && !isBlank(content) && !w.hasScalableBox(stream.Dict)
 }
 
-var blankContent = regexp.MustCompile(`^(\s|%[^\r\n]*)*$`)
+var blankContent = regexp.MustCompile(`^([\sqQ]|%[^\r\n]*)*$`)
+
+// isBlank reports whether content has only space, comments, and the operators that save and restore the state.
+func isBlank(content []byte) bool {
+	const longest = 256
+	return len(content) <= longest && blankContent.Match(content)
+}
 
 // hasScalableBox reports whether a form's box, after its matrix, is a point or has both a width and a height.
 // A flat one is not scaled to the rectangle, and is drawn as a line.

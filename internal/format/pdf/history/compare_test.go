@@ -87,7 +87,7 @@ var honestUpdates = []update{
 	{"a timestamp", Invisible, nil, func(f *pdf) { f.Sign(timestamp("Time")) }},
 	{"a timestamp in a waiting field", Invisible, withEmptyField(unseen), func(f *pdf) { f.Sign(intoSpare(timestamp(""))) }},
 	{"an empty field", Invisible, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Next) " + unseen) }},
-	{"an empty field far off the page", Invisible, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Far) /Rect [-10000 10 -9999 11] /AP <</N 9 0 R>>") }},
+	{"an empty field far off the page", Invisible, nil, func(f *pdf) { f.AddField("/FT /Sig /T (Far) /Rect [-10000 10 -9999 11]") }},
 	{"a new catalogue", Invisible, nil, func(f *pdf) { f.Trailer = "/Root " + ref(f.Add(f.Body(catalog))) }},
 	{"inherited boxes spelt out", Invisible, nil, func(f *pdf) { f.Insert(thePage, "/MediaBox [0.0 0.0 200.0 200.0] /CropBox [0 0 200 200] /Rotate 0") }},
 	{"resources made indirect", Invisible, nil, func(f *pdf) { f.Edit(thePage, "<</Scan 5 0 R>>", ref(f.Add("<</Scan 5 0 R>>"))) }},

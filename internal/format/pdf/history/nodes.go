@@ -161,10 +161,9 @@ func (c *comparison) compareField(was, is *node) {
 // checkAppearance is for a new appearance that would otherwise count only as far as its rectangle goes.
 func (c *comparison) checkAppearance(is *node, signerVouches bool) {
 	switch {
-	case !c.after.spills(is.dict):
 	case signerVouches:
-		c.revision.PlacesMark = true
-	default:
+		c.revision.PlacesMark = c.revision.PlacesMark || c.after.spills(is.dict)
+	case c.after.mayPaint(is.dict["AP"], 0), c.after.spills(is.dict):
 		c.add(Annotations, msg.PDFChangeMarkedField(is.name))
 	}
 }

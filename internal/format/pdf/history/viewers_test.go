@@ -190,11 +190,10 @@ func TestWhatAViewerReadsOtherwiseIsNotInvisible(t *testing.T) {
 	}
 }
 
-func TestAnUnseenFieldMayHaveAnOrdinaryAppearance(t *testing.T) {
+func TestABlankAppearanceNeedsNoBox(t *testing.T) {
 	for _, apply := range []func(*pdf){
 		unseenField("[0 0 0 0]", "", "% DSBlank\n"),
 		unseenField("[0 0 0 0]", "/BBox [0 0 0 0]", "q Q"),
-		unseenField("[0 0 0 0]", "/BBox [0 0 100 24] /Matrix [0 1 -1 0 0 0]", "q BT /Q 9 Tf (Q) Tj ET Q"),
 	} {
 		if _, updated := (forgery{apply: apply}).run(); read(t, updated).ChangesAfter(1) != Invisible {
 			t.Errorf("%+v", read(t, updated))
