@@ -20,6 +20,7 @@ import (
 // A wrapping puts the large scan, whose SHA-256 it is given, into one kind of wrapper.
 type wrapping struct {
 	label, name string
+	dated       int // 1 if it proves a time and no signer
 	write       func(out io.Writer, o *office, scan *io.SectionReader, digest []byte) error
 }
 
@@ -27,7 +28,7 @@ var wrappings = []wrapping{
 	{label: "ASiC-E", name: "large.asice", write: writeASiC},
 	{label: "S/MIME, opaque", name: "opaque.eml", write: writeOpaque},
 	{label: "S/MIME, multipart/signed", name: "multipart.eml", write: writeMultipart},
-	{label: "TimeStampedData", name: "large.tsd", write: writeTimeStamped},
+	{label: "TimeStampedData", name: "large.tsd", dated: 1, write: writeTimeStamped},
 }
 
 // wrappers validates the large scan inside each wrapper, with one wrapped copy on disk at a time.
@@ -48,7 +49,7 @@ func (b *bench) wrappers() error {
 		if err := b.wrap(w, o, digest); err != nil {
 			return err
 		}
-		validation := b.validation("pngdsig verify", verify.Summary{Passed: 1}, o.flags("--evidence", "wrappers-crls.pem", w.name)...)
+		validation := b.validation("pngdsig verify", verify.Summary{Passed: 1, Dated: w.dated}, o.flags("--evidence", "wrappers-crls.pem", w.name)...)
 		if err := b.compare(fmt.Sprintf("A scan of %d MiB in %s", b.largeMiB, w.label), hashing(w.name), validation); err != nil {
 			return err
 		}
