@@ -111,20 +111,24 @@ func reportCaseSet(t *testing.T, folder string, step int) {
 }
 
 func checkForPeople(t *testing.T, file verify.File, text, page, table string) {
-	if !strings.HasPrefix(text, file.Path+": "+string(file.Verdict)) {
+	shown := string(file.Verdict)
+	if file.Assurance == "dated" {
+		shown = "dated" // A pass on timestamps alone must not look like a signed one.
+	}
+	if !strings.HasPrefix(text, file.Path+": "+shown) {
 		t.Errorf("the text begins %.80q", text)
 	}
 	rows, err := csv.NewReader(strings.NewReader(table)).ReadAll()
 	if err != nil || len(rows) != 1+max(1, len(file.Signatures)) || rows[1][1] != string(file.Verdict) {
 		t.Errorf("CSV (%v): %q", err, rows)
 	}
-	for _, want := range []string{`<article class="` + string(file.Verdict), file.SHA256, string(file.Reason), "</html>"} {
+	for _, want := range []string{`<article id="file-1" class="` + shown + `"`, file.SHA256, string(file.Reason), "</html>"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
 	}
-	for _, claim := range []string{"<b>Yes", "<h3><span class=\"tag passed\">"} {
-		if strings.Contains(page, claim) != (file.Verdict == "passed") {
+	for claim, want := range map[string]bool{"<b>Yes": file.Verdict == "passed", `<h3><span class="tag passed">`: shown == "passed"} {
+		if strings.Contains(page, claim) != want {
 			t.Errorf("the verdict is %s, which does not fit whether the page has %q", file.Verdict, claim)
 		}
 	}
